@@ -1,0 +1,17 @@
+"""Names for the array types that compiled code takes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+# A structured array, or one row of it. Compiled code reads its fields as attributes,
+# which numpy's types cannot express.
+Records = Any
+Record = Any
+
+NONE = -1  # In place of an index.

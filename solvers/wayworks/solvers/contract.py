@@ -1,0 +1,95 @@
+"""What a problem and its algorithms promise the driver.
+
+Each problem has its own messages for an instance and a plan, and its own model, so they are Any.
+"""
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from wayworks.v1.solve_pb2 import Finding
+
+
+class Parameters(BaseModel):
+    """An algorithm's parameters. Each is an int or a float, with a description, `ge` and `le`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A copy of a plan with its figures, and what the evaluator has to say of it."""
+
+    plan: Any
+    feasible: bool
+    findings: Sequence[Finding] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a search has to show. The driver evaluates the plans."""
+
+    plans: Sequence[Any] = ()
+    findings: Sequence[Finding] = ()
+    proven: bool = False  # That the plans are optimal or, with none, that there can be none.
+
+
+@dataclass(frozen=True)
+class Step:
+    """The state of a search after some tens of milliseconds of work."""
+
+    phase: str
+    iterations: int = 0  # Since the start.
+    objective: float | None = None  # Of the best plan; lower is better. None without a plan.
+    figures: Mapping[str, float] = field(default_factory=dict)
+    bound: float | None = None
+    plan_count: int = 0
+    outcome: Callable[[], Outcome] = Outcome  # Builds the best plans. Valid until the next step.
+    finish_s: float = 0.0  # About how long building and evaluating them will take.
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that an algorithm knows of the search that it is asked for."""
+
+    seed: int
+    threads: int
+    max_plans: int
+    parameters: Any
+    starts: Sequence[Evaluation]  # Saved plans, then the baseline. Any may break rules.
+    iteration_limit: int | None
+    seconds_left: Callable[[], float]  # For searching. Infinite when the clock plays no part.
+    share_used: Callable[[int], float]  # From 0 to 1 of the nearer limit, given the iterations.
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A search. The driver stops it by closing its generator."""
+
+    description: str
+    parameters: type[Parameters]
+    search: Callable[[Any, Run], Generator[Step, None, None]]  # Takes the model.
+    warm_up: Callable[[], None]  # Calls all the compiled code that `search` and evaluating use.
+    improves_baseline: bool = False  # Its result is never worse than a feasible initial_plan.
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The plans of a result, in order."""
+
+    plans: Sequence[Any]
+    recommended: int = 0
+    findings: Sequence[Finding] = ()
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str  # Its field in SolveRequest, SolveResponse and Plan.
+    default_max_plans: int
+    algorithms: Mapping[str, Algorithm]  # "auto" comes first.
+    validate: Callable[[Any], list[Finding]]  # Takes the instance.
+    prepare: Callable[[Any], Any]  # Turns a valid instance into the model.
+    evaluate: Callable[[Any, Any], Evaluation]  # Takes the model and any plan.
+    select: Callable[[Any, Sequence[Any], int], Selection]  # From feasible plans, at most so many.

@@ -1,0 +1,175 @@
+"""The one loop that runs every algorithm: limits, progress, cancelling and the last evaluation."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
+from time import monotonic
+
+from wayworks.solvers.clock import Clock
+from wayworks.solvers.contract import Problem, Run, Step
+from wayworks.solvers.findings import InvalidRequestError, error, errors_in
+from wayworks.solvers.options import option_faults, with_defaults
+from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
+from wayworks.solvers.response import Responder
+from wayworks.v1 import solve_pb2
+from wayworks.v1.solve_pb2 import Finding, Progress, StopReason
+from wayworks.v1.solver_pb2 import (
+    EvaluateResponse,
+    Plan,
+    SolveRequest,
+    SolveResponse,
+    ValidateResponse,
+)
+
+PROGRESS_INTERVAL_S = 0.1
+SNAPSHOT_INTERVAL_S = 1.0
+SNAPSHOT_SHARE = 0.04  # Of the time, for building and saving plans.
+MOST_LISTED_FINDINGS = 10_000
+
+_warm: set[tuple[str, str]] = set()
+
+
+@dataclass(frozen=True)
+class Control:
+    """A host's hold on a search. The callbacks run between steps, in the calling thread."""
+
+    on_progress: Callable[[Progress], None] | None = None
+    stop_reason: Callable[[], "StopReason.ValueType | None"] = lambda: None
+    on_snapshot: Callable[[SolveResponse], None] | None = None  # Each is better than the last.
+    started: float = field(default_factory=monotonic)  # When the request was decoded.
+    deadline: float | None = None  # On the monotonic clock; the response is built by then.
+    saved: SolveResponse | None = None  # A snapshot to go on from. No result is worse.
+    spent_s: float = 0.0  # The part of the time limit that earlier attempts used.
+
+
+def solve(
+    request: SolveRequest, on_progress: Callable[[Progress], None] | None = None
+) -> SolveResponse:
+    """Search for the best plans. Raises InvalidRequestError for an invalid request."""
+    return drive(request, Control(on_progress=on_progress))
+
+
+def validate(request: SolveRequest) -> ValidateResponse:
+    """List the faults of a request."""
+    findings = _findings_of(request)
+    return ValidateResponse(
+        valid=not errors_in(findings),
+        findings=findings[:MOST_LISTED_FINDINGS],
+        finding_count=len(findings),
+    )
+
+
+def evaluate(request: SolveRequest, plan: Plan) -> EvaluateResponse:
+    """Score any plan. Raises InvalidRequestError for an invalid request."""
+    problem, _ = _accept(request)
+    if plan.WhichOneof("problem") != problem.name:
+        message = f"must be set, because the request is for {problem.name}"
+        raise InvalidRequestError([error("MISSING_FIELD", message, f"plan.{problem.name}")])
+    model = problem.prepare(getattr(request, problem.name))
+    evaluation = problem.evaluate(model, getattr(plan, problem.name))
+    response = EvaluateResponse(feasible=evaluation.feasible, findings=evaluation.findings)
+    getattr(response.plan, problem.name).CopyFrom(evaluation.plan)
+    return response
+
+
+def warm_up(problem: Problem, algorithm: str, notify: Callable[[], None] = lambda: None) -> None:
+    """Load an algorithm's machine code. If it must be compiled first, call `notify` meanwhile."""
+    from wayworks.solvers.compiled import on_compile  # Importing numba takes a second.
+
+    if (problem.name, algorithm) not in _warm:
+        with on_compile(notify):
+            problem.algorithms[algorithm].warm_up()
+        _warm.add((problem.name, algorithm))
+
+
+def drive(request: SolveRequest, control: Control) -> SolveResponse:
+    """Solve under a host's control."""
+    before_import = monotonic()
+    if name := request.WhichOneof("problem"):
+        problem_named(name)
+    started = control.started + monotonic() - before_import
+    problem, warnings = _accept(request)
+    options = with_defaults(request.options, problem)
+    algorithm = problem.algorithms[options.algorithm]
+    clock = Clock(options, started, control.spent_s, control.deadline)
+    reporter = _Reporter(control, clock)
+    with clock.paused():
+        compiling = Progress(phase="compiling", elapsed_s=clock.elapsed_s())
+        warm_up(problem, options.algorithm, lambda: reporter.progress(compiling))
+
+    responder = Responder(problem, request, options, warnings, control.saved)
+    run = Run(
+        seed=options.seed,
+        threads=options.threads,
+        max_plans=options.max_plans,
+        parameters=algorithm.parameters.model_validate(dict(options.parameters)),
+        starts=responder.starts,
+        iteration_limit=options.iteration_limit or None,
+        seconds_left=clock.seconds_left,
+        share_used=clock.share_used,
+    )
+    step, reason = Step("preparing"), None
+    with closing(algorithm.search(responder.model, run)) as steps:
+        for step in steps:
+            reporter.step(step, responder)
+            if reason := control.stop_reason() or clock.limit_reached(step):
+                break
+        response = responder.respond(step)
+    proven = response.status in (solve_pb2.SOLVE_STATUS_OPTIMAL, solve_pb2.SOLVE_STATUS_INFEASIBLE)
+    response.stats.stop_reason = (
+        reason if reason and not proven else solve_pb2.STOP_REASON_COMPLETED
+    )
+    response.stats.elapsed_s = clock.elapsed_s()
+    return response
+
+
+class _Reporter:
+    """Passes progress and snapshots to the host, no more often than they are worth."""
+
+    def __init__(self, control: Control, clock: Clock) -> None:
+        self.control, self.clock = control, clock
+        self.next_progress = self.next_snapshot = 0.0
+        self.saved_objective = float("inf")
+
+    def progress(self, progress: Progress) -> None:
+        if self.control.on_progress and monotonic() >= self.next_progress:
+            self.control.on_progress(progress)
+            self.next_progress = monotonic() + PROGRESS_INTERVAL_S
+
+    def step(self, step: Step, responder: Responder) -> None:
+        self.progress(
+            Progress(
+                elapsed_s=self.clock.elapsed_s(),
+                phase=step.phase,
+                figures=step.figures,
+                bound=step.bound,
+                plan_count=step.plan_count,
+            )
+        )
+        if self.control.on_snapshot is None or monotonic() < self.next_snapshot:
+            return
+        if step.objective is not None and step.objective < self.saved_objective:
+            began = monotonic()
+            snapshot = responder.respond(step)
+            snapshot.stats.elapsed_s = self.clock.elapsed_s()
+            self.control.on_snapshot(snapshot)
+            self.saved_objective = step.objective
+            pause_s = max(SNAPSHOT_INTERVAL_S, (monotonic() - began) / SNAPSHOT_SHARE)
+            self.next_snapshot = began + pause_s
+
+
+def _findings_of(request: SolveRequest) -> list[Finding]:
+    name = request.WhichOneof("problem")
+    if name is None:
+        return [error("MISSING_FIELD", f"set one of: {', '.join(PROBLEM_NAMES)}", "problem")]
+    problem = problem_named(name)
+    findings = option_faults(request.options, problem) + problem.validate(getattr(request, name))
+    return sorted(findings, key=lambda finding: -finding.severity)
+
+
+def _accept(request: SolveRequest) -> tuple[Problem, list[Finding]]:
+    """Return the problem of a valid request, and its warnings."""
+    findings = _findings_of(request)
+    if faults := errors_in(findings):
+        raise InvalidRequestError(faults)
+    return problem_named(str(request.WhichOneof("problem"))), findings

@@ -1,0 +1,45 @@
+"""Findings, and the exception that carries those of a refused request."""
+
+from collections.abc import Iterable, Sequence
+
+from wayworks.v1 import solve_pb2
+from wayworks.v1.solve_pb2 import Finding
+
+
+class InvalidRequestError(ValueError):
+    """The request breaks the rules of its messages. `findings` lists every fault."""
+
+    def __init__(self, findings: Sequence[Finding]) -> None:
+        super().__init__(findings)
+        self.findings = list(findings)
+
+    def __str__(self) -> str:
+        first, more = self.findings[0], len(self.findings) - 1
+        return f"{first.field}: {first.message}" + (f" (and {more} more)" if more else "")
+
+
+def error(code: str, message: str, field: str = "", ids: Iterable[str] = ()) -> Finding:
+    return Finding(
+        code=code, message=message, field=field, ids=ids, severity=solve_pb2.SEVERITY_ERROR
+    )
+
+
+def warning(code: str, message: str, field: str = "", ids: Iterable[str] = ()) -> Finding:
+    return Finding(
+        code=code, message=message, field=field, ids=ids, severity=solve_pb2.SEVERITY_WARNING
+    )
+
+
+def info(code: str, message: str, field: str = "", ids: Iterable[str] = ()) -> Finding:
+    return Finding(
+        code=code, message=message, field=field, ids=ids, severity=solve_pb2.SEVERITY_INFO
+    )
+
+
+def errors_in(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == solve_pb2.SEVERITY_ERROR]
+
+
+def quoted(text: str) -> str:
+    """Return a user's id as it should stand in a message: on one line, and not too long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,12 @@
+"""The table of problems. Each is imported on first use, because numba is slow to import."""
+
+from importlib import import_module
+
+from wayworks.solvers.contract import Problem
+
+PROBLEM_NAMES = ("waste",)
+
+
+def problem_named(name: str) -> Problem:
+    problem: Problem = import_module(f"wayworks.solvers.{name}.problem").PROBLEM
+    return problem

@@ -1,0 +1,112 @@
+"""From the state of a search to a response in which every plan has passed the evaluator."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from wayworks.solvers.contract import Evaluation, Problem, Step
+from wayworks.solvers.findings import error, errors_in, warning
+from wayworks.v1 import solve_pb2
+from wayworks.v1.solve_pb2 import Finding, SolveOptions, SolveStats
+from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
+
+LISTED_BASELINE_FAULTS = 5
+
+
+class SolverError(RuntimeError):
+    """A search made a plan that breaks a rule. This is a fault of ours, never the caller's."""
+
+
+@cache
+def wayworks_version() -> str:
+    return version("wayworks")
+
+
+class Responder:
+    """Builds the responses of one search. None is worse than the one before it."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        request: SolveRequest,
+        options: SolveOptions,
+        warnings: Sequence[Finding],
+        saved: SolveResponse | None,
+    ) -> None:
+        self._problem, self._options, self._warnings = problem, options, warnings
+        instance = getattr(request, problem.name)
+        self.model = problem.prepare(instance)
+        saved_plans = getattr(saved, problem.name).plans if saved else []
+        self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
+        self._baseline: Evaluation | None = None
+        self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
+        if instance.HasField("initial_plan"):
+            self._baseline = problem.evaluate(self.model, instance.initial_plan)
+            if self._improves_baseline:
+                self.starts.append(self._baseline)
+        self._known = [start.plan for start in self.starts if start.feasible]
+
+    def respond(self, step: Step) -> SolveResponse:
+        outcome = step.outcome()
+        plans = [self._checked(plan) for plan in outcome.plans] + self._known
+        stats = SolveStats(
+            iterations=step.iterations,
+            options=self._options,
+            bound=step.bound,
+            version=wayworks_version(),
+        )
+        response = SolveResponse(stats=stats, findings=[*outcome.findings, *self._warnings])
+        result = getattr(response, self._problem.name)
+        result.SetInParent()
+        if plans:
+            selection = self._problem.select(self.model, plans, self._options.max_plans)
+            self._known = list(selection.plans)
+            result.plans.extend(selection.plans)
+            result.recommended = selection.recommended
+            _drop_errors(response)  # They explain a lack of plans, and a start has supplied one.
+            response.findings.extend(selection.findings)
+            optimal = outcome.proven and outcome.plans
+            response.status = (
+                solve_pb2.SOLVE_STATUS_OPTIMAL if optimal else solve_pb2.SOLVE_STATUS_FEASIBLE
+            )
+        elif outcome.proven:
+            response.status = solve_pb2.SOLVE_STATUS_INFEASIBLE
+        else:
+            response.status = solve_pb2.SOLVE_STATUS_UNKNOWN
+            if not errors_in(outcome.findings):
+                message = f"the search was stopped while {step.phase}, before its first plan"
+                response.findings.append(error("NO_PLAN_YET", message, "options.time_limit"))
+        if self._baseline is not None:
+            result.baseline.CopyFrom(self._baseline.plan)
+            response.findings.extend(self._baseline_findings(self._baseline, bool(plans)))
+        return response
+
+    def _checked(self, plan: Any) -> Any:
+        evaluation = self._problem.evaluate(self.model, plan)
+        if not evaluation.feasible:
+            faults = "; ".join(fault.message for fault in errors_in(evaluation.findings)[:3])
+            raise SolverError(f"{self._options.algorithm} made a plan that breaks a rule: {faults}")
+        return evaluation.plan
+
+    def _baseline_findings(self, baseline: Evaluation, has_plan: bool) -> list[Finding]:
+        faults = errors_in(baseline.findings)
+        notes = [note for note in baseline.findings if note.code == "PATHS_COMPLETED"]
+        if not faults:
+            return notes
+        listed = "; ".join(fault.message for fault in faults[:LISTED_BASELINE_FAULTS])
+        if len(faults) > LISTED_BASELINE_FAULTS:
+            listed += f"; and {len(faults) - LISTED_BASELINE_FAULTS} more, which Evaluate lists"
+        if self._improves_baseline and has_plan:
+            code, message = "INITIAL_PLAN_REPAIRED", "breaks rules, so a repaired copy was used"
+        else:
+            code, message = "INITIAL_PLAN_INFEASIBLE", "breaks rules"
+        ids = dict.fromkeys(name for fault in faults for name in fault.ids)
+        field = f"{self._problem.name}.initial_plan"
+        return [*notes, warning(code, f"the initial plan {message}: {listed}", field, ids)]
+
+
+def _drop_errors(response: SolveResponse) -> None:
+    kept = [each for each in response.findings if each.severity != solve_pb2.SEVERITY_ERROR]
+    del response.findings[:]
+    response.findings.extend(kept)

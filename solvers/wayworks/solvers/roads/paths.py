@@ -1,0 +1,79 @@
+"""The cheapest paths between given pairs of points."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Ints, Records
+from wayworks.solvers.compiled import step
+from wayworks.solvers.roads.dijkstra import Search, begin, new_search, offer, settle_next, tree_from
+from wayworks.solvers.roads.graph import Edges, reversed_edges
+
+
+class Path(NamedTuple):
+    cost: float  # Infinite when there is no path.
+    time_s: float
+    arcs: list[int]
+
+
+class PathFinder:
+    """Finds paths on one set of edges, for one thread at a time.
+
+    Most paths are short, and their searches stop early. The long ones start or end at a few
+    yards, whose whole trees are kept.
+    """
+
+    def __init__(self, edges: Edges, departures: Iterable[int], arrivals: Iterable[int]) -> None:
+        self.edges = edges
+        self.backward = reversed_edges(edges)
+        self._from: dict[int, Records | None] = dict.fromkeys(departures)
+        self._to: dict[int, Records | None] = dict.fromkeys(arrivals)
+        self._search = new_search(edges)
+        self._arcs = np.zeros(len(edges.first), dtype=np.int32)
+
+    def tree_from(self, departure: int) -> Records:
+        """Return the labels of the paths from a yard to every point."""
+        if self._from[departure] is None:
+            self._from[departure] = tree_from(self.edges, np.array([departure]))
+        return self._from[departure]
+
+    def tree_to(self, arrival: int) -> Records:
+        """Return the labels of the paths from every point to a yard."""
+        if self._to[arrival] is None:
+            self._to[arrival] = tree_from(self.backward, np.array([arrival]))
+        return self._to[arrival]
+
+    def path(self, source: int, target: int) -> Path:
+        if source == target:
+            return Path(0.0, 0.0, [])
+        if target in self._to:
+            cost, time_s, count = _walk_back(self.tree_to(target), source, self._arcs)
+            return Path(cost, time_s, self._arcs[:count].tolist())
+        if source in self._from:
+            labels = self.tree_from(source)
+        else:
+            _search_until(self.edges, self._search, source, target)
+            labels = self._search.labels
+        cost, time_s, count = _walk_back(labels, target, self._arcs)
+        return Path(cost, time_s, self._arcs[:count].tolist()[::-1])
+
+
+@step
+def _search_until(edges: Edges, search: Search, source: int, target: int) -> None:
+    none = np.int32(NONE)
+    size = offer(search, begin(search), np.int32(source), 0.0, 0.0, none, none)
+    while size > 0 and not search.labels[target].settled:
+        _, size = settle_next(edges, search, size)
+
+
+@step
+def _walk_back(labels: Records, end: int, arcs: Ints) -> tuple[float, float, int]:
+    """Write the arcs from a point to its tree's root, and return their cost, time and number."""
+    count, point = 0, end
+    while labels[end].settled and point != NONE:
+        if labels[point].arc != NONE:
+            arcs[count] = labels[point].arc
+            count += 1
+        point = labels[point].parent
+    return labels[end].cost, labels[end].time_s, count

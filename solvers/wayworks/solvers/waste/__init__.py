@@ -1,0 +1,1 @@
+"""Waste collection: capacitated arc routing with dumps, shifts, turn rules and fuzzy weights."""

@@ -1,0 +1,65 @@
+"""The distance tables of an instance, which every algorithm searches on."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wayworks.solvers.arrays import Ints
+from wayworks.solvers.contract import Run, Step
+from wayworks.solvers.roads.table import MOST_DENSE_PAIRS, Ends, Table, build_table
+from wayworks.solvers.threads import Crew
+from wayworks.solvers.waste.model import WasteModel
+
+FULL_DETAIL, LEAST_DETAIL = 256, 24
+SETTLED_PER_S = 5e6  # On one thread; it only sizes the tables for a short time limit.
+SHARE_FOR_TABLES = 0.25
+
+
+@dataclass(frozen=True)
+class Distances:
+    tables: list[Table]  # [layer]
+    ends: Ends
+    yard: dict[int, int]  # By node: the row for leaving a depot or dump, and the column too.
+    row: Ints  # [mode]; from its exit
+    column: Ints  # [mode]; to its entry
+
+
+def measure_distances(model: WasteModel, run: Run, crew: Crew) -> Generator[Step, None, Distances]:
+    graph, modes = model.graph, model.modes
+    exits, row = _numbered(list(graph.departure.values()), modes.exit)
+    entries, column = _numbered(list(graph.arrival.values()), modes.entry)
+    ends = Ends(exits, entries, len(graph.departure))
+    timed = any(kind.shift_s < np.inf for kind in model.types)
+    detail = _detail_for(model, ends, run)
+    tables = []
+    for layer in model.layers:
+        building = build_table(layer.finder, ends, timed, crew, detail)
+        try:
+            while True:
+                next(building)
+                yield Step("measuring distances")
+        except StopIteration as done:
+            tables.append(done.value)
+    return Distances(tables, ends, {node: i for i, node in enumerate(graph.departure)}, row, column)
+
+
+def _numbered(yards: list[int], points: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct points with the yards first, and the place of each point among them."""
+    distinct = np.concatenate([yards, np.setdiff1d(points, yards)]).astype(np.int32)
+    place = np.zeros(distinct.max() + 1, dtype=np.int32)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[points]
+
+
+def _detail_for(model: WasteModel, ends: Ends, run: Run) -> int | None:
+    """Return the finest detail that memory and the time limit allow; None is every pair."""
+    rows, columns = len(ends.exits), len(ends.entries)
+    points = model.graph.point_count // (1 if model.graph.leaving is None else 2)
+    budget_s = max(0.05, SHARE_FOR_TABLES * run.seconds_left())
+    settled = budget_s * SETTLED_PER_S * run.threads / len(model.layers)
+    few_rows = rows <= 2 * LEAST_DETAIL
+    if few_rows or (rows * columns <= MOST_DENSE_PAIRS and rows * points <= settled):
+        return None
+    affordable = settled / (points + rows * points / columns)
+    return int(np.clip(affordable, LEAST_DETAIL, FULL_DETAIL))
