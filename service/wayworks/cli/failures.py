@@ -1,0 +1,34 @@
+"""The exit statuses, and the one place where an exception becomes a message."""
+
+from wayworks.cli.terminal import complain, say_findings
+
+NO_PLAN = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def report(error: Exception) -> int:
+    """Tell the user what went wrong, and return the exit status."""
+    from wayworks.files.errors import FileError
+    from wayworks.solvers import InvalidRequestError
+
+    match error:
+        case InvalidRequestError():
+            say_findings(error.findings)
+            return BAD_INPUT
+        case FileError():
+            complain(str(error))
+            return BAD_INPUT
+        case OSError(filename=name) if name is not None:
+            complain(f"{name}: {error.strerror}")
+            return BAD_INPUT
+        case OSError():
+            complain(error.strerror or str(error))
+        case MemoryError():
+            complain("there is not enough memory")
+        case _:
+            complain(
+                f"a fault in Wayworks: {type(error).__name__}: {error}\n"
+                "Set WAYWORKS_DEBUG=1 to see where it arose."
+            )
+    return NO_PLAN

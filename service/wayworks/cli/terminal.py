@@ -1,0 +1,56 @@
+"""Text for a person. It may hold users' ids and names, so none of it can steer the terminal."""
+
+import re
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from wayworks.v1.solve_pb2 import Finding
+
+MOST_SHOWN_FINDINGS = 20
+
+# Control characters but for the newline, and the marks that reorder the text around them.
+_UNSAFE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_COLOURS = {"error": "red", "warning": "yellow"}
+
+
+def printable(text: str) -> str:
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", r"\n")
+
+
+def say(text: str = "") -> None:
+    """Write to standard error, which leaves standard output to the result."""
+    typer.echo(printable(text), file=sys.stderr)
+
+
+def show(text: str = "") -> None:
+    """Write a command's result to standard output."""
+    typer.echo(printable(text))
+
+
+def complain(text: str, severity: str = "error") -> None:
+    label = typer.style(f"{severity}:", fg=_COLOURS.get(severity), bold=True)
+    typer.echo(f"{label} {printable(text)}", file=sys.stderr)
+
+
+def say_findings(
+    findings: Sequence["Finding"], total: int = 0, most: int = MOST_SHOWN_FINDINGS
+) -> None:
+    """List the gravest findings. `total` also counts those that were never sent."""
+    from wayworks.v1.solve_pb2 import Severity
+
+    shown = sorted(findings, key=lambda finding: -finding.severity)[:most]
+    for finding in shown:
+        severity = Severity.Name(finding.severity).removeprefix("SEVERITY_").lower()
+        place = f"{finding.field}: " if finding.field else ""
+        code = f" [{finding.code}]" if finding.code else ""
+        complain(one_line(f"{place}{finding.message}{code}"), severity)
+    if more := max(total, len(findings)) - len(shown):
+        say(f"... and {more:,} more")
