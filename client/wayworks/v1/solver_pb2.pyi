@@ -215,7 +215,9 @@ class SolveEvent(_message.Message):
 
     @_builtins.property
     def response(self) -> Global___SolveResponse:
-        """Set in the last event, and in earlier ones if WatchJob asked for plans."""
+        """Set in the last event, and in earlier ones that bring a better plan if the call asked for
+        plans. A failed job that never had a plan has none.
+        """
 
     def __init__(
         self,
@@ -874,17 +876,34 @@ class ServerLimits(_message.Message):
     MAX_TIME_LIMIT_FIELD_NUMBER: _builtins.int
     MAX_THREADS_FIELD_NUMBER: _builtins.int
     MAX_SIZES_FIELD_NUMBER: _builtins.int
+    MAX_WORKER_MEMORY_MIB_FIELD_NUMBER: _builtins.int
+    MAX_QUEUE_LENGTH_FIELD_NUMBER: _builtins.int
+    MAX_CONCURRENT_CALLS_FIELD_NUMBER: _builtins.int
+    SOLVE_SLOTS_FIELD_NUMBER: _builtins.int
+    JOB_RETENTION_FIELD_NUMBER: _builtins.int
     max_message_bytes: _builtins.int
-    """The largest message in bytes, either way."""
+    """The largest request in bytes."""
     max_threads: _builtins.int
     """The most threads for one solve."""
+    max_worker_memory_mib: _builtins.int
+    """The memory in MiB that one solver process may use."""
+    max_queue_length: _builtins.int
+    """The most jobs that may wait for a worker."""
+    max_concurrent_calls: _builtins.int
+    """The most calls in progress at once, streams included."""
+    solve_slots: _builtins.int
+    """The most Solve and StreamSolve calls that search at once."""
     @_builtins.property
     def max_time_limit(self) -> _duration_pb2.Duration:
-        """The longest time_limit."""
+        """The longest time_limit. It also ends a search that has an iteration_limit alone."""
 
     @_builtins.property
     def max_sizes(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """The most items in an instance, by names such as "waste.tasks"."""
+
+    @_builtins.property
+    def job_retention(self) -> _duration_pb2.Duration:
+        """How long a job is kept after it has ended."""
 
     def __init__(
         self,
@@ -893,10 +912,15 @@ class ServerLimits(_message.Message):
         max_time_limit: _duration_pb2.Duration | None = ...,
         max_threads: _builtins.int = ...,
         max_sizes: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
+        max_worker_memory_mib: _builtins.int = ...,
+        max_queue_length: _builtins.int = ...,
+        max_concurrent_calls: _builtins.int = ...,
+        solve_slots: _builtins.int = ...,
+        job_retention: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["max_time_limit", b"max_time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["job_retention", b"job_retention", "max_time_limit", b"max_time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["max_message_bytes", b"max_message_bytes", "max_sizes", b"max_sizes", "max_threads", b"max_threads", "max_time_limit", b"max_time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["job_retention", b"job_retention", "max_concurrent_calls", b"max_concurrent_calls", "max_message_bytes", b"max_message_bytes", "max_queue_length", b"max_queue_length", "max_sizes", b"max_sizes", "max_threads", b"max_threads", "max_time_limit", b"max_time_limit", "max_worker_memory_mib", b"max_worker_memory_mib", "solve_slots", b"solve_slots"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

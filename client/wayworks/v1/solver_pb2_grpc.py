@@ -111,7 +111,9 @@ class SolverServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamSolve(self, request, context):
-        """Solve with progress. The last event holds the response.
+        """Solve with progress. The last event holds the response. With the request metadata
+        "wayworks-include-plans: true", earlier events hold the response too whenever there is a better
+        plan (at most once a second), so that a caller who leaves can keep the best plan it has seen.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

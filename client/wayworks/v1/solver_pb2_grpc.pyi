@@ -39,7 +39,10 @@ class SolverServiceStub:
     stops when the caller leaves.
     """
     StreamSolve: _grpc.UnaryStreamMultiCallable[_solver_pb2.SolveRequest, _solver_pb2.SolveEvent]
-    """Solve with progress. The last event holds the response."""
+    """Solve with progress. The last event holds the response. With the request metadata
+    "wayworks-include-plans: true", earlier events hold the response too whenever there is a better
+    plan (at most once a second), so that a caller who leaves can keep the best plan it has seen.
+    """
     Validate: _grpc.UnaryUnaryMultiCallable[_solver_pb2.ValidateRequest, _solver_pb2.ValidateResponse]
     """Lists a request's faults in the response, without searching."""
     Evaluate: _grpc.UnaryUnaryMultiCallable[_solver_pb2.EvaluateRequest, _solver_pb2.EvaluateResponse]
@@ -71,7 +74,10 @@ class SolverServiceAsyncStub(SolverServiceStub):
     stops when the caller leaves.
     """
     StreamSolve: _aio.UnaryStreamMultiCallable[_solver_pb2.SolveRequest, _solver_pb2.SolveEvent]  # type: ignore[assignment]
-    """Solve with progress. The last event holds the response."""
+    """Solve with progress. The last event holds the response. With the request metadata
+    "wayworks-include-plans: true", earlier events hold the response too whenever there is a better
+    plan (at most once a second), so that a caller who leaves can keep the best plan it has seen.
+    """
     Validate: _aio.UnaryUnaryMultiCallable[_solver_pb2.ValidateRequest, _solver_pb2.ValidateResponse]  # type: ignore[assignment]
     """Lists a request's faults in the response, without searching."""
     Evaluate: _aio.UnaryUnaryMultiCallable[_solver_pb2.EvaluateRequest, _solver_pb2.EvaluateResponse]  # type: ignore[assignment]
@@ -112,7 +118,10 @@ class SolverServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _solver_pb2.SolveRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_solver_pb2.SolveEvent], _abc.AsyncIterator[_solver_pb2.SolveEvent]]:
-        """Solve with progress. The last event holds the response."""
+        """Solve with progress. The last event holds the response. With the request metadata
+        "wayworks-include-plans: true", earlier events hold the response too whenever there is a better
+        plan (at most once a second), so that a caller who leaves can keep the best plan it has seen.
+        """
 
     @_abc_1.abstractmethod
     def Validate(

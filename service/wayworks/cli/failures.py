@@ -10,13 +10,14 @@ INTERRUPTED = 130
 def report(error: Exception) -> int:
     """Tell the user what went wrong, and return the exit status."""
     from wayworks.files.errors import FileError
+    from wayworks.service.errors import StartError
     from wayworks.solvers import InvalidRequestError
 
     match error:
         case InvalidRequestError():
             say_findings(error.findings)
             return BAD_INPUT
-        case FileError():
+        case FileError() | StartError():
             complain(str(error))
             return BAD_INPUT
         case OSError(filename=name) if name is not None:

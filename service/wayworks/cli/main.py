@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from wayworks.cli import failures
+from wayworks.cli import failures, serve
 
 app = typer.Typer(
     name="wayworks",
@@ -40,6 +40,7 @@ def _wayworks(
 
 
 # The subcommands, in the order of the help: app.command("name")(module.function)
+app.command("serve")(serve.serve)
 
 
 def main() -> None:

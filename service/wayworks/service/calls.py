@@ -1,0 +1,108 @@
+"""What every call of SolverService passes through: admission, errors, metrics and the log."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from math import inf
+from time import monotonic
+
+import grpc
+from google.rpc import code_pb2
+from grpc_status import rpc_status
+
+from wayworks.service import metrics
+from wayworks.service.errors import CallError, busy, draining, invalid_field
+from wayworks.service.logs import log
+from wayworks.v1 import solver_pb2
+
+SERVICE_NAME = solver_pb2.DESCRIPTOR.services_by_name["SolverService"].full_name
+
+Context = grpc.aio.ServicerContext[bytes, bytes]
+
+
+@dataclass(frozen=True)
+class Call:
+    request: bytes
+    deadline: float  # On the monotonic clock. Infinite if the caller set none.
+    metadata: Mapping[str, str | bytes]
+    send: Callable[[bytes], Awaitable[None]]  # For all but the last message of a stream.
+
+
+Method = Callable[[Call], Awaitable[bytes]]  # Returns the response, or a stream's last message.
+
+
+class Reception:
+    def __init__(self, most_calls: int) -> None:
+        self.draining = False
+        self._most_calls, self._open_calls = most_calls, 0
+        metrics.OPEN_CALLS.set_function(lambda: self._open_calls)
+
+    def handler(self, methods: Mapping[str, Method]) -> grpc.GenericRpcHandler:
+        """Treat each method as a stream, which is the same on the wire.
+
+        gRPC then calls us before it has received the request, so a refusal costs no memory.
+        """
+        handlers: dict[str, grpc.RpcMethodHandler[bytes, bytes]] = {
+            name: grpc.stream_stream_rpc_method_handler(self._answerer(name, method))
+            for name, method in methods.items()
+        }
+        return grpc.method_handlers_generic_handler(SERVICE_NAME, handlers)
+
+    def _answerer(self, name: str, method: Method) -> Callable[[object, Context], Awaitable[None]]:
+        async def answer(_: object, context: Context) -> None:
+            began, code = monotonic(), code_pb2.CANCELLED
+            try:
+                await self._admit(name, method, context)
+                code = code_pb2.OK
+            except CallError as refusal:
+                code = refusal.status.code
+                status = rpc_status.to_status(refusal.status)
+                context.set_code(status.code)
+                context.set_details(status.details)
+                context.set_trailing_metadata(status.trailing_metadata)
+            finally:
+                _record(name, code_pb2.Code.Name(code), monotonic() - began)
+
+        return answer
+
+    async def _admit(self, name: str, method: Method, context: Context) -> None:
+        if self.draining:
+            raise draining()
+        if self._open_calls >= self._most_calls:
+            raise busy(f"this server takes at most {self._most_calls} calls at once")
+        self._open_calls += 1
+        try:
+            await _send(context, await method(await _receive(context)))
+        except CallError:
+            raise
+        except Exception:
+            log.exception("a call failed", method=name)
+            raise CallError(code_pb2.INTERNAL, "the server failed; its log says where") from None
+        finally:
+            self._open_calls -= 1
+
+
+async def _receive(context: Context) -> Call:
+    remaining_s = context.time_remaining()
+    deadline = inf if remaining_s is None else monotonic() + remaining_s
+    request = await context.read()
+    if not isinstance(request, bytes):
+        raise invalid_field("request", "was not sent")
+    metadata = dict(iter(context.invocation_metadata() or ()))
+    return Call(request, deadline, metadata, partial(_send, context))
+
+
+async def _send(context: Context, message: bytes) -> None:
+    try:
+        await context.write(message)
+    except grpc.aio.BaseError:  # The caller has left, and gRPC is about to cancel us.
+        raise asyncio.CancelledError from None
+
+
+def _record(method: str, code: str, seconds: float) -> None:
+    metrics.CALLS.labels(method, code).inc()
+    metrics.CALL_SECONDS.labels(method).observe(seconds)
+    routine = code == "OK" and method.startswith(("Get", "List"))
+    write = log.debug if routine else log.info
+    write("call ended", method=method, code=code, seconds=round(seconds, 3))

@@ -1,0 +1,82 @@
+"""The ways in which the service refuses to start, and refuses a call."""
+
+from collections.abc import Sequence
+from urllib.parse import quote
+
+from google.protobuf.duration_pb2 import Duration
+from google.protobuf.message import Message
+from google.rpc import code_pb2, error_details_pb2, status_pb2
+
+from wayworks.solvers.findings import error
+from wayworks.v1.solve_pb2 import Finding
+
+LISTED_FAULTS = 20
+MOST_MESSAGE_BYTES = 300
+MOST_TRAILER_BYTES = 3800  # A status travels in metadata, which clients start to refuse at 8 KB.
+
+
+class StartError(Exception):
+    """A setting, a port or the store keeps a server or worker from starting."""
+
+
+class CallError(Exception):
+    """Ends a call or a job with a google.rpc.Status. It can pass from process to process."""
+
+    def __init__(self, code: int, message: str, *details: Message) -> None:
+        self.status = status_pb2.Status(code=code, message=_cut(message, MOST_MESSAGE_BYTES))
+        for detail in details:
+            self.status.details.add().Pack(detail)
+        super().__init__(code, self.status.message)
+
+    def __str__(self) -> str:
+        return str(self.status.message)
+
+
+def invalid(faults: Sequence[Finding]) -> CallError:
+    """Return INVALID_ARGUMENT with the total and the first faults, shortened until they fit."""
+    message = _cut(f"{faults[0].field}: {faults[0].message}", MOST_MESSAGE_BYTES - 60)
+    if len(faults) > 1:
+        message += f" ({len(faults)} faults in all; Validate lists them)"
+    listed, width = list(faults[:LISTED_FAULTS]), 600
+    while True:
+        violations = [
+            error_details_pb2.BadRequest.FieldViolation(
+                field=_cut(fault.field, 200),
+                description=_cut(fault.message, width),
+                reason=fault.code,
+            )
+            for fault in listed
+        ]
+        details = error_details_pb2.BadRequest(field_violations=violations)
+        refusal = CallError(code_pb2.INVALID_ARGUMENT, message, details)
+        if _trailer_bytes(refusal.status) <= MOST_TRAILER_BYTES:
+            return refusal
+        if width > 40:
+            width -= 10
+        else:
+            listed.pop()
+
+
+def invalid_field(field: str, message: str) -> CallError:
+    return invalid([error("INVALID_VALUE", message, field)])
+
+
+def busy(message: str, retry_s: int = 1) -> CallError:
+    retry = error_details_pb2.RetryInfo(retry_delay=Duration(seconds=retry_s))
+    return CallError(code_pb2.RESOURCE_EXHAUSTED, message, retry)
+
+
+def draining() -> CallError:
+    return CallError(code_pb2.UNAVAILABLE, "the server is shutting down")
+
+
+def _trailer_bytes(status: status_pb2.Status) -> int:
+    """gRPC sends the status in base64, and its message again with percent signs."""
+    return int(status.ByteSize() * 4 / 3) + len(quote(status.message, safe=" "))
+
+
+def _cut(text: str, most_bytes: int) -> str:
+    encoded = text.encode(errors="replace")
+    if len(encoded) <= most_bytes:
+        return encoded.decode()
+    return encoded[: most_bytes - 3].decode(errors="ignore") + "..."

@@ -1,0 +1,46 @@
+"""The events of StreamSolve and WatchJob."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from wayworks.service.wire import encode
+from wayworks.v1.solver_pb2 import SolveEvent
+
+LEAST_GAP_S = 0.115  # Nine a second, which leaves room for the last event.
+HEARTBEAT_S = 3.0
+
+
+class Feed:
+    """The latest news of a search. A slow reader misses some, and holds up nobody."""
+
+    def __init__(self, event: SolveEvent) -> None:
+        self.event = event
+        self._plans: bytes | None = None
+        self._changed = asyncio.Event()
+
+    def publish(self, plans: bytes | None = None) -> None:
+        """Announce a change to `event`, or a new encoded SolveResponse."""
+        self._plans = plans or self._plans
+        self._changed.set()
+
+    async def relay(
+        self,
+        send: Callable[[bytes], Awaitable[None]],
+        until: asyncio.Future[bytes],
+        first_wait_s: float = 0.0,
+    ) -> None:
+        """Send the current event, then each change or a heartbeat, until the search ends."""
+        until.add_done_callback(lambda _: self._changed.set())
+        await self._change(first_wait_s)
+        while not until.done():
+            self._changed.clear()
+            plans, self._plans = self._plans, None
+            await send(encode(self.event, response=plans))
+            await asyncio.wait([until], timeout=LEAST_GAP_S)
+            await self._change(HEARTBEAT_S)
+
+    async def _change(self, patience_s: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience_s):
+                await self._changed.wait()

@@ -1,0 +1,48 @@
+"""What the lives of a server and of a worker have in common."""
+
+import asyncio
+import signal
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import asynccontextmanager
+
+from wayworks.service.logs import configure_logs, log
+from wayworks.service.metrics import serve_metrics
+from wayworks.service.processes.nursery import Nursery
+from wayworks.service.settings import Settings
+
+
+class Lifetime:
+    def __init__(self, settings: Settings) -> None:
+        self.nursery = Nursery(settings)
+        self._settings = settings
+        self._signalled = asyncio.Event()
+        loop = asyncio.get_running_loop()
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._signalled.set))
+
+    async def until_signalled(self, getting_ready: Coroutine[None, None, None]) -> None:
+        """Get ready, and return at SIGTERM or Ctrl-C, however early that comes."""
+
+        async def start() -> None:
+            await getting_ready
+            log.info("ready")
+            if self._settings.precompile:
+                self.nursery.precompile()
+
+        async with asyncio.TaskGroup() as group:
+            starting = group.create_task(start())
+            await self._signalled.wait()
+            starting.cancel()
+        log.info("draining")
+
+
+@asynccontextmanager
+async def lifetime(settings: Settings) -> AsyncIterator[Lifetime]:
+    configure_logs(settings)
+    life = Lifetime(settings)
+    serve_metrics(settings)
+    try:
+        yield life
+    finally:
+        await life.nursery.close()
+    log.info("stopped")

@@ -1,0 +1,58 @@
+"""What a solver process and its parent say to each other, as pickles through a pair of pipes."""
+
+import pickle
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wayworks.service.errors import CallError
+from wayworks.v1.solve_pb2 import StopReason
+
+LENGTH = struct.Struct("!Q")
+
+
+@dataclass(frozen=True)
+class Task:
+    """From the parent: call this function, with a `Parent` before its arguments."""
+
+    function: Callable[..., object]
+    arguments: tuple[object, ...]
+    keywords: dict[str, object]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """From the parent: end the task. Without a reason, nobody waits for its result."""
+
+    reason: "StopReason.ValueType | None"
+
+
+@dataclass(frozen=True)
+class Ended:
+    """From the process: the task's result or its error. All else that it sends is news."""
+
+    result: Any = None
+    error: CallError | None = None
+
+
+class AbandonedError(Exception):
+    """Ends a search whose result nobody wants, without the work of building it."""
+
+
+class Parent:
+    """A task's view of the process that gave it."""
+
+    def __init__(self, tell: Callable[[object], None]) -> None:
+        self.tell = tell
+        self.stop: Stop | None = None
+
+    def stop_reason(self) -> "StopReason.ValueType | None":
+        if self.stop and self.stop.reason is None:
+            raise AbandonedError
+        return self.stop.reason if self.stop else None
+
+
+def frame(message: object) -> tuple[bytes, bytes]:
+    pickled = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(pickled)), pickled

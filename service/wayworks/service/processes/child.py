@@ -1,0 +1,83 @@
+"""The inside of a solver process, which does one task after another while its parent lives."""
+
+import os
+import pickle
+import threading
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import BinaryIO, NoReturn
+
+from google.rpc import code_pb2
+
+from wayworks.service.errors import CallError, invalid
+from wayworks.service.logs import log
+from wayworks.service.processes.channel import (
+    LENGTH,
+    AbandonedError,
+    Ended,
+    Parent,
+    Stop,
+    Task,
+    frame,
+)
+from wayworks.solvers import InvalidRequestError
+
+
+def do_tasks() -> NoReturn:
+    orders = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a library prints must not reach the pipe.
+    sending = threading.Lock()
+    tasks: SimpleQueue[tuple[Task, Parent]] = SimpleQueue()
+
+    def tell(message: object) -> None:
+        with sending:
+            try:
+                replies.writelines(frame(message))
+                replies.flush()
+            except OSError:
+                os._exit(0)
+
+    threading.Thread(target=_listen, args=(orders, tasks, tell), daemon=True).start()
+    while True:
+        tell(_attempt(*tasks.get()))
+
+
+def as_call_error(failure: Exception, **context: str) -> CallError:
+    """Return what a caller is told of an exception, and log it if the fault is ours."""
+    if isinstance(failure, CallError):
+        return failure
+    if isinstance(failure, InvalidRequestError):
+        return invalid(failure.findings)
+    if isinstance(failure, MemoryError):
+        return CallError(code_pb2.RESOURCE_EXHAUSTED, "the solver process ran out of memory")
+    log.error("a solver failed", exc_info=failure, **context)
+    return CallError(code_pb2.INTERNAL, f"the solver failed: {type(failure).__name__}: {failure}")
+
+
+def _attempt(task: Task, parent: Parent) -> Ended:
+    try:
+        return Ended(task.function(parent, *task.arguments, **task.keywords))
+    except AbandonedError:
+        return Ended()
+    except Exception as failure:
+        return Ended(error=as_call_error(failure))
+
+
+def _listen(
+    orders: BinaryIO, tasks: SimpleQueue[tuple[Task, Parent]], tell: Callable[[object], None]
+) -> NoReturn:
+    """Take orders while a task runs. The pipe closes when the parent dies, however it dies."""
+    parent = Parent(tell)
+    try:
+        while True:
+            (length,) = LENGTH.unpack(orders.read(LENGTH.size))
+            order = pickle.loads(orders.read(length))
+            if isinstance(order, Stop):
+                parent.stop = order
+            else:
+                parent = Parent(tell)
+                tasks.put((order, parent))
+            del order  # It may hold a large request.
+    finally:
+        os._exit(0)

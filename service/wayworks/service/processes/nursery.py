@@ -1,0 +1,99 @@
+"""Starting solver processes, warming them, and replacing those that die."""
+
+import asyncio
+import os
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from time import monotonic
+from typing import NoReturn
+
+from wayworks.service import metrics
+from wayworks.service.errors import CallError
+from wayworks.service.logs import configure_logs, log
+from wayworks.service.processes.channel import Parent
+from wayworks.service.processes.process import SolverProcess
+from wayworks.service.settings import Settings
+from wayworks.solvers import driver
+from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
+
+RETRY_S = 3.0  # The least time between two starts, in case no process can live.
+
+
+class Nursery:
+    def __init__(self, settings: Settings) -> None:
+        self.compiling = False
+        self._settings = settings
+        self._first_warm_up = asyncio.Lock()
+        self._cache_is_warm = False
+        self._keepers: list[asyncio.Task[None]] = []
+
+    def keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[NoReturn]]) -> None:
+        """Hand a warm process to `use`, and a new one each time that it raises CallError."""
+        self._keepers.append(asyncio.create_task(self._keep(kind, use)))
+
+    def precompile(self) -> None:
+        """Fill the cache with the other algorithms, using only time that nobody else wants."""
+        self._keepers.append(asyncio.create_task(self._precompile()))
+
+    async def close(self) -> None:
+        for keeper in self._keepers:
+            keeper.cancel()
+        await asyncio.gather(*self._keepers, return_exceptions=True)
+
+    async def _keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[NoReturn]]) -> None:
+        while True:
+            earliest_retry = monotonic() + RETRY_S
+            try:
+                await self._with_process(use)
+            except (CallError, OSError) as failure:
+                metrics.PROCESS_DEATHS.labels(kind).inc()
+                log.warning("replacing a solver process", kind=kind, cause=str(failure))
+                await asyncio.sleep(earliest_retry - monotonic())
+
+    async def _with_process(self, use: Callable[[SolverProcess], Awaitable[object]]) -> None:
+        process = await SolverProcess.spawn(self._settings.max_worker_memory)
+        try:
+            await process.run(_load, self._settings)
+            await self._warm(process)
+            await use(process)
+        finally:
+            process.kill()
+            await asyncio.shield(process.death)
+
+    async def _warm(self, process: SolverProcess) -> None:
+        """Let one process compile, while the others wait to load what it has made."""
+        async with self._first_warm_up:
+            if not self._cache_is_warm:
+                process.on_news = self._note_compiling
+                await process.run(_warm_defaults)
+                self._cache_is_warm, self.compiling = True, False
+        await process.run(_warm_defaults)
+
+    def _note_compiling(self, _: object) -> None:
+        if not self.compiling and not self._cache_is_warm:
+            self.compiling = True
+            log.info("compiling the solvers, which is needed once and may take a minute")
+
+    async def _precompile(self) -> None:
+        with suppress(CallError, OSError):  # A search then compiles what it needs.
+            await self._with_process(lambda process: process.run(_warm_others))
+            log.info("every algorithm is compiled")
+
+
+def _load(_: Parent, settings: Settings) -> None:
+    configure_logs(settings)
+    for name in PROBLEM_NAMES:
+        problem_named(name)
+
+
+def _warm_defaults(parent: Parent) -> None:
+    for name in PROBLEM_NAMES:
+        driver.warm_up(problem_named(name), "auto", lambda: parent.tell("compiling"))
+
+
+def _warm_others(_: Parent) -> None:
+    if hasattr(os, "nice"):
+        os.nice(19)
+    for problem in map(problem_named, PROBLEM_NAMES):
+        for algorithm in problem.algorithms:
+            driver.warm_up(problem, algorithm)

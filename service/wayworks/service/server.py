@@ -1,0 +1,73 @@
+"""`wayworks serve`: the gRPC server, from its first port to its last call."""
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from wayworks.service.calls import SERVICE_NAME, Reception
+from wayworks.service.direct import DirectCalls
+from wayworks.service.errors import StartError
+from wayworks.service.lifetime import lifetime
+from wayworks.service.logs import log
+from wayworks.service.security import TokenCheck, server_credentials, warn_if_exposed
+from wayworks.service.settings import Settings
+from wayworks.solvers.problems import PROBLEM_NAMES
+from wayworks.solvers.response import wayworks_version
+
+HEALTH_NAMES = ("", SERVICE_NAME, *PROBLEM_NAMES)
+
+
+async def serve(settings: Settings) -> None:
+    """Serve until SIGTERM or Ctrl-C, and then drain. Raises StartError."""
+    async with lifetime(settings) as life:
+        server, port = _bound_server(settings)
+        reception = Reception(settings.max_concurrent_calls)
+        direct = DirectCalls(settings, life.nursery)
+        server.add_generic_rpc_handlers([reception.handler(direct.methods())])
+        status = health.aio.HealthServicer()
+        health_pb2_grpc.add_HealthServicer_to_server(status, server)
+        services = [SERVICE_NAME, health.SERVICE_NAME, reflection.SERVICE_NAME]
+        reflection.enable_server_reflection(services, server)
+
+        async def get_ready() -> None:
+            await direct.until_ready()
+            for name in HEALTH_NAMES:
+                await status.set(name, health_pb2.HealthCheckResponse.SERVING)
+
+        for name in HEALTH_NAMES:
+            await status.set(name, health_pb2.HealthCheckResponse.NOT_SERVING)
+        await server.start()
+        log.info("listening", host=settings.host, port=port, version=wayworks_version())
+        warn_if_exposed(settings)
+        await life.until_signalled(get_ready())
+
+        reception.draining = True
+        await status.enter_graceful_shutdown()
+        direct.drain()
+        await server.stop(settings.drain_time)
+
+
+def _bound_server(settings: Settings) -> tuple[grpc.aio.Server, int]:
+    server = grpc.aio.server(
+        interceptors=[TokenCheck(settings.token.get_secret_value())] if settings.token else [],
+        options=[
+            ("grpc.max_receive_message_length", int(settings.max_message_size)),
+            ("grpc.so_reuseport", 0),  # Or a second server would silently share the port.
+            # Let clients ping every 10 s, and find out by our own pings that one has vanished.
+            ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+            ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.keepalive_permit_without_calls", 1),
+            ("grpc.keepalive_time_ms", 60_000),
+        ],
+    )
+    bare_ipv6 = ":" in settings.host and not settings.host.startswith("[")
+    address = f"[{settings.host}]" if bare_ipv6 else settings.host
+    address += f":{settings.port}"
+    credentials = server_credentials(settings)
+    try:
+        if credentials:
+            return server, server.add_secure_port(address, credentials)
+        return server, server.add_insecure_port(address)
+    except RuntimeError:
+        causes = "the port is in use or forbidden, or the host is not this machine"
+        raise StartError(f"cannot listen on {address}: {causes}") from None
