@@ -1,0 +1,1 @@
+"""Measurements of plan quality, speed and memory. Start with `python -m benchmarks --help`."""

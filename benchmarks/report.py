@@ -1,0 +1,148 @@
+"""Results as Markdown tables."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from statistics import fmean
+
+from benchmarks.results import Result
+from benchmarks.suites import suite_of
+
+LISTED_FAULTS = 3
+
+
+def report(results: Sequence[Result]) -> str:
+    results = sorted(results, key=lambda run: (run.case.size, run.case.name, run.is_peer))
+    rows = _grouped(results, lambda run: (run.case.name, run.solver))
+    ours = [runs for runs in rows if not runs[0].is_peer]
+    classes = _grouped(
+        [run for runs in ours for run in runs], lambda run: (run.case.size_class, run.solver)
+    )
+    duels = [
+        _duel_row(runs, peer)
+        for runs in ours
+        for peer in rows
+        if peer[0].is_peer and peer[0].case.name == runs[0].case.name
+    ]
+    faults = [
+        f"{run.case.name}, {run.solver}, seed {run.seed}: {fault}"
+        for run in results
+        for fault in run.faults[:LISTED_FAULTS]
+    ]
+    parts = [
+        table([_case_row(runs) for runs in ours]),
+        table([_class_row(runs) for runs in classes]),
+        table(duels),
+        "\n".join(faults),
+    ]
+    return "\n\n".join(part for part in parts if part)
+
+
+def result_line(run: Result) -> str:
+    return (
+        f"{run.case.name}, {run.solver}, seed {run.seed}: {_number(run.value, '.2f')}"
+        f" (gap {_number(_gap([run], run.case.best), '+.2%')}) in {run.cpu_s:.1f} CPU s"
+        + (f", {len(run.faults)} faults" if run.faults else "")
+    )
+
+
+def table(rows: Sequence[dict[str, str]]) -> str:
+    if not rows:
+        return ""
+    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
+    heading = [{name: name for name in widths}, {name: "-" * widths[name] for name in widths}]
+    return "\n".join(
+        "| " + " | ".join(row[name].ljust(width) for name, width in widths.items()) + " |"
+        for row in [*heading, *rows]
+    )
+
+
+def _case_row(runs: list[Result]) -> dict[str, str]:
+    case = runs[0].case
+    gaps = [_gap([run], case.best) for run in runs]
+    listed = (
+        f"{peer} {_number(_gap(runs, value), '+.2%')}" for peer, value in case.listed_peers.items()
+    )
+    return {
+        "Case": case.name,
+        "Size": str(case.size),
+        "Solver": runs[0].solver,
+        "Seeds": str(len(runs)),
+        "Mean": _number(_of_all(fmean, (run.value for run in runs)), ".1f"),
+        "Gap": _number(_gap(runs, case.best), "+.2%"),
+        "Worst gap": _number(_of_all(max, gaps), "+.2%"),
+        suite_of(case.problem).second_figure.capitalize(): _number(
+            _of_all(max, (run.second for run in runs)), "g"
+        ),
+        "Wall s": f"{fmean(run.wall_s for run in runs):.1f}",
+        "CPU s": f"{fmean(run.cpu_s for run in runs):.1f}",
+        "Over limit s": _number(_of_all(max, map(_overshoot_s, runs)), "+.2f"),
+        "First plan s": _number(_of_all(max, (run.first_plan_s for run in runs)), ".1f"),
+        "Peak MB": _number(_of_all(max, (run.peak_mb for run in runs)), ".0f"),
+        "Against listed peers": ", ".join(listed),
+    }
+
+
+def _class_row(runs: list[Result]) -> dict[str, str]:
+    cases = _grouped(runs, lambda run: run.case.name)
+    gaps = [_gap(seeds, seeds[0].case.best) for seeds in cases]
+    return {
+        "Class": runs[0].case.size_class,
+        "Solver": runs[0].solver,
+        "Cases": str(len(cases)),
+        "Mean gap": _number(_of_all(fmean, gaps), "+.2%"),
+        "Worst case": _number(_of_all(max, gaps), "+.2%"),
+        "Over limit s": _number(_of_all(max, map(_overshoot_s, runs)), "+.2f"),
+        "Runs without a plan": str(sum(run.value is None for run in runs)),
+    }
+
+
+def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
+    """Compare with the peer's runs that found a plan."""
+    values = [run.value for run in peer if run.value is not None]
+    value, cpu_s = fmean(values) if values else None, fmean(run.cpu_s for run in peer)
+    reach_s = None if value is None else _of_all(fmean, (run.cpu_s_to_reach(value) for run in ours))
+    return {
+        "Case": ours[0].case.name,
+        "Solver": ours[0].solver,
+        "Our CPU s": f"{fmean(run.cpu_s for run in ours):.1f}",
+        "Peer": peer[0].solver,
+        "Its CPU s": f"{cpu_s:.1f}",
+        "Its plans": f"{len(values)} of {len(peer)}",
+        "Its mean": _number(value, ".1f"),
+        "Ours against it": _number(_gap(ours, value), "+.2%"),
+        "Reached at CPU s": _number(reach_s, ".1f"),
+        "Share of its time": _number(reach_s and reach_s / cpu_s, ".0%"),
+    }
+
+
+def _gap(runs: list[Result], reference: float | None) -> float | None:
+    """Return the share by which the runs' mean is worse than a reference."""
+    mean = _of_all(fmean, (run.value for run in runs))
+    if mean is None or not reference:
+        return None
+    gap = (mean - reference) / abs(reference)
+    return -gap if runs[0].case.maximise else gap
+
+
+def _overshoot_s(run: Result) -> float | None:
+    return run.limit_s and run.wall_s - run.limit_s
+
+
+def _of_all(
+    combine: Callable[[list[float]], float], values: Iterable[float | None]
+) -> float | None:
+    """Combine values unless one is missing: a failed run must not improve a mean."""
+    listed = list(values)
+    known = [value for value in listed if value is not None]
+    return combine(known) if len(known) == len(listed) else None
+
+
+def _number(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)
+
+
+def _grouped(runs: Iterable[Result], key: Callable[[Result], Hashable]) -> list[list[Result]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return list(groups.values())

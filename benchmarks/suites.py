@@ -1,0 +1,20 @@
+"""What a problem tells the benchmarks about itself, in `benchmarks/<problem>/suite.py`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Suite:
+    size: Callable[[Any], int]  # Of an instance, in its natural unit, such as tasks.
+    size_class: Callable[[Any], str]  # The line of the summary in which an instance counts.
+    second_figure: str  # Shown beside the objective.
+    # Each peer takes an instance, a seed and CPU seconds, and returns a plan or None.
+    peers: Mapping[str, Callable[[Any, int, float], Any]]
+
+
+def suite_of(problem: str) -> Suite:
+    suite: Suite = import_module(f"benchmarks.{problem}.suite").SUITE
+    return suite

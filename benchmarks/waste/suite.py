@@ -1,0 +1,31 @@
+"""The classes in which waste cases are summed up, and the peers that can solve them."""
+
+from functools import partial
+
+from benchmarks.suites import Suite
+from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
+
+
+def size_class(instance: WasteInstance) -> str:
+    count, kinds = len(instance.tasks), instance.vehicle_types
+    if count <= 15:
+        return "up to 15 tasks"
+    if len(kinds) > 1 or kinds[0].max_trips != 1 or kinds[0].HasField("shift_s"):
+        return "whole model"
+    if count <= 200:
+        return "classic, up to 200 tasks"
+    return "classic, up to 1,000 tasks" if count <= 1000 else "classic, larger"
+
+
+def _pyvrp(instance: WasteInstance, seed: int, cpu_s: float, tuned: bool) -> WastePlan | None:
+    from benchmarks.waste.pyvrp_peer import solve_with_pyvrp  # It is an optional dependency.
+
+    return solve_with_pyvrp(instance, seed, cpu_s, tuned)
+
+
+SUITE = Suite(
+    size=lambda instance: len(instance.tasks),
+    size_class=size_class,
+    second_figure="vehicles",
+    peers={"pyvrp": partial(_pyvrp, tuned=True), "pyvrp-defaults": partial(_pyvrp, tuned=False)},
+)
