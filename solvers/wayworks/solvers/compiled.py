@@ -36,10 +36,20 @@ def kernel(function: Function) -> Function:
     """Compile an inner function, which only compiled code may call.
 
     It counts no references, which makes a call several times faster. In return it cannot create
-    an array, copy a slice or return a view.
+    an array, copy a slice or return a view. Small integers and constants are passed as int64, or
+    numba would compile it again for each of them.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    compiled = numba.njit(error_model="numpy", **options)(function)
+    if not numba.config.DISABLE_JIT:
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda args, names: template(tuple(map(_widened, args)), names)
+    return cast(Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64 else kind
 
 
 @contextmanager
