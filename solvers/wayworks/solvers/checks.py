@@ -1,0 +1,99 @@
+"""Checks of a message's fields. They work on whole columns, so that a city is checked quickly."""
+
+from collections.abc import Collection, Iterable
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from wayworks.solvers.arrays import Bools, Floats
+from wayworks.solvers.findings import error, quoted
+from wayworks.v1.solve_pb2 import Finding
+
+# Far above the 2147483647 that people write for "closed", and low enough that no sum of such
+# numbers overflows 32-bit floats.
+LARGEST = 1e12
+
+
+class Rows:
+    """Like messages under check. `path` is their field, with {} for the index if it repeats."""
+
+    def __init__(self, messages: Iterable[Any], path: str, noun: str, faults: list[Finding]):
+        self.messages = list(messages)
+        self.path, self.noun, self.faults = path, noun, faults
+
+    def column(self, field: str) -> list[Any]:
+        return list(map(attrgetter(field), self.messages))
+
+    def has(self, field: str) -> Bools:
+        return np.array([message.HasField(field) for message in self.messages], dtype=np.bool_)
+
+    def refuse(self, row: int, field: str, code: str, message: str, *others: str) -> None:
+        """Record a fault. It names the row's id, if it has one, and any other ids concerned."""
+        name = getattr(self.messages[row], "id", "")
+        if name:
+            message += f" ({self.noun} {quoted(name)})"
+        path = self.path.format(row) + (f".{field}" if field else "")
+        self.faults.append(error(code, message, path, filter(None, [name, *others])))
+
+    def check_ids(self) -> dict[str, int]:
+        """Check that each row has an id of its own, and return the row of each id."""
+        first: dict[str, int] = {}
+        for row, name in enumerate(self.column("id")):
+            if not name:
+                self.refuse(row, "id", "MISSING_FIELD", f"every {self.noun} needs an id")
+            elif first.setdefault(name, row) != row:
+                message = f"is already the id of {self.path.format(first[name])}"
+                self.refuse(row, "id", "DUPLICATE_ID", message)
+        return first
+
+    def check_references(
+        self, field: str, known: dict[str, int], noun: str, where: Bools | None = None
+    ) -> np.typing.NDArray[np.int64]:
+        """Check that a field names a known thing. Return each one's row, or -1."""
+        names = self.column(field)
+        found = np.array([known.get(name, -1) for name in names], dtype=np.int64)
+        for row in rows_where((found < 0) & (True if where is None else where)):
+            self.refuse_reference(row, field, names[row], noun)
+        return found
+
+    def refuse_reference(self, row: int, field: str, name: str, noun: str) -> None:
+        if name:
+            self.refuse(row, field, "UNKNOWN_ID", f"there is no {noun} {quoted(name)}", name)
+        else:
+            self.refuse(row, field, "MISSING_FIELD", f"must be the id of a {noun}")
+
+    def check_range(
+        self, field: str, least: float = 0, most: float = LARGEST, where: Bools | None = None
+    ) -> Floats:
+        """Check a number, and return its column. A fault is NaN there, so it causes no other."""
+        values = np.array(self.column(field), dtype=np.float64)
+        wrong = ~((least <= values) & (values <= most)) & (True if where is None else where)
+        for row in rows_where(wrong):
+            message = f"must be from {number(least)} to {number(most)}, not {number(values[row])}"
+            self.refuse(row, field, "OUT_OF_RANGE", message)
+        return np.where(wrong, np.nan, values)
+
+    def check_amounts(self, *fields: str) -> None:
+        for field in fields:
+            self.check_range(field)
+
+
+def rows_where(mask: Bools) -> list[int]:
+    rows: list[int] = np.flatnonzero(mask).tolist()
+    return rows
+
+
+def number(value: float) -> str:
+    """Return a number as it should stand in a message."""
+    return f"{value:.10g}"
+
+
+def listing(names: Collection[str], most: int = 5) -> str:
+    """Return the first few of a user's ids for a message, and how many more there are."""
+    shown = ", ".join(quoted(name) for name, _ in zip(names, range(most), strict=False))
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}" + ("" if count == 1 else "s")

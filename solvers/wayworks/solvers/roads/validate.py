@@ -1,0 +1,98 @@
+"""The faults of a RoadNetwork message."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wayworks.solvers.arrays import Bools
+from wayworks.solvers.checks import LARGEST, Rows, number, rows_where
+from wayworks.v1.roads_pb2 import Position, RoadNetwork
+from wayworks.v1.solve_pb2 import Finding
+
+_DEGREES, _METRES = ("lon", "lat"), ("x", "y")
+_LIMITS = {"lon": 180, "lat": 90, "x": LARGEST, "y": LARGEST}
+
+
+class CheckedNetwork(NamedTuple):
+    """What is needed to check the things that refer to a network, even to a faulty one."""
+
+    node_index: dict[str, int]
+    link_index: dict[str, int]
+    ends: NDArray[np.int64]  # [link, from or to]; -1 for an unknown node
+    one_way: Bools  # [link]
+
+
+def check_network(network: RoadNetwork, path: str, faults: list[Finding]) -> CheckedNetwork:
+    """Add the faults of the network at the field `path` to `faults`."""
+    nodes = Rows(network.nodes, path + ".nodes[{}]", "node", faults)
+    links = Rows(network.links, path + ".links[{}]", "link", faults)
+    node_index, link_index = nodes.check_ids(), links.check_ids()
+    ends = [links.check_references(end, node_index, "node") for end in ("from_node", "to_node")]
+    links.check_amounts("time_s", "length_m", "cost", "reverse_time_s", "reverse_cost")
+    _check_positions(nodes, links)
+    one_way = np.array(links.column("one_way"), dtype=np.bool_)
+    return CheckedNetwork(node_index, link_index, np.column_stack(ends), one_way)
+
+
+def _check_positions(nodes: Rows, links: Rows) -> None:
+    placed = [(row, nodes.messages[row].position) for row in rows_where(nodes.has("position"))]
+    shapes = links.column("geometry")
+    first = placed[0][1] if placed else next((shape[0] for shape in shapes if shape), None)
+    if first is None:
+        return
+    in_degrees = first.HasField("lon") or first.HasField("lat")
+    pair, is_right = (_DEGREES, _is_in_degrees) if in_degrees else (_METRES, _is_in_metres)
+    for row, position in placed:
+        if not is_right(position):
+            _refuse_position(nodes, row, "position", position, pair)
+    for row, shape in enumerate(shapes):
+        points = shape[:]  # A slice is several times quicker than iterating.
+        if not all(map(is_right, points)):
+            index = [*map(is_right, points)].index(False)
+            _refuse_position(links, row, f"geometry[{index}]", points[index], pair)
+
+
+def _is_in_degrees(position: Position) -> bool:
+    has = position.HasField
+    if has("x") or has("y") or not (has("lon") and has("lat")):
+        return False
+    return abs(position.lon) <= _LIMITS["lon"] and abs(position.lat) <= _LIMITS["lat"]
+
+
+def _is_in_metres(position: Position) -> bool:
+    has = position.HasField
+    if has("lon") or has("lat") or not (has("x") and has("y")):
+        return False
+    return abs(position.x) <= _LIMITS["x"] and abs(position.y) <= _LIMITS["y"]
+
+
+def _refuse_position(
+    rows: Rows, row: int, field: str, position: Position, pair: tuple[str, str]
+) -> None:
+    given = {axis.name: value for axis, value in position.ListFields()}
+    if others := [axis for axis in given if axis not in pair]:
+        message = (
+            f"has {' and '.join(others)}, but the network's first position has"
+            f" {' and '.join(pair)}; use one pair throughout"
+        )
+        rows.refuse(row, field, "MIXED_COORDINATES", message)
+    elif not given:
+        rows.refuse(row, field, "MISSING_FIELD", "needs lon and lat, or x and y")
+    else:
+        for axis in pair:
+            if axis not in given:
+                message = f"a position needs both {' and '.join(pair)}"
+                rows.refuse(row, f"{field}.{axis}", "MISSING_FIELD", message)
+            elif not abs(given[axis]) <= _LIMITS[axis]:
+                rows.refuse(row, f"{field}.{axis}", "OUT_OF_RANGE", _off_the_map(axis, given))
+
+
+def _off_the_map(axis: str, given: dict[str, float]) -> str:
+    limit = number(_LIMITS[axis])
+    message = f"must be from -{limit} to {limit}, not {number(given[axis])}"
+    if axis not in _DEGREES or not np.isfinite(given[axis]):
+        return message
+    if abs(given.get("lon", np.inf)) <= 90 and abs(given.get("lat", np.inf)) <= 180:
+        return message + "; lon and lat may be swapped"
+    return message + "; if these are metres, give them as x and y"

@@ -1,0 +1,136 @@
+"""Filling in a route of which only the order of tasks is given."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE
+from wayworks.solvers.waste.evaluate.itinerary import dump_index, type_index
+from wayworks.solvers.waste.model import WasteModel
+from wayworks.v1.waste_pb2 import Trip, Visit, WasteRoute
+
+
+class _Option(NamedTuple):
+    """One way to make a stop."""
+
+    entry: int  # A point of the graph.
+    exit: int
+    cost: float = 0.0  # With the cost factor.
+    time_s: float = 0.0
+    choice: int = NONE  # The arc of a link task, or the dump.
+
+
+class _Way(NamedTuple):
+    """The best way from the depot to the end of an option."""
+
+    merit: tuple[int, float, float]  # Drives for which there is no path, cost and time.
+    option: _Option
+    arcs: list[int]  # The drive to the option.
+    before: "_Way | None"
+
+
+def has_paths(route: WasteRoute) -> bool:
+    return bool(route.return_path) or any(
+        trip.dump_path or any(visit.path for visit in trip.visits) for trip in route.trips
+    )
+
+
+def complete_route(model: WasteModel, route: WasteRoute) -> None:
+    """Write the cheapest paths, directions and dumps. A drive that has no path stays empty."""
+    kind = model.types[model.derived(type_index)[route.vehicle_type]]
+    finder, graph = model.layers[kind.layer].finder, model.graph
+    depot = _Option(graph.arrival[kind.depot], graph.departure[kind.depot])
+    stages: list[tuple[Visit | Trip | WasteRoute, list[_Option]]] = []
+    for trip in route.trips:
+        stages += [(visit, _task_options(model, visit, kind.cost_factor)) for visit in trip.visits]
+        stages.append((trip, _dump_options(model, trip)))
+    stages = [(stop, options) for stop, options in stages if options] + [(route, [depot])]
+
+    def extended(way: _Way, option: _Option) -> _Way:
+        gaps, cost, time_s = way.merit
+        path = finder.path(way.option.exit, option.entry)
+        if path.cost == np.inf:
+            gaps += 1
+        else:
+            cost, time_s = cost + kind.cost_factor * path.cost, time_s + path.time_s
+        return _Way((gaps, cost + option.cost, time_s + option.time_s), option, path.arcs, way)
+
+    ways = [_Way((0, 0.0, 0.0), depot, [], None)]
+    for _, options in stages:
+        ways = [
+            min((extended(way, option) for way in ways), key=lambda way: way.merit)
+            for option in options
+        ]
+    way = ways[0]
+    for stop, _ in reversed(stages):
+        _write(model, stop, way)
+        way = way.before or way
+
+
+def name_dumps(model: WasteModel, route: WasteRoute) -> bool:
+    """Give each trip with no dump the one at the end of its dump_path. Return whether any did."""
+    network, named = model.network, False
+    for trip in route.trips:
+        if trip.dump or (arc := _last_arc(model, trip)) == NONE:
+            continue
+        if there := [i for i, dump in enumerate(model.dumps) if dump.node == network.head[arc]]:
+            best = min(there, key=lambda i: (model.dumps[i].visit_cost, model.dumps[i].unload_s))
+            trip.dump, named = model.instance.dumps[best].id, True
+    return named
+
+
+def _last_arc(model: WasteModel, trip: Trip) -> int:
+    """Return the last arc that a trip drives, or NONE if that is not known."""
+    path = trip.dump_path
+    for visit in reversed(trip.visits):
+        if path or visit.task not in model.task_index:
+            break
+        if (link := model.tasks.link[model.task_index[visit.task]]) != NONE:
+            return int(2 * link + visit.reverse)
+        path = visit.path
+    known = path and path[-1].link in model.network.link_index
+    return model.network.arc_of(path[-1]) if known else NONE
+
+
+def _task_options(model: WasteModel, visit: Visit, cost_factor: float) -> list[_Option]:
+    task = model.task_index.get(visit.task)
+    if task is None:
+        return []
+    network, graph, modes = model.network, model.graph, model.modes
+    own = slice(modes.first[task], modes.first[task + 1])
+    link = int(model.tasks.link[task])
+    if link == NONE:
+        return [_Option(point, point) for point in modes.entry[own].tolist()]
+    arcs = [2 * link + visit.reverse] if visit.HasField("reverse") else modes.arc[own].tolist()
+    return [
+        _Option(
+            entry=int(graph.arc_start[arc]),
+            exit=int(graph.arc_end[arc]),
+            cost=cost_factor * float(network.cost[arc]),
+            time_s=float(network.time_s[arc]),
+            choice=arc,
+        )
+        for arc in arcs
+        if network.legal[arc]
+    ]
+
+
+def _dump_options(model: WasteModel, trip: Trip) -> list[_Option]:
+    graph, named = model.graph, model.derived(dump_index).get(trip.dump)
+    return [
+        _Option(graph.arrival[node], graph.departure[node], visit_cost, unload_s, index)
+        for index, (node, unload_s, visit_cost) in enumerate(model.dumps)
+        if index == named or not trip.dump
+    ]
+
+
+def _write(model: WasteModel, stop: Visit | Trip | WasteRoute, way: _Way) -> None:
+    choice = way.option.choice
+    if isinstance(stop, Visit):
+        path, stop.reverse = stop.path, choice != NONE and bool(choice & 1)
+    elif isinstance(stop, Trip):
+        path, stop.dump = stop.dump_path, model.instance.dumps[choice].id
+    else:
+        path = stop.return_path
+    for arc in way.arcs:
+        path.add(link=model.network.link_ids[arc >> 1], reverse=bool(arc & 1))

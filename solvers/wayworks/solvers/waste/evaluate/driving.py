@@ -1,0 +1,120 @@
+"""Following an itinerary link by link and turn by turn, without the graph that searches use."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.waste.evaluate.itinerary import DUMP, HOME, START, TASK, Itinerary
+from wayworks.solvers.waste.model import WasteModel
+
+
+class Drive(NamedTuple):
+    """What happens at each event. After a gap, the truck goes on from where it should be."""
+
+    place: Ints  # The node at which it leaves the truck.
+    time_s: Floats  # With service and unloading.
+    cost: Floats  # Of the link and the turn onto it, without the cost factor.
+    length_m: Floats
+    u_turn: Bools
+    turn_from: Ints  # The arc from which it turns, or NONE.
+    undrivable: Bools  # Its link is unknown, or one-way the other way. The truck stays put.
+    gap: Bools  # It does not start where the truck is.
+    banned_turn: Bools
+    banned_link: Bools
+
+
+class _ListedTurns(NamedTuple):
+    key: NDArray[np.int64]  # In rising order, and closed by one that no turn has.
+    banned: Bools
+    time_s: Floats
+    cost: Floats
+
+
+def follow(model: WasteModel, itinerary: Itinerary) -> Drive:
+    network, stops = model.network, itinerary.stops
+    count = len(itinerary.arc)
+    moves = np.flatnonzero(itinerary.arc >= 0)
+    moves = moves[network.legal[itinerary.arc[moves]]]
+    arcs = itinerary.arc[moves]
+    starts, visits, unloads = (itinerary.stops_of(kind) for kind in (START, TASK, DUMP))
+
+    begin, end = itinerary.node.copy(), itinerary.node.copy()
+    begin[moves], end[moves] = network.tail[arcs], network.head[arcs]
+    located = begin != NONE
+    place = end[np.maximum.accumulate(np.where(located, np.arange(count), 0))]
+    gap = located & (begin != np.roll(place, 1))
+    gap[starts.event] = False
+    undrivable = ~located
+    undrivable[unloads.event] = False
+
+    # A link follows on from the one before it, unless the truck was set free in between.
+    freed = gap.copy()
+    freed[starts.event] = True
+    freed[unloads.event[unloads.subject != NONE]] = True
+    follows = np.flatnonzero(np.diff(np.cumsum(freed)[moves]) == 0)
+    turns, before, after = moves[follows + 1], arcs[follows], arcs[follows + 1]
+
+    drive = Drive(
+        place=place,
+        time_s=np.zeros(count),
+        cost=np.zeros(count),
+        length_m=np.zeros(count),
+        u_turn=np.zeros(count, dtype=np.bool_),
+        turn_from=np.full(count, NONE, dtype=np.int32),
+        undrivable=undrivable,
+        gap=gap,
+        banned_turn=np.zeros(count, dtype=np.bool_),
+        banned_link=np.zeros(count, dtype=np.bool_),
+    )
+    drive.turn_from[turns], drive.u_turn[turns] = before, before ^ 1 == after
+    drive.banned_turn[turns], drive.time_s[turns], drive.cost[turns] = _turn(model, before, after)
+    drive.time_s[moves] += network.time_s[arcs]
+    drive.cost[moves] += network.cost[arcs]
+    drive.length_m[moves] = network.length_m[arcs]
+    drive.time_s[visits.event] += model.tasks.service_s[visits.subject]
+    unload_s = np.array([*(dump.unload_s for dump in model.dumps), 0])  # NONE reads the last.
+    drive.time_s[unloads.event] += unload_s[unloads.subject]
+    kinds = starts.subject[np.searchsorted(stops.event[stops.kind == HOME], moves)]
+    drive.banned_link[moves] = model.derived(_banned_links)[kinds, arcs // 2]
+    return drive
+
+
+def _turn(model: WasteModel, before: Ints, after: Ints) -> tuple[Bools, Floats, Floats]:
+    """Return whether each turn is banned, and otherwise its time and cost."""
+    network, rules = model.network, model.instance.turn_rules
+    u_turn = before ^ 1 == after
+    u_turn_cost = rules.u_turn_cost if rules.HasField("u_turn_cost") else rules.u_turn_time_s
+    ways_out = np.bincount(network.tail[network.legal], minlength=len(network.node_ids))
+    has_choice = ways_out[network.tail[after]] > 1
+
+    table = model.derived(_listed_turns)
+    key = before.astype(np.int64) * len(network.tail) + after
+    row = np.searchsorted(table.key, key)
+    listed = table.key[row] == key
+    banned = np.where(listed, table.banned[row], u_turn & has_choice & rules.ban_u_turns)
+    time_s = np.where(listed, table.time_s[row], u_turn * rules.u_turn_time_s)
+    cost = np.where(listed, table.cost[row], u_turn * u_turn_cost)
+    return banned, time_s * ~banned, cost * ~banned
+
+
+def _listed_turns(model: WasteModel) -> _ListedTurns:
+    network, turns = model.network, model.instance.turn_rules.turns[:]
+    arc_count = len(network.tail)
+    keys = [network.arc_of(t.from_step) * arc_count + network.arc_of(t.to_step) for t in turns]
+    columns: tuple[NDArray[Any], ...] = (
+        np.array([*keys, arc_count**2], dtype=np.int64),
+        np.array([*(turn.banned for turn in turns), False]),
+        np.array([*(turn.time_s for turn in turns), 0.0]),
+        np.array([*(turn.cost if turn.HasField("cost") else turn.time_s for turn in turns), 0.0]),
+    )
+    order = np.argsort(columns[0])
+    return _ListedTurns(*(column[order] for column in columns))
+
+
+def _banned_links(model: WasteModel) -> Bools:
+    banned = np.zeros((len(model.types), len(model.network.link_ids)), dtype=np.bool_)
+    for index, kind in enumerate(model.instance.vehicle_types):
+        banned[index, [model.network.link_index[link] for link in kind.banned_links]] = True
+    return banned

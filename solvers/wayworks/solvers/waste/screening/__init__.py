@@ -1,0 +1,116 @@
+"""What can be known of an instance before a search: what can be served, and by which trucks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wayworks.solvers.arrays import Bools, Floats, Ints
+from wayworks.solvers.checks import counted, listing, number
+from wayworks.solvers.findings import error, errors_in, warning
+from wayworks.solvers.waste.model import SLACK, WasteModel
+from wayworks.solvers.waste.screening import obstacles
+from wayworks.solvers.waste.screening.access import access_of, any_by_task, least_by_task
+from wayworks.solvers.waste.screening.fleet import fleet_faults
+from wayworks.v1 import waste_pb2
+from wayworks.v1.solve_pb2 import Finding
+
+
+@dataclass(frozen=True)
+class Screening:
+    """An instance at one level of credibility. No feasible plan uses a mode that is not `usable`.
+
+    The reverse need not hold. A usable mode may fit the shift only on the quickest paths, or be
+    open only to a truck that turns round in a dump on another trip.
+    """
+
+    model: WasteModel
+    weight_kg: Floats  # [task]; as planned
+    carries: Bools  # [type, task]; the type has trucks, and they take the weight
+    usable: Bools  # [type, mode]
+    servable: Bools  # [task]; some mode of it is usable
+    reasons: Ints  # [task]; the UnservedReason if it is left out
+
+    @cached_property
+    def alone_cost(self) -> Floats:
+        """[type, task]: the cost of a route for that task alone, without the fixed cost.
+
+        It takes the cheapest paths, whatever the shift. It is infinite if the type cannot serve
+        the task, or can do so only together with another trip.
+        """
+        costs = [self.model.derived(access_of, kind).alone_cost for kind in range(len(self.usable))]
+        return np.stack(
+            [least_by_task(self.model, c) for c in np.where(self.usable, costs, np.inf)]
+        )
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Errors for what makes the instance infeasible, then warnings.
+
+        A search passes them on in its outcome. A sweep passes on those of one level only.
+        """
+        model, required = self.model, bool(np.isinf(self.model.tasks.skip_cost).any())
+        if not any(kind.limit for kind in model.types):
+            report, names = error if required else warning, model.instance.vehicle_types
+            message = "there is no truck, because every vehicle type has a count of 0"
+            return [
+                report("FLEET_TOO_SMALL", message, "waste.vehicle_types", (k.id for k in names))
+            ]
+        carried = np.any(self.carries, axis=0)
+        unreachable = carried & (self.reasons == waste_pb2.UNSERVED_REASON_UNREACHABLE)
+        too_far = self.reasons == waste_pb2.UNSERVED_REASON_TOO_FAR
+        can_serve = np.stack([any_by_task(model, usable) for usable in self.usable])
+        findings = [
+            *obstacles.closed_dumps(model, required),
+            *obstacles.too_heavy(model, ~carried, self.weight_kg),
+            *obstacles.unreachable(model, unreachable, self.carries),
+            *obstacles.too_far(model, too_far, self.carries),
+            *fleet_faults(model, self.weight_kg, can_serve),
+        ]
+        return sorted(findings, key=lambda finding: -finding.severity)
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it is proven that no plan exists at this level."""
+        return bool(errors_in(self.findings))
+
+
+def screen(model: WasteModel, level: float) -> Screening:
+    """The paths are found at the first call for a model, so further levels cost little."""
+    weight_kg, task = model.planned_kg(level), model.modes.task
+    fits = np.stack([weight_kg <= kind.capacity_kg + SLACK for kind in model.types])
+    carries = fits & [[kind.limit > 0] for kind in model.types]
+    route_s = np.stack([model.derived(access_of, k).route_s for k in range(len(model.types))])
+    reaches = carries[:, task] & np.isfinite(route_s)
+    usable = reaches & (route_s <= [[kind.shift_s + SLACK] for kind in model.types])
+    servable = any_by_task(model, np.any(usable, axis=0))
+    causes = {
+        waste_pb2.UNSERVED_REASON_TOO_HEAVY: ~fits.any(axis=0),
+        waste_pb2.UNSERVED_REASON_UNREACHABLE: ~any_by_task(model, np.any(reaches, axis=0)),
+        waste_pb2.UNSERVED_REASON_TOO_FAR: ~servable,
+    }
+    reasons = np.select([*causes.values()], [*causes], waste_pb2.UNSERVED_REASON_NOT_CHOSEN)
+    return Screening(model, weight_kg, carries, usable, servable, reasons.astype(np.int32))
+
+
+def no_full_plan(model: WasteModel, left_out_tasks: Iterable[int]) -> Finding:
+    """For a search whose best attempt left out these required tasks."""
+    names = [model.task_ids[task] for task in left_out_tasks]
+    left = f"; its best left out {counted(len(names), 'task')}: {listing(names)}" if names else ""
+    message = (
+        f"the search found no plan with room for every task that must be served{left}."
+        " One may exist: allow more time or more trucks, or give the tasks a skip_cost"
+    )
+    return error("NO_FULL_PLAN", message, "waste.tasks", names)
+
+
+def level_infeasible(level: float, screening: Screening | None) -> Finding:
+    """For a level that a sweep leaves out. Only an infeasible screening makes that a proof."""
+    faults = errors_in(screening.findings) if screening else []
+    if faults:
+        message = f"there is no plan at credibility {number(level)}: {faults[0].message}"
+    else:
+        message = f"the search found no plan at credibility {number(level)}, though one may exist"
+    ids = dict.fromkeys(name for fault in faults for name in fault.ids)
+    return warning("LEVEL_INFEASIBLE", message, "waste.uncertainty.sweep", ids)

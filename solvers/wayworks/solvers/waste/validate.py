@@ -1,0 +1,154 @@
+"""The faults of a WasteInstance message. Its initial_plan is for the evaluator to judge."""
+
+import numpy as np
+
+from wayworks.solvers.checks import Rows, counted, listing, number, rows_where
+from wayworks.solvers.findings import error, quoted, warning
+from wayworks.solvers.roads.validate import CheckedNetwork, check_network
+from wayworks.v1 import waste_pb2
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
+
+LEAST_CAPACITY_KG = 0.001
+MOST_COST_FACTOR = 1e6
+MOST_COUNT = 2**31 - 1
+MOST_SEED = 65535
+MOST_SAMPLES = 1_000_000
+MOST_DRAWS = 1_000_000_000  # Samples times tasks: some seconds of simulation for each plan.
+MOST_TURNS = 10_000_000  # Listed or not. A city of 100,000 streets has under a million.
+
+
+def validate(instance: WasteInstance) -> list[Finding]:
+    faults: list[Finding] = []
+    network = check_network(instance.network, "waste.network", faults)
+    _check_tasks(Rows(instance.tasks, "waste.tasks[{}]", "task", faults), network)
+    _check_dumps(Rows(instance.dumps, "waste.dumps[{}]", "dump", faults), network)
+    types = Rows(instance.vehicle_types, "waste.vehicle_types[{}]", "vehicle type", faults)
+    _check_vehicle_types(types, network)
+    _check_turn_rules(instance.turn_rules, network, faults)
+    uncertainty = Rows([instance.uncertainty], "waste.uncertainty", "uncertainty", faults)
+    uncertainty.check_range("credibility", most=1)
+    most_samples = min(MOST_SAMPLES, MOST_DRAWS // max(1, len(instance.tasks)))
+    uncertainty.check_range("samples", 1, most_samples, where=uncertainty.has("samples"))
+    uncertainty.check_range("seed", most=MOST_SEED)
+    Rows([instance], "waste", "instance", faults).check_amounts("default_skip_cost")
+    return faults
+
+
+def _check_tasks(tasks: Rows, network: CheckedNetwork) -> None:
+    tasks.check_ids()
+    on_link, at_node = tasks.has("link"), tasks.has("node")
+    for row in rows_where(~on_link & ~at_node):
+        tasks.refuse(row, "place", "MISSING_FIELD", "a task needs a link or a node")
+    link = tasks.check_references("link", network.link_index, "link", on_link)
+    tasks.check_references("node", network.node_index, "node", at_node)
+
+    direction = np.array(tasks.column("direction"), dtype=np.int64)
+    known = np.isin(direction, waste_pb2.Direction.values())
+    for row in rows_where(~known):
+        message = f"must be one of {', '.join(waste_pb2.Direction.keys())}, not {direction[row]}"
+        tasks.refuse(row, "direction", "OUT_OF_RANGE", message)
+    for row in rows_where(at_node & known & (direction != waste_pb2.DIRECTION_UNSPECIFIED)):
+        tasks.refuse(row, "direction", "INVALID_DIRECTION", "a task at a node has no direction")
+    one_way = np.append(network.one_way, False)[link]  # No link reads the last.
+    for row in rows_where(one_way & (direction == waste_pb2.DIRECTION_REVERSE)):
+        name = tasks.messages[row].link
+        message = f"is DIRECTION_REVERSE, but link {quoted(name)} is one-way"
+        tasks.refuse(row, "direction", "INVALID_DIRECTION", message, name)
+
+    likely = tasks.check_range("demand_kg")
+    low, high = tasks.check_range("demand_low_kg"), tasks.check_range("demand_high_kg")
+    for field, values, wrong, relation in (
+        ("demand_low_kg", low, low > likely, "at most"),
+        ("demand_high_kg", high, (high < likely) & tasks.has("demand_high_kg"), "at least"),
+    ):
+        for row in rows_where(wrong):
+            message = (
+                f"must be {relation} demand_kg, which is {number(likely[row])},"
+                f" not {number(values[row])}"
+            )
+            tasks.refuse(row, field, "WEIGHTS_OUT_OF_ORDER", message)
+    tasks.check_amounts("service_time_s", "skip_cost")
+
+
+def _check_dumps(dumps: Rows, network: CheckedNetwork) -> None:
+    if not dumps.messages:
+        dumps.faults.append(error("MISSING_FIELD", "at least one dump is needed", "waste.dumps"))
+    dumps.check_ids()
+    dumps.check_references("node", network.node_index, "node")
+    dumps.check_amounts("unload_time_s", "visit_cost")
+
+
+def _check_vehicle_types(types: Rows, network: CheckedNetwork) -> None:
+    if not types.messages:
+        message = "at least one vehicle type is needed"
+        types.faults.append(error("MISSING_FIELD", message, "waste.vehicle_types"))
+    types.check_ids()
+    types.check_references("depot_node", network.node_index, "node")
+    types.check_range("capacity_kg", least=LEAST_CAPACITY_KG)
+    types.check_amounts("fixed_cost", "shift_s")
+    types.check_range("count", 0, MOST_COUNT)
+    types.check_range("max_trips", 1, MOST_COUNT, where=types.has("max_trips"))
+    types.check_range("cost_factor", most=MOST_COST_FACTOR)
+    for row, links in enumerate(types.column("banned_links")):
+        for index, link in enumerate(links):
+            if link not in network.link_index:
+                types.refuse_reference(row, f"banned_links[{index}]", link, "link")
+
+
+def _check_turn_rules(rules: TurnRules, network: CheckedNetwork, faults: list[Finding]) -> None:
+    Rows([rules], "waste.turn_rules", "rules", faults).check_amounts("u_turn_time_s", "u_turn_cost")
+    if rules.turns:
+        _check_turns(Rows(rules.turns, "waste.turn_rules.turns[{}]", "turn", faults), network)
+    if rules.turns or rules.ban_u_turns or rules.u_turn_time_s or rules.u_turn_cost:
+        link_ends = np.bincount(network.ends[network.ends >= 0])
+        if (turn_count := int(link_ends @ link_ends)) > MOST_TURNS:
+            node = next(n for n, row in network.node_index.items() if row == link_ends.argmax())
+            message = (
+                f"with turn rules a network may have {MOST_TURNS} turns, but this one has"
+                f" {turn_count}; {link_ends.max()} links meet at node {quoted(node)}"
+            )
+            faults.append(error("OUT_OF_RANGE", message, "waste.network.links", [node]))
+
+
+def _check_turns(turns: Rows, network: CheckedNetwork) -> None:
+    def links_of(row: int) -> tuple[str, str]:
+        return turns.messages[row].from_step.link, turns.messages[row].to_step.link
+
+    def arcs_of(field: str) -> np.typing.NDArray[np.int64]:
+        steps = Rows(turns.column(field), f"{turns.path}.{field}", "step", turns.faults)
+        links = steps.check_references("link", network.link_index, "link")
+        return 2 * links + np.array(steps.column("reverse"), dtype=np.int64)
+
+    before, after = arcs_of("from_step"), arcs_of("to_step")
+    turns.check_amounts("time_s", "cost")
+    rows = np.flatnonzero((before >= 0) & (after >= 0))
+    before, after = before[rows], after[rows]
+    tail = network.ends.ravel()  # [arc]
+    end, start = tail[before ^ 1], tail[after]
+    node_ids = {row: name for name, row in network.node_index.items()}
+    for index in rows_where((end != start) & (end >= 0) & (start >= 0)):
+        links = links_of(rows[index])
+        message = (
+            f"link {quoted(links[1])} starts at node {quoted(node_ids[start[index]])} as driven,"
+            f" but link {quoted(links[0])} ends at node {quoted(node_ids[end[index]])}"
+        )
+        turns.refuse(rows[index], "to_step", "LINKS_DO_NOT_MEET", message, *links)
+
+    _, first, same = np.unique(before * len(tail) + after, return_index=True, return_inverse=True)
+    for index in rows_where(first[same] != np.arange(len(rows))):
+        links = links_of(rows[index])
+        message = (
+            f"the turn from link {quoted(links[0])} to link {quoted(links[1])} is already"
+            f" {turns.path.format(rows[first[same[index]]])}"
+        )
+        turns.refuse(rows[index], "", "DUPLICATE_TURN", message, *links)
+
+    wrong_way = np.column_stack([np.zeros_like(network.one_way), network.one_way]).ravel()
+    if unused := rows[wrong_way[before] | wrong_way[after]].tolist():
+        names = dict.fromkeys(link for row in unused for link in links_of(row))
+        message = (
+            f"{counted(len(unused), 'turn')} can never be made, for running against a one-way"
+            f" link; see {listing(names)}"
+        )
+        turns.faults.append(warning("TURN_UNUSED", message, turns.path.format(unused[0]), names))
