@@ -23,6 +23,7 @@ class Trip(NamedTuple):
 class Route(NamedTuple):
     vehicle_type: int
     trips: Sequence[Trip]
+    paths: Sequence[list[int]] | None = None  # The arcs of each drive, if the search chose them.
 
 
 def build_plan(
@@ -73,6 +74,8 @@ def write_route(
 
 
 def _paths_of(model: WasteModel, route: Route, distances: Distances | None) -> Iterator[list[int]]:
+    if route.paths is not None:
+        return iter(route.paths)
     kind = model.types[route.vehicle_type]
     finder = model.layers[kind.layer].finder
     sources, targets = legs_of(model, route)

@@ -1,0 +1,1 @@
+"""The `exact` algorithm: proofs by dynamic programming, and bounds from CP-SAT."""

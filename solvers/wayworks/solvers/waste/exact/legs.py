@@ -1,0 +1,157 @@
+"""The drives between stops, in 64 bits, so that an exact fit is judged as the evaluator does.
+
+The stops are all the modes, then the dumps, then the depot of each vehicle type. A leg may have
+several options, because under a shift a dearer path can be worth taking for being quicker.
+"""
+
+import heapq
+from collections.abc import Callable, Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Floats, Ints
+from wayworks.solvers.roads.dijkstra import tree_from
+from wayworks.solvers.roads.graph import Edges, by_time
+from wayworks.solvers.waste.model import SLACK, WasteModel
+from wayworks.solvers.waste.routes import Route, Trip
+
+NOISE = 1e-9  # Sums that differ by less are one sum, added up in two orders.
+POINTS_PER_STEP = 200_000
+LABELS_PER_STEP = 4000
+MOST_PATH_LABELS = 300_000
+MOST_OPTIONS = 64
+
+
+class Legs(NamedTuple):
+    """The legs of one layer. Options come cheapest first, and are padded with infinity."""
+
+    cost: Floats  # [stop, stop, option]
+    time_s: Floats  # [stop, stop, option]
+    arcs: Callable[[int, int, int], list[int]]  # Takes the same three indices.
+
+
+def stop_points(model: WasteModel) -> tuple[Ints, Ints]:
+    """Return the point at which each stop is left, and that at which it is entered."""
+    yards = [dump.node for dump in model.dumps] + [kind.depot for kind in model.types]
+    exits = np.append(model.modes.exit, [model.graph.departure[node] for node in yards])
+    return exits, np.append(model.modes.entry, [model.graph.arrival[node] for node in yards])
+
+
+def extreme_legs(model: WasteModel, layer: int) -> Generator[None, None, Legs]:
+    """Return the cheapest path of each leg and, where that matters, the quickest after it."""
+    edges, (exits, entries) = model.layers[layer].finder.edges, stop_points(model)
+    timed = any(kind.layer == layer and kind.shift_s < np.inf for kind in model.types)
+    graphs = [edges]
+    if timed and not np.array_equal(edges.cost, edges.time_s):
+        graphs.append(by_time(edges))
+    cost, time_s = np.empty((2, len(exits), len(entries), len(graphs)))
+    searched = 0
+    for option, graph in enumerate(graphs):
+        first, second = (time_s, cost) if option else (cost, time_s)
+        for point in np.unique(exits):
+            labels, rows = tree_from(graph, np.array([point]))[entries], exits == point
+            first[rows, :, option], second[rows, :, option] = labels["cost"], labels["time_s"]
+            if (searched := searched + len(edges.first)) >= POINTS_PER_STEP:
+                searched = 0
+                yield
+
+    def arcs(source: int, target: int, option: int) -> list[int]:
+        labels = tree_from(graphs[option], exits[source : source + 1])
+        return _arcs_to(int(entries[target]), labels["parent"], labels["arc"])
+
+    return Legs(cost, time_s, arcs)
+
+
+def optimistic(legs: Legs) -> Legs:
+    """Pretend that the cheapest path is also the quickest. No real plan beats one on these legs."""
+    return Legs(legs.cost[:, :, :1], legs.time_s.min(axis=2, keepdims=True), legs.arcs)
+
+
+def efficient_legs(model: WasteModel, layer: int) -> Generator[None, None, Legs | None]:
+    """Return every path that no other beats in both cost and time, or None if they are too many."""
+    edges, (exits, entries) = model.layers[layer].finder.edges, stop_points(model)
+    longest_s = max(kind.shift_s for kind in model.types if kind.layer == layer) + SLACK
+    labels: list[_Label] = []
+    found = {}
+    for point in np.unique(exits).tolist():
+        found[point] = yield from _label_paths(edges, point, longest_s, labels)
+        if len(labels) > MOST_PATH_LABELS:
+            return None
+    options = [[found[point].get(end, []) for end in entries.tolist()] for point in exits.tolist()]
+    width = max(len(leg) for row in options for leg in row)
+    if width > MOST_OPTIONS:
+        return None
+    index = np.array([[leg + [NONE] * (width - len(leg)) for leg in row] for row in options])
+    table = np.array([*labels, _Label(np.inf, np.inf, NONE, NONE, NONE)])  # NONE reads the last.
+    parent, arc = table[:, 3:].astype(np.int32).T
+    return Legs(table[index, 0], table[index, 1], lambda *leg: _arcs_to(index[leg], parent, arc))
+
+
+class _Label(NamedTuple):
+    cost: float
+    time_s: float
+    point: int
+    parent: int  # The label before.
+    arc: int
+
+
+def _label_paths(
+    edges: Edges, source: int, longest_s: float, labels: list[_Label]
+) -> Generator[None, None, dict[int, list[int]]]:
+    """Add the efficient paths from a point to `labels`, and return their indices by end point."""
+    found: dict[int, list[int]] = {}
+    quickest_s: dict[int, float] = {}
+    waiting = [_Label(0.0, 0.0, source, NONE, NONE)]
+    while waiting and len(labels) <= MOST_PATH_LABELS:
+        label = heapq.heappop(waiting)
+        if label.time_s > longest_s or label.time_s + NOISE >= quickest_s.get(label.point, np.inf):
+            continue
+        quickest_s[label.point] = label.time_s
+        found.setdefault(label.point, []).append(len(labels))
+        out = slice(edges.first[label.point], edges.first[label.point + 1])
+        for head, cost, time_s, arc in zip(
+            *(each[out].tolist() for each in edges[1:]), strict=True
+        ):
+            onward = _Label(label.cost + cost, label.time_s + time_s, head, len(labels), arc)
+            heapq.heappush(waiting, onward)
+        labels.append(label)
+        if len(labels) % LABELS_PER_STEP == 0:
+            yield
+    return found
+
+
+def _arcs_to(end: int, parent: Ints, arc: Ints) -> list[int]:
+    arcs = []
+    while end != NONE:
+        if arc[end] != NONE:
+            arcs.append(int(arc[end]))
+        end = parent[end]
+    return arcs[::-1]
+
+
+def with_stops(model: WasteModel, vehicle_type: int, legs: Legs) -> tuple[Floats, Floats]:
+    """Return what each leg costs a vehicle type, and takes, together with the stop at its end."""
+    kind, modes = model.types[vehicle_type], model.modes
+    yards, free = np.zeros(len(model.dumps) + len(model.types)), np.zeros(len(model.types))
+    driven = np.append(np.where(model.open_modes(kind.layer), modes.cost, np.inf), yards)
+    fees = np.concatenate([np.zeros(len(modes.task)), [d.visit_cost for d in model.dumps], free])
+    stop_s = np.concatenate([modes.time_s, [dump.unload_s for dump in model.dumps], free])
+    cost = legs.cost + driven[:, None]
+    np.multiply(cost, kind.cost_factor, out=cost, where=cost < np.inf)
+    return cost + fees[:, None], legs.time_s + stop_s[:, None]
+
+
+def route_through(
+    model: WasteModel, vehicle_type: int, stops: Sequence[int], options: Sequence[int], legs: Legs
+) -> Route:
+    """Return the route along some stops from depot to depot, with each leg's chosen path."""
+    first_dump, trips = len(model.modes.task), []
+    modes: list[int] = []
+    for stop in stops[1:-1]:
+        if stop < first_dump:
+            modes.append(stop)
+        else:
+            trips.append(Trip(modes, stop - first_dump))
+            modes = []
+    return Route(vehicle_type, trips, list(map(legs.arcs, stops, stops[1:], options)))
