@@ -9,6 +9,7 @@ INTERRUPTED = 130
 
 def report(error: Exception) -> int:
     """Tell the user what went wrong, and return the exit status."""
+    from wayworks import client
     from wayworks.files.errors import FileError
     from wayworks.service.errors import StartError
     from wayworks.solvers import InvalidRequestError
@@ -17,9 +18,29 @@ def report(error: Exception) -> int:
         case InvalidRequestError():
             say_findings(error.findings)
             return BAD_INPUT
-        case FileError() | StartError():
+        case client.InvalidRequestError() if len(error.findings) == 1:
+            say_findings(error.findings)
+            return BAD_INPUT
+        case client.InvalidRequestError():
+            say_findings(error.findings)
+            complain(f"the server refused the request: {error}")
+            return BAD_INPUT
+        case client.AuthenticationError():
+            complain(f"{error}\nSet WAYWORKS_TOKEN to the server's token.")
+            return BAD_INPUT
+        case client.JobFailedError():
+            complain(str(error))
+        case (
+            FileError()
+            | StartError()
+            | client.NotFoundError()
+            | client.ConflictError()
+            | client.LimitError(retry_after_s=None)
+        ):
             complain(str(error))
             return BAD_INPUT
+        case client.WayworksError():
+            complain(str(error))
         case OSError(filename=name) if name is not None:
             complain(f"{name}: {error.strerror}")
             return BAD_INPUT

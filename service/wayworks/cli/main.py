@@ -10,7 +10,19 @@ from typing import Annotated
 
 import typer
 
-from wayworks.cli import failures, serve
+from wayworks.cli import (
+    demo,
+    evaluate,
+    example,
+    failures,
+    health,
+    info,
+    jobs,
+    serve,
+    solve,
+    validate,
+    warmup,
+)
 
 app = typer.Typer(
     name="wayworks",
@@ -39,8 +51,17 @@ def _wayworks(
     """Plan a city's transport work. Start with `wayworks demo`."""
 
 
-# The subcommands, in the order of the help: app.command("name")(module.function)
+# The subcommands, in the order of the help.
+app.command("demo")(demo.demo)
+app.command("example")(example.example)
+app.command("validate")(validate.validate)
+app.command("solve")(solve.solve)
+app.command("evaluate")(evaluate.evaluate)
 app.command("serve")(serve.serve)
+app.command("health")(health.health)
+app.command("info")(info.info)
+app.command("warmup")(warmup.warmup)
+app.add_typer(jobs.app, name="jobs")
 
 
 def main() -> None:

@@ -54,3 +54,17 @@ def say_findings(
         complain(one_line(f"{place}{finding.message}{code}"), severity)
     if more := max(total, len(findings)) - len(shown):
         say(f"... and {more:,} more")
+
+
+def table(rows: Sequence[Sequence[str]], left: int | None = None, indent: str = "") -> str:
+    """Line up cells in columns: the first `left` (by default all) flush left, the rest right."""
+    cells = [[one_line(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    aligns = [str.ljust if left is None or at < left else str.rjust for at in range(len(widths))]
+    lines = (
+        "  ".join(
+            align(cell, width) for cell, align, width in zip(row, aligns, widths, strict=True)
+        )
+        for row in cells
+    )
+    return "\n".join((indent + line).rstrip() for line in lines)

@@ -75,7 +75,7 @@ def export_plan(_: Parent, encoded: bytes, settings: Settings) -> bytes:
     return bytes(export.export_plan(call).SerializeToString())
 
 
-def describe_problems(_: Parent) -> list[ProblemInfo]:
+def describe_problems(_: Parent | None = None) -> list[ProblemInfo]:
     return [
         ProblemInfo(
             name=name,

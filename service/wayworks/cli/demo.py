@@ -1,0 +1,106 @@
+"""wayworks demo"""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from wayworks.cli.failures import NO_PLAN
+from wayworks.cli.flags import check_problem, duration_flag
+from wayworks.cli.interrupts import raise_on_interrupt
+from wayworks.cli.terminal import say, say_findings, show
+
+STOP_PATIENCE_S = 15
+
+
+def demo(
+    problem: Annotated[
+        str, typer.Argument(metavar="[PROBLEM]", callback=check_problem, help="What to plan.")
+    ] = "waste",
+    time_limit: Annotated[timedelta | None, duration_flag("Default: the example's own.")] = None,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write the page.")
+    ] = Path("wayworks-demo.html"),
+) -> None:
+    """Start a server, have it plan for an invented town, and write the plan as a page."""
+    from wayworks.cli import summary
+    from wayworks.cli.progress import ProgressView
+    from wayworks.client import Client
+    from wayworks.files.examples import example_request
+    from wayworks.files.writing import check_writable, write_bytes
+
+    check_writable(out)
+    raise_on_interrupt()
+    token = secrets.token_urlsafe()
+    say("Starting a server ...")
+    with _server(token) as address, Client(address, token=token) as client:
+        request = example_request(problem, "town")
+        if time_limit is not None:
+            request.options.time_limit.FromTimedelta(time_limit)
+        job = client.submit(request)
+        say(f"Submitted the {problem} example to {address} as {job.name}")
+        with ProgressView(request.options) as view:
+            try:
+                response = job.result(view)
+            except KeyboardInterrupt:
+                job.cancel()
+                response = job.result(view)
+        show(summary.of_response(response))
+        say_findings(response.findings)
+        if not summary.plans_of(response):
+            raise typer.Exit(NO_PLAN)
+        write_bytes(out, client.export_plan(request, response).files[0].content)
+    show(f"Open the map and the routes in a browser: {out.resolve().as_uri()}")
+
+
+@contextmanager
+def _server(token: str) -> Iterator[str]:
+    """Run a private server that leaves nothing behind, and yield its address."""
+    # The user's settings are for their own server: its database, its certificates and so on.
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.upper().startswith("WAYWORKS_") or name.endswith("_CACHE_DIR")
+    }
+    with TemporaryDirectory(prefix="wayworks-demo-") as folder:
+        settings = {"token": token, "database": f"sqlite:///{folder}/jobs.db", "log_format": "json"}
+        settings |= {"port": "0", "workers": "1", "solve_slots": "1", "check_slots": "1"}
+        settings |= {"precompile": "false"}
+        environment |= {f"WAYWORKS_{name.upper()}": value for name, value in settings.items()}
+        log_file = Path(folder, "server.log")
+        with log_file.open("wb") as log:
+            server = subprocess.Popen(
+                [sys.executable, "-P", "-m", "wayworks.cli", "serve"],
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,  # Ctrl-C is for us: the server has a plan to hand over.
+            )
+        try:
+            yield f"127.0.0.1:{_port_of(server, log_file)}"
+        finally:
+            server.terminate()
+            try:
+                server.wait(STOP_PATIENCE_S)
+            finally:
+                server.kill()
+
+
+def _port_of(server: "subprocess.Popen[bytes]", log_file: Path) -> int:
+    while server.poll() is None:
+        for line in log_file.read_bytes().split(b"\n")[:-1]:
+            if line.startswith(b"{") and (record := json.loads(line))["event"] == "listening":
+                return int(record["port"])
+        time.sleep(0.05)
+    raise OSError(f"the server did not start:\n{log_file.read_text(errors='replace').strip()}")

@@ -1,0 +1,46 @@
+"""wayworks evaluate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayworks.cli.failures import NO_PLAN
+from wayworks.cli.flags import OutFile, RequestFile, ServerFlags, with_groups
+from wayworks.cli.terminal import say_findings
+
+
+@with_groups
+def evaluate(
+    request_file: RequestFile,
+    plan_file: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A plan, a result, or a table of your routes.")
+    ],
+    *,
+    index: Annotated[
+        int | None,
+        typer.Option("--plan", metavar="N", help="Of a result, from 0. Default: the recommended."),
+    ] = None,
+    out: OutFile = None,
+    remote: ServerFlags,
+) -> None:
+    """Score a plan. The exit status is 1 if it breaks a rule."""
+    from wayworks.cli import summary
+    from wayworks.cli.inputs import read_plan, read_request
+    from wayworks.cli.output import Output
+
+    output = Output(out, request_file)
+    request = read_request(request_file)
+    plan = read_plan(plan_file, request, index)
+    if remote.server:
+        with remote.connect() as client:
+            evaluation = client.evaluate(request, plan)
+    else:
+        from wayworks import solvers
+
+        evaluation = solvers.evaluate(request, plan)
+    output.write(evaluation)
+    output.tell(summary.of_evaluation(evaluation))
+    say_findings(evaluation.findings)
+    if not evaluation.feasible:
+        raise typer.Exit(NO_PLAN)

@@ -1,0 +1,46 @@
+"""wayworks warmup"""
+
+from time import monotonic
+from typing import Annotated
+
+import typer
+
+from wayworks.cli.flags import check_problem
+from wayworks.cli.terminal import complain, say, show
+
+
+def warmup(
+    problem: Annotated[
+        str | None,
+        typer.Argument(metavar="[PROBLEM]", callback=check_problem, help="Default: all of them."),
+    ] = None,
+) -> None:
+    """Compile the solvers now, so that the first solve does not have to."""
+    from wayworks.solvers.compiled import cache_folder
+    from wayworks.solvers.problems import PROBLEM_NAMES
+
+    for name in [problem] if problem else PROBLEM_NAMES:
+        _warm(name)
+    if folder := cache_folder():
+        show(f"The compiled code is in {folder}")
+    else:
+        complain("no folder can keep the compiled code; set WAYWORKS_CACHE_DIR to a writable one")
+        raise typer.Exit(1)
+
+
+def _warm(name: str) -> None:
+    from wayworks.solvers.driver import warm_up
+    from wayworks.solvers.problems import problem_named
+
+    began, compiled = monotonic(), False
+
+    def announce() -> None:
+        nonlocal compiled
+        if not compiled:
+            say(f"Compiling {name} ...")
+        compiled = True
+
+    problem = problem_named(name)
+    for algorithm in problem.algorithms:
+        warm_up(problem, algorithm, announce)
+    show(f"{'Compiled' if compiled else 'Loaded'} {name} in {monotonic() - began:.1f} s")
