@@ -24,7 +24,7 @@ def read_plan(path: Path, request: SolveRequest, index: int | None = None) -> Pl
     if is_message_file(path):
         found = read_one_of(path, Plan, SolveResponse, EvaluateResponse, Job, type(own))
     else:
-        from wayworks.files.plans import read_plan_table  # type: ignore[import-untyped, unused-ignore]
+        from wayworks.files.plans import read_plan_table
 
         found = read_plan_table(path, request)
 

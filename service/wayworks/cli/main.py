@@ -16,6 +16,7 @@ from wayworks.cli import (
     example,
     failures,
     health,
+    import_,
     info,
     jobs,
     serve,
@@ -54,6 +55,7 @@ def _wayworks(
 # The subcommands, in the order of the help.
 app.command("demo")(demo.demo)
 app.command("example")(example.example)
+app.add_typer(import_.app, name="import")
 app.command("validate")(validate.validate)
 app.command("solve")(solve.solve)
 app.command("evaluate")(evaluate.evaluate)

@@ -2,12 +2,14 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from pathlib import Path
 
 from wayworks.files.errors import FileError
 
 _GZIP_MARK = b"\x1f\x8b"
+_OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp932", "cp949", "gb18030"]
 _BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,6 +37,13 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
 
+def opening_of(path: Path) -> str:
+    """Return a file's first characters after any white space, to tell its format by."""
+    start = read_bytes(path, 4096)
+    encoding = _unicode_encoding(start) or "utf-8"
+    return start.decode(encoding, errors="replace").lstrip("\ufeff").lstrip()
+
+
 def decode(content: bytes, path: Path) -> str:
     """Return the text in `content`. The path is for messages."""
     encoding = encoding_of(content)
@@ -50,7 +59,20 @@ def decode(content: bytes, path: Path) -> str:
 
 
 def encoding_of(content: bytes) -> str:
-    """Name the Unicode encoding that fits, or else Western Windows, which is only a guess."""
+    """Name the Unicode encoding that fits, or else guess a Windows one."""
+    if encoding := _unicode_encoding(content):
+        return encoding
+    # Western text has an accent here and there. Other scripts have whole words above ASCII.
+    if re.search(rb"[\x80-\xff]{4}", content):
+        from charset_normalizer import from_bytes  # Slow to load, and rarely needed.
+
+        words = b" ".join(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", content))
+        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    return "cp1252"
+
+
+def _unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -60,5 +82,5 @@ def encoding_of(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return None
     return "utf-8"

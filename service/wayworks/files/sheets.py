@@ -1,0 +1,75 @@
+"""The cells of a CSV file or a spreadsheet, before anything is known of their meaning."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import python_calamine
+
+from wayworks.files.errors import FileError
+from wayworks.files.report import Report
+from wayworks.files.text import decode, encoding_of, read_bytes
+
+Cell = str | float  # A float only where a spreadsheet holds a number.
+
+_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SEPARATORS = ",;\t|\u060c\u061b"  # The last two are Arabic.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060]")
+
+
+class Sheet(NamedTuple):
+    name: str  # Empty for CSV.
+    separator: str  # Empty for a spreadsheet.
+    rows: Iterator[tuple[int, list[Cell]]]  # With their numbers, from 1.
+
+
+def read_sheets(path: Path, report: Report) -> list[Sheet]:
+    """Return a workbook's visible sheets, or a text file as each separator would split it."""
+    content = read_bytes(path)
+    if content.startswith(_SPREADSHEET_MARKS):
+        return _workbook_sheets(content, path)
+    text, encoding = decode(content, path), encoding_of(content)
+    if not encoding.startswith("utf"):
+        report.guessed.append(f"{path.name} is not UTF-8, and was read as {encoding}")
+    separators = [each for each in _SEPARATORS if each in text] or [","]
+    return [Sheet("", each, _text_rows(text, each, path)) for each in separators]
+
+
+def _text_rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[Cell]]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, [_tidy(cell) for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise FileError.at(path, f"this is not CSV ({error})", f"row {number}") from None
+
+
+def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
+    sheets = []
+    try:
+        workbook = python_calamine.load_workbook(io.BytesIO(content))
+        for about in workbook.sheets_metadata:
+            if about.visible == python_calamine.SheetVisibleEnum.Visible:
+                grid = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = [[_cell_of(value) for value in row] for row in grid]
+                sheets.append(Sheet(about.name, "", enumerate(rows, start=1)))
+    except python_calamine.CalamineError as error:
+        raise FileError.at(path, f"this spreadsheet cannot be read ({error})") from None
+    return sheets
+
+
+def _cell_of(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return _tidy(str(value))
+
+
+def _tidy(text: str) -> str:
+    text = _INVISIBLE.sub("", text).strip().strip("\x1a")  # DOS ended its files so.
+    kept_as_text = re.fullmatch(r'="(.*)"', text)  # The trick that saves leading zeros.
+    return kept_as_text[1] if kept_as_text else text

@@ -1,0 +1,211 @@
+"""Ways as a file draws them, and the streets that they make between junctions."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.files.geometry import LonLat, Plane
+from wayworks.solvers.arrays import Floats
+from wayworks.v1.roads_pb2 import RoadNetwork
+
+
+class Size(NamedTuple):
+    """Of a vehicle, or the most that a road admits."""
+
+    weight_t: float = math.inf
+    height_m: float = math.inf
+    width_m: float = math.inf
+
+    def admits(self, vehicle: "Size") -> bool:
+        return all(needed <= limit for needed, limit in zip(vehicle, self, strict=True))
+
+
+class Road(NamedTuple):
+    """What holds along a whole way."""
+
+    name: str
+    kind: str  # OpenStreetMap's road class, without "_link".
+    one_way: bool
+    speed_kmh: float
+    limits: Size
+
+
+class Way(NamedTuple):
+    id: str
+    road: Road
+    nodes: list[int]  # In the direction of traffic, if there is only one.
+    places: list[LonLat | None]  # None for a node that the file lacks.
+    weight: float | None = None  # A number that the user gave it, shared out by length.
+
+
+class Restriction(NamedTuple):
+    kind: str  # Such as no_left_turn or only_straight_on.
+    from_ways: list[str]
+    via_node: str
+    to_ways: list[str]
+
+
+@dataclass
+class Drawing:
+    """The content of a street file."""
+
+    ways: list[Way] = field(default_factory=list)
+    closed_nodes: set[int] = field(default_factory=set)  # Barriers that stop a truck.
+    node_limits: dict[int, Size] = field(default_factory=dict)  # Such as height bars.
+    restrictions: list[Restriction] = field(default_factory=list)
+    buildings: list[LonLat] = field(default_factory=list)
+
+    def has_streets(self) -> bool:
+        return any(run for way in self.ways for run in _runs_of(way))
+
+
+@dataclass(frozen=True, eq=False)
+class Street:
+    """The part of a way between two junctions. It becomes one link."""
+
+    id: str
+    way: str
+    road: Road
+    from_node: str
+    to_node: str
+    points: Floats  # [point, (x, y)]
+    length_m: float
+    weight: float | None
+
+    def point_at(self, along_m: float) -> Floats:
+        marks = _marks_m(self.points)
+        return np.array([np.interp(along_m, marks, axis) for axis in self.points.T])
+
+    def cut(self, cuts_m: Sequence[float]) -> list["Street"]:
+        """Return the pieces between rising distances from the start."""
+        if not cuts_m:
+            return [self]
+        marks = _marks_m(self.points)
+        inner_nodes = [f"{self.id}-cut{number + 1}" for number in range(len(cuts_m))]
+        nodes = [self.from_node, *inner_nodes, self.to_node]
+        pieces = []
+        for number, (start, end) in enumerate(pairwise([0.0, *cuts_m, self.length_m])):
+            between = self.points[(marks > start) & (marks < end)]
+            pieces.append(
+                replace(
+                    self,
+                    id=f"{self.id}-{number + 1}",
+                    from_node=nodes[number],
+                    to_node=nodes[number + 1],
+                    points=np.vstack([self.point_at(start), between, self.point_at(end)]),
+                    length_m=end - start,
+                    weight=None,
+                )
+            )
+        return pieces
+
+
+@dataclass(frozen=True)
+class StreetMap:
+    plane: Plane
+    streets: list[Street]
+    restrictions: list[Restriction]
+    buildings: Floats  # [building, (x, y)]
+
+    def node_points(self) -> dict[str, Floats]:
+        return {
+            node: street.points[end]
+            for street in self.streets
+            for node, end in ((street.from_node, 0), (street.to_node, -1))
+        }
+
+    def network(self) -> RoadNetwork:
+        network, placed = RoadNetwork(), set()
+        points = np.concatenate([street.points for street in self.streets])
+        places = iter(self.plane.degrees(points).round(7).tolist())
+        for street in self.streets:
+            link = network.links.add(
+                id=street.id,
+                from_node=street.from_node,
+                to_node=street.to_node,
+                one_way=street.road.one_way,
+                time_s=max(round(3.6 * street.length_m / street.road.speed_kmh, 1), 0.1),
+                length_m=round(street.length_m, 1),
+                name=street.road.name,
+            )
+            shape = [next(places) for _ in range(len(street.points))]
+            for lon, lat in shape if len(shape) > 2 else []:
+                link.geometry.add(lon=lon, lat=lat)
+            for node, (lon, lat) in ((link.from_node, shape[0]), (link.to_node, shape[-1])):
+                if node not in placed:
+                    placed.add(node)
+                    network.nodes.add(id=node, position={"lon": lon, "lat": lat})
+        return network
+
+
+def street_map_of(drawing: Drawing) -> StreetMap:
+    """Split the ways at junctions and barriers. The drawing must have a street."""
+    runs = [(way, list(_runs_of(way))) for way in drawing.ways]
+    places = {node: place for _, parts in runs for run in parts for node, place in run}
+    degrees = np.array(list(places.values()))
+    plane = Plane(degrees)
+    metres, row_of = plane.metres(degrees), {node: row for row, node in enumerate(places)}
+    uses = Counter(node for _, parts in runs for run in parts for node, _ in run)
+    stops = {node for node, count in uses.items() if count > 1} | drawing.closed_nodes
+    sides: Counter[int] = Counter()
+
+    def name_of(node: int) -> str:
+        """Give each side of a barrier a node of its own, so that both can be served."""
+        sides[node] += node in drawing.closed_nodes
+        return f"n{node}" if sides[node] < 2 else f"n{node}.{sides[node]}"
+
+    streets = []
+    for way, parts in runs:
+        stretches = [nodes for run in parts for nodes in _split([n for n, _ in run], stops)]
+        shapes = [metres[[row_of[node] for node in nodes]] for nodes in stretches]
+        lengths_m = [_length_m(shape) for shape in shapes]
+        way_m = sum(lengths_m)
+        for part, nodes in enumerate(stretches):
+            share = lengths_m[part] / way_m if way_m else 1 / len(stretches)
+            street = Street(
+                id=f"{way.id}.{part}",
+                way=way.id,
+                road=_narrowed(way.road, nodes, drawing.node_limits),
+                from_node=name_of(nodes[0]),
+                to_node=name_of(nodes[-1]),
+                points=shapes[part],
+                length_m=lengths_m[part],
+                weight=None if way.weight is None else way.weight * share,
+            )
+            streets.append(street)
+    buildings = plane.metres(np.reshape(drawing.buildings, (-1, 2)))
+    return StreetMap(plane, streets, drawing.restrictions, buildings)
+
+
+def _runs_of(way: Way) -> Iterator[list[tuple[int, LonLat]]]:
+    """Yield the stretches whose nodes are all known. A gap is never bridged."""
+    distinct = (pair for pair, _ in groupby(zip(way.nodes, way.places, strict=True)))
+    for _, group in groupby(distinct, key=lambda pair: pair[1] is None):
+        run = [(node, place) for node, place in group if place]
+        if len(run) > 1:
+            yield run
+
+
+def _split(nodes: list[int], stops: set[int]) -> Iterator[list[int]]:
+    inner = [index for index in range(1, len(nodes) - 1) if nodes[index] in stops]
+    for start, end in pairwise([0, *inner, len(nodes) - 1]):
+        yield nodes[start : end + 1]
+
+
+def _narrowed(road: Road, nodes: list[int], node_limits: dict[int, Size]) -> Road:
+    found = [node_limits[node] for node in nodes if node in node_limits]
+    return road._replace(limits=Size(*map(min, road.limits, *found))) if found else road
+
+
+def _length_m(points: Floats) -> float:
+    return sum(math.dist(start, end) for start, end in pairwise(points.tolist()))
+
+
+def _marks_m(points: Floats) -> Floats:
+    """Return each point's distance from the start, along the line."""
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])

@@ -1,0 +1,120 @@
+"""Streets from an OpenStreetMap extract."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from statistics import fmean
+
+import osmium
+from osmium.osm import Node, Relation, Way
+
+from wayworks.files.errors import FileError
+from wayworks.files.geometry import LonLat
+from wayworks.files.report import Report, counted
+from wayworks.files.streets.model import Drawing, Restriction, Size
+from wayworks.files.streets.tags import VEHICLES, TagReader, stops_trucks
+from wayworks.files.text import decode, read_bytes
+
+_NO_WASTE = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}
+
+
+def read_osm(path: Path, report: Report, *, is_pbf: bool) -> Drawing:
+    """Read the ways that a truck may drive, with barriers, turn restrictions and buildings."""
+    content = read_bytes(path)  # Given a name instead, osmium would fetch one that is a URL.
+    source = osmium.io.FileBuffer(*((content, "pbf") if is_pbf else (_utf8(content, path), "osm")))
+    reader = _Reader()
+    try:
+        # All nodes come first, because files from editors and queries may list them last.
+        with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
+            osmium.apply(nodes, reader)
+        with osmium.io.Reader(source, osmium.osm.WAY | osmium.osm.RELATION) as rest:
+            osmium.apply(rest, osmium.filter.KeyFilter("highway", "building", "type"), reader)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
+    reader.tell(report)
+    return reader.drawing
+
+
+def _utf8(content: bytes, path: Path) -> bytes:
+    """Return XML as plain UTF-8, whatever an editor made of it."""
+    text = re.sub(r"^\s*(<\?xml.*?\?>)?", "", decode(content, path), count=1)
+    # An editor keeps what its user deleted, under a mark that osmium does not know.
+    return re.sub(r"""\saction=(["'])delete\1(\s+visible=\S+?["'])?""", _GONE, text).encode()
+
+
+_GONE = ' visible="false"'
+
+
+class _Reader:
+    """The handler that osmium calls for each object."""
+
+    def __init__(self) -> None:
+        self.drawing = Drawing()
+        self._tags = TagReader()
+        self._places: dict[int, LonLat] = {}
+        self._seen_ways: set[int] = set()
+        self._clipped = 0
+        self._unused_restrictions: Counter[str] = Counter()
+
+    def node(self, node: Node) -> None:
+        location = node.location
+        if not (node.visible and location.valid()):
+            return
+        self._places[node.id] = place = (location.lon, location.lat)
+        if not node.tags:
+            return
+        tags = dict(node.tags)
+        if "barrier" in tags and stops_trucks(tags):
+            self.drawing.closed_nodes.add(node.id)
+        if "barrier" in tags or "maxheight" in tags:
+            limits = self._tags.limits(tags)
+            if limits != Size():
+                self.drawing.node_limits[node.id] = limits
+        if tags.get("building", "no") not in _NO_WASTE:
+            self.drawing.buildings.append(place)
+
+    def way(self, way: Way) -> None:
+        if not way.visible or way.id in self._seen_ways:  # Merged extracts repeat ways.
+            return
+        self._seen_ways.add(way.id)
+        tags, nodes = dict(way.tags), [node.ref for node in way.nodes]
+        places = [self._places.get(node) for node in nodes]
+        if "highway" in tags:
+            if kept := self._tags.way(f"w{way.id}", tags, nodes, places):
+                self.drawing.ways.append(kept)
+                self._clipped += None in places
+        elif tags.get("building", "no") not in _NO_WASTE and any(places):
+            lons, lats = zip(*dict.fromkeys(filter(None, places)), strict=True)
+            self.drawing.buildings.append((fmean(lons), fmean(lats)))
+
+    def relation(self, relation: Relation) -> None:
+        tags = dict(relation.tags)
+        types = ("restriction", *(f"restriction:{vehicle}" for vehicle in VEHICLES))
+        if not relation.visible or tags.get("type") not in types:
+            return
+        kind = next((tags[key] for key in (*types[1:], types[0]) if key in tags), "")
+        members: dict[str, list[str]] = {"from": [], "via": [], "to": []}
+        for member in relation.members:
+            members.get(member.role, []).append(f"{member.type}{member.ref}")
+        via = members["via"]
+        if {each.strip() for each in tags.get("except", "").split(";")} & set(VEHICLES):
+            self._unused_restrictions["that trucks are exempt from"] += 1
+        elif not kind.startswith(("no_", "only_")) or kind.endswith("_on_red"):
+            self._unused_restrictions["for other vehicles, certain times or no clear turn"] += 1
+        elif any(member.startswith("w") for member in via):
+            self._unused_restrictions["with a via way, which routes may break"] += 1
+        elif len(via) != 1 or not all(members.values()):
+            self._unused_restrictions["with missing members"] += 1
+        else:
+            restriction = Restriction(kind, members["from"], via[0], members["to"])
+            self.drawing.restrictions.append(restriction)
+
+    def tell(self, report: Report) -> None:
+        self._tags.tell(report)
+        on_streets = {node for way in self.drawing.ways for node in way.nodes}
+        if barriers := len(self.drawing.closed_nodes & on_streets):
+            report.kept.append(f"{counted(barriers, 'barrier')} that trucks cannot pass")
+        if self._clipped:
+            report.dropped.append(f"The parts of {counted(self._clipped, 'way')} outside the file")
+        for reason, count in self._unused_restrictions.items():
+            report.dropped.append(f"{counted(count, 'turn restriction')} {reason}")

@@ -1,0 +1,250 @@
+"""A user's table, from CSV or a spreadsheet, as rows with checked values."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from wayworks.files.errors import FileError
+from wayworks.files.geometry import LonLat
+from wayworks.files.numbers import decimal_marks, parse_number, plain_digits
+from wayworks.files.report import Report, named
+from wayworks.files.sheets import Cell, Sheet, read_sheets
+from wayworks.solvers.findings import quoted
+
+_HEADER_WITHIN_ROWS = 50
+_LARGEST = 1e9
+_NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}
+_YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
+_ALIASES = {"longitude": "lon", "lng": "lon", "long": "lon", "latitude": "lat"}
+
+
+def heading_key(heading: str) -> str:
+    """Reduce a heading, so that "Capacity (kg)" equals capacity_kg."""
+    key = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading).casefold())
+    return _ALIASES.get(key, key)
+
+
+@dataclass
+class _Source:
+    """What the rows of a table share."""
+
+    path: Path
+    sheet: str
+    marks: dict[str, set[str]] = field(default_factory=dict)  # Decimal marks, by column.
+
+    def error(self, cause: str, row: int, column: str = "") -> FileError:
+        sheet = f"sheet {quoted(self.sheet)}, " if self.sheet else ""
+        place = f"{sheet}row {row}" + (f", column {column}" if column else "")
+        return FileError.at(self.path, cause, place)
+
+
+@dataclass(frozen=True)
+class Row:
+    """Each method raises a FileError that names the cell, if the value will not do."""
+
+    _source: _Source
+    number: int
+    _cells: Mapping[str, Cell]
+
+    def error(self, cause: str, column: str = "") -> FileError:
+        return self._source.error(cause, self.number, column)
+
+    def text(self, column: str) -> str:
+        return _text_of(self._cells.get(column, ""))
+
+    def has(self, column: str) -> bool:
+        return self.text(column).lower() not in _NO_VALUE
+
+    def name(self, column: str) -> str:
+        """Return text that must not be empty."""
+        if not self.text(column):
+            raise self.error("a value is needed", column)
+        return self.text(column)
+
+    def choice(self, column: str, options: Collection[str], default: str | None = None) -> str:
+        """Return the option that the cell names, in any letter case."""
+        if self.text(column) in options:
+            return self.text(column)
+        if default is not None and not self.has(column):
+            return default
+        text = self.name(column)
+        matches = [option for option in options if _folded(option) == _folded(text)]
+        if len(matches) != 1:
+            raise self.error(f"{quoted(text)} is not one of {named(options)}", column)
+        return matches[0]
+
+    def flag(self, column: str) -> bool | None:
+        text = _folded(self.text(column))
+        if self.has(column) and text not in _YES | _NO:
+            raise self.error(f"{quoted(text)} is not 1 or 0, yes or no, true or false", column)
+        return text in _YES if self.has(column) else None
+
+    def amount(self, column: str, *, positive: bool = False, most: float = _LARGEST) -> float:
+        """Return a number that is not negative."""
+        value = self._number(column)
+        if value < 0 or (positive and value == 0) or value > most:
+            least = "above 0 and at most" if positive else "from 0 to"
+            raise self.error(f"{value:.10g} must be {least} {most:,.0f}", column)
+        return value
+
+    def amount_or_none(
+        self, column: str, *, positive: bool = False, most: float = _LARGEST
+    ) -> float | None:
+        return self.amount(column, positive=positive, most=most) if self.has(column) else None
+
+    def count_or_none(self, column: str, *, positive: bool = False) -> int | None:
+        value = self.amount_or_none(column, positive=positive)
+        if value is not None and not value.is_integer():
+            raise self.error(f"{value:.10g} is not a whole number", column)
+        return None if value is None else int(value)
+
+    def place(self) -> LonLat:
+        lon, lat = self._number("lon"), self._number("lat")
+        if abs(lon) > 180 or abs(lat) > 90:
+            swapped = abs(lon) <= 90 and abs(lat) <= 180
+            advice = "Swapping lon and lat would fit" if swapped else "Convert it to WGS 84 degrees"
+            cause = f"lon {lon:.10g}, lat {lat:.10g} is not a place on the globe. {advice}"
+            raise self.error(cause, "lon" if abs(lon) > 180 else "lat")
+        return lon, lat
+
+    def _number(self, column: str) -> float:
+        cell = self._cells.get(column, "")
+        if isinstance(cell, float):
+            return cell
+        text, marks = self.name(column), self._source.marks[column]
+        if column in ("lon", "lat"):  # Degrees have no thousands.
+            marks = {"," if "," in text else "."}
+        try:
+            return parse_number(text, marks)
+        except ValueError as error:
+            raise self.error(str(error), column) from None
+
+
+class _Header(NamedTuple):
+    sheet: Sheet
+    number: int
+    cells: list[Cell]
+    columns: list[str]  # Our name for each cell, or empty.
+
+    @property
+    def known(self) -> set[str]:
+        return set(self.columns) - {""}
+
+
+def read_table(
+    path: Path, required: Sequence[str], optional: Sequence[str], report: Report
+) -> list[Row]:
+    """Return the rows under the header that has the required columns. There is at least one."""
+    header = _find_header(path, required, optional, report)
+    source = _Source(path, header.sheet.name)
+    for column in header.known:
+        if header.columns.count(column) > 1:
+            raise source.error("two columns have this name", header.number, column)
+    rows, remarks = [], []
+    for number, cells in header.sheet.rows:
+        if not any(cell != "" for cell in cells) or cells == header.cells:
+            continue
+        if _is_remark(cells, header):
+            remarks.append(f"{number}: {_text_of(next(cell for cell in cells if cell != ''))}")
+            continue
+        _check_shape(cells, header, source, number)
+        rows.append(Row(source, number, dict(zip_longest(header.columns, cells, fillvalue=""))))
+    if not rows:
+        raise source.error("there are no rows under the header", header.number)
+    source.marks = _marks_by_column(rows, header)
+    headings = zip(header.cells, header.columns, strict=True)
+    if unknown := [_text_of(cell) for cell, column in headings if cell != "" and not column]:
+        unused = ", ".join(name for name in optional if name not in header.known)
+        advice = f" (it could have: {unused})" if unused else ""
+        report.dropped.append(f"{path.name}: unknown columns {named(unknown)}{advice}")
+    if remarks:
+        report.dropped.append(f"{path.name}: remarks and totals in rows {named(remarks)}")
+    return rows
+
+
+def check_unique(rows: Iterable[Row], column: str) -> None:
+    """Refuse a value that stands twice in a column. Empty cells do not count."""
+    first: dict[str, int] = {}
+    for row in rows:
+        text = row.text(column)
+        if text and first.setdefault(text, row.number) != row.number:
+            raise row.error(f"{quoted(text)} is already in row {first[text]}", column)
+
+
+def _find_header(
+    path: Path, required: Sequence[str], optional: Sequence[str], report: Report
+) -> _Header:
+    names = {heading_key(name): name for name in (*required, *optional)}
+    whole, partial = [], []
+    for sheet in read_sheets(path, report):
+        for number, cells in islice(sheet.rows, _HEADER_WITHIN_ROWS):
+            columns = [names.get(heading_key(_text_of(cell)), "") for cell in cells]
+            header = _Header(sheet, number, cells, columns)
+            if header.known.issuperset(required):
+                whole.append(header)
+                break
+            partial.append(header)
+    if len(sheets := {header.sheet.name: None for header in whole}) > 1:
+        raise FileError.at(path, f"the sheets {named(sheets)} all fit. Keep one of them")
+    if whole:
+        return max(whole, key=lambda header: len(header.known))
+    best = max(partial, key=lambda header: len(header.known), default=None)
+    if best is None or not best.known:
+        raise FileError.at(path, f"no row has the headings {', '.join(required)}")
+    missing = ", ".join(name for name in required if name not in best.known)
+    others = [_text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
+    cause = f"the header lacks {missing}" + (f". It has {named(others)}" if any(others) else "")
+    raise _Source(path, best.sheet.name).error(cause, best.number)
+
+
+def _is_remark(cells: list[Cell], header: _Header) -> bool:
+    """Tell a comment or a row of totals from data."""
+    filled = [_text_of(cell) for cell in cells if cell != ""]
+    if heading_key(filled[0]) in ("total", "totals", "sum", "grandtotal", "subtotal"):
+        return True
+    if filled[0].startswith("#"):  # An id such as #12 has a whole row after it.
+        return 2 * len(filled) <= len(header.cells)
+    return len(filled) == 1 and len(header.known) > 1 and len(filled[0].split()) > 2
+
+
+def _check_shape(cells: list[Cell], header: _Header, source: _Source, number: int) -> None:
+    if not header.sheet.separator:
+        return
+    width = max(index for index, cell in enumerate(header.cells, start=1) if cell != "")
+    if any(cell != "" for cell in cells[width:]):
+        cause = (
+            f"it has more cells than the header's {width}. "
+            f"Put quotes around any value that holds {header.sheet.separator!r}"
+        )
+        raise source.error(cause, number)
+    lines = _text_of(cells[-1]).splitlines()
+    if any(line.count(header.sheet.separator) >= width - 1 > 0 for line in lines[1:]):
+        raise source.error("a quote is opened here and never closed", number)
+
+
+def _marks_by_column(rows: list[Row], header: _Header) -> dict[str, set[str]]:
+    """Take each column's decimal mark from its own numbers, or else from the whole table's."""
+    marks = {
+        column: decimal_marks({cell for r in rows if isinstance(cell := r._cells[column], str)})
+        for column in header.known
+    }
+    overall = set().union(*(found for column, found in marks.items() if column != "id"))
+    if not overall and header.sheet.separator == ",":
+        # Between commas, 1.234 is a decimal. A quoted "1,234" stays in doubt.
+        return {
+            column: set() if any("," in row.text(column) for row in rows) else {"."}
+            for column in marks
+        }
+    return {column: found or overall for column, found in marks.items()}
+
+
+def _text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _folded(text: str) -> str:
+    return plain_digits(unicodedata.normalize("NFKC", text)).casefold()

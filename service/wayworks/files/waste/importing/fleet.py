@@ -1,0 +1,64 @@
+"""The fleet table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from wayworks.files.report import Report
+from wayworks.files.streets.model import Size
+from wayworks.files.tables import Row, check_unique, read_table
+from wayworks.solvers.findings import quoted
+from wayworks.v1.waste_pb2 import VehicleType
+
+_OPTIONAL = (
+    *("depot", "count", "fixed_cost", "cost_factor", "shift_h", "max_trips"),
+    *("gross_weight_t", "height_m", "width_m"),
+)
+# A size that is left out must not send a truck under a low bridge, so assume a usual one.
+_GROSS_PER_PAYLOAD = 2.6
+_HEAVIEST_GUESS_T = 40
+_HEIGHT_M = 3.6
+_WIDTH_M = 2.5
+
+
+class Truck(NamedTuple):
+    message: VehicleType  # Without its depot's node and its banned links.
+    depot: str  # A site's id.
+    size: Size
+
+
+def read_fleet(path: Path, depots: Sequence[str], report: Report) -> list[Truck]:
+    rows = read_table(path, ("id", "capacity_kg"), _OPTIONAL, report)
+    check_unique(rows, "id")
+    trucks = []
+    for row in rows:
+        if len(depots) > 1 and not row.text("depot"):
+            raise row.error("a depot is needed, because the sites have several", "depot")
+        shift_h = row.amount_or_none("shift_h", positive=True, most=168)
+        message = VehicleType(
+            id=row.name("id"),
+            capacity_kg=row.amount("capacity_kg", positive=True),
+            fixed_cost=row.amount_or_none("fixed_cost") or 0,
+            count=row.count_or_none("count"),
+            shift_s=None if shift_h is None else 3600 * shift_h,
+            max_trips=row.count_or_none("max_trips", positive=True),
+            cost_factor=row.amount_or_none("cost_factor", most=1e6),
+        )
+        depot = row.choice("depot", depots, default=depots[0])
+        trucks.append(Truck(message, depot, _size_of(row, message, report)))
+    if all(row.count_or_none("count") == 0 for row in rows):
+        raise rows[0].error("every count is 0, so no truck could go out", "count")
+    return trucks
+
+
+def _size_of(row: Row, truck: VehicleType, report: Report) -> Size:
+    payload_t = truck.capacity_kg / 1000
+    usual_t = max(payload_t, min(round(_GROSS_PER_PAYLOAD * payload_t, 1), _HEAVIEST_GUESS_T))
+    usual = {"gross_weight_t": usual_t, "height_m": _HEIGHT_M, "width_m": _WIDTH_M}
+    most = {"gross_weight_t": 200, "height_m": 10, "width_m": 10}  # Above is a wrong unit.
+    given = {name: row.amount_or_none(name, positive=True, most=most[name]) for name in usual}
+    guesses = [f"{name} {usual[name]:g}" for name in usual if given[name] is None]
+    guesses += [f"no limit on {name}" for name in ("count", "shift_h") if not row.has(name)]
+    if guesses:
+        report.guessed.append(f"Truck {quoted(truck.id)}: {', '.join(guesses)}")
+    return Size(*(given[name] or usual[name] for name in usual))

@@ -1,0 +1,109 @@
+"""Today's routes, from a table with a row for each task in the order of service."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+from wayworks.files.report import Report, counted, named
+from wayworks.files.tables import Row, read_table
+from wayworks.solvers.findings import quoted
+from wayworks.v1.waste_pb2 import Trip, WasteInstance, WastePlan
+
+_OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump")
+
+
+def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePlan:
+    """Return the plan as the table has it. Judging it, and unknown tasks, is left to Evaluate."""
+    rows_of = defaultdict(list)
+    for row in read_table(path, ("vehicle", "task"), _OPTIONAL, report):
+        rows_of[row.name("vehicle")].append(row)
+    types = [kind.id for kind in instance.vehicle_types]
+    dumps = [dump.id for dump in instance.dumps]
+    task_ids = {task.id for task in instance.tasks}
+    task_of_bin = {
+        name: task.id for task in instance.tasks for name in task.bins if name not in task_ids
+    }
+    plan, met_by_bin = WastePlan(), set()
+    for vehicle, rows in rows_of.items():
+        kind = _shared(rows, "vehicle_type", types, "vehicle")
+        if not kind and len(types) > 1:
+            cause = f"vehicle {quoted(vehicle)} needs one of the types {named(types)}"
+            raise rows[0].error(cause, "vehicle_type")
+        route = plan.routes.add(vehicle=vehicle, vehicle_type=kind or next(iter(types), ""))
+        for trip_rows in _trips_of(rows):
+            trip = Trip(dump=_shared(trip_rows, "dump", dumps, "trip"))
+            for row in trip_rows:
+                task = row.name("task")
+                if task in task_of_bin:  # A task is served at the first of its bins.
+                    task = task_of_bin[task]
+                    if task in met_by_bin:
+                        continue
+                    met_by_bin.add(task)
+                trip.visits.add(task=task, reverse=row.flag("reverse"))
+            route.trips.append(trip)
+    _drop_empty(plan)
+    return plan
+
+
+def add_todays_routes(instance: WasteInstance, path: Path, report: Report) -> None:
+    """Set the initial plan. Unknown tasks are left out, so that the rest can be scored."""
+    plan, unknown = read_routes(path, instance, report), []
+    served: set[str] = set()
+    task_ids = {task.id for task in instance.tasks}
+    for trip in (trip for route in plan.routes for trip in route.trips):
+        unknown += [visit.task for visit in trip.visits if visit.task not in task_ids]
+        known = [visit for visit in trip.visits if visit.task in task_ids]
+        served.update(visit.task for visit in known)
+        trip.CopyFrom(Trip(dump=trip.dump, visits=known))
+    _drop_empty(plan)
+    if not served:
+        raise FileError.at(
+            path,
+            f"none of its tasks, such as {quoted(unknown[0])}, is in the request, "
+            f"which has {named(task.id for task in instance.tasks)}",
+        )
+    instance.initial_plan.CopyFrom(plan)
+    vehicles = counted(len(plan.routes), "vehicle")
+    report.kept.append(f"Today's routes: {vehicles} serving {counted(len(served), 'task')}")
+    if unknown:
+        tasks = counted(len(unknown), "task")
+        report.dropped.append(f"{path.name}: {tasks} that the request lacks: {named(unknown)}")
+    settled = served | {task.id for task in instance.tasks if task.HasField("skip_cost")}
+    if missed := [task.id for task in instance.tasks if task.id not in settled]:
+        report.guessed.append(
+            f"Today's routes leave {counted(len(missed), 'task')} unserved, at the price of "
+            f"skipping: {named(missed)}"
+        )
+
+
+def _trips_of(rows: list[Row]) -> list[list[Row]]:
+    """Group one vehicle's rows. An empty trip cell continues the trip above it."""
+    trips, number = defaultdict(list), 0.0
+    for row in rows:
+        number = row.amount("trip") if row.has("trip") else number
+        trips[number].append(row)
+    if any(row.has("order") for row in rows):
+        for trip in trips.values():
+            trip.sort(key=lambda row: row.amount("order"))
+    return [trips[number] for number in sorted(trips)]
+
+
+def _shared(rows: list[Row], column: str, options: Collection[str], owner: str) -> str:
+    """Return the one value that some of the rows give, or an empty string."""
+    value = ""
+    for row in rows:
+        given = row.choice(column, options, default=value)
+        if value and given != value:
+            raise row.error(f"this {owner} already has {quoted(value)}", column)
+        value = given
+    return value
+
+
+def _drop_empty(plan: WastePlan) -> None:
+    for index, route in reversed(list(enumerate(plan.routes))):
+        for number in reversed(range(len(route.trips))):
+            if not route.trips[number].visits:
+                del route.trips[number]
+        if not route.trips:
+            del plan.routes[index]

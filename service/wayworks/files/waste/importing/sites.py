@@ -1,0 +1,111 @@
+"""Depots and dumps: their table, and their nodes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.files.errors import FileError
+from wayworks.files.geometry import LonLat, distance_text
+from wayworks.files.report import Report
+from wayworks.files.streets.model import StreetMap
+from wayworks.files.streets.snapping import StreetFinder
+from wayworks.files.streets.turns import TurnTable
+from wayworks.files.tables import check_unique, read_table
+from wayworks.files.waste.importing.fleet import Truck
+from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.findings import quoted
+
+KINDS = ("depot", "dump")
+
+
+class Site(NamedTuple):
+    id: str
+    kind: str
+    place: LonLat
+    unload_s: float = 0
+    visit_cost: float = 0
+    error: Callable[[str], Exception] = ValueError  # Adds the site's row to a cause.
+
+
+def read_sites(path: Path, report: Report) -> list[Site]:
+    rows = read_table(path, ("id", "kind", "lon", "lat"), ("unload_min", "visit_cost"), report)
+    sites = []
+    for kind in KINDS:
+        of_kind = [row for row in rows if row.choice("kind", (*KINDS, "both")) in (kind, "both")]
+        if not of_kind:
+            raise FileError.at(path, f"no row is of the kind {kind!r}, and one is needed")
+        check_unique(of_kind, "id")
+        for row in of_kind:
+            unload_s = 60 * (row.amount_or_none("unload_min", most=1440) or 0)
+            visit_cost = row.amount_or_none("visit_cost") or 0
+            sites.append(Site(row.name("id"), kind, row.place(), unload_s, visit_cost, row.error))
+    return sites
+
+
+def place_sites(
+    sites: Sequence[Site],
+    bans: Sequence[tuple[Truck, Bools]],
+    street_map: StreetMap,
+    turns: TurnTable,
+    within_m: float,
+    report: Report,
+) -> Mapping[tuple[str, str], str]:
+    """Return a node for each site's kind and id, such that trucks can drive between them all."""
+    network, node_points = turns.network, street_map.node_points()
+    points = np.array([node_points[node] for node in network.node_ids])
+    spots = street_map.plane.metres(np.array([site.place for site in sites]))
+    gaps_m = np.linalg.norm(spots[:, None] - points, axis=2)  # [site, node]
+    stopping = np.repeat([street.road.kind != "motorway" for street in street_map.streets], 2)
+
+    def gaps_to(arcs: Bools) -> Floats:
+        """Return the gaps to the nodes that some arcs reach, and infinity to the others."""
+        reached = np.zeros(len(points), dtype=np.bool_)
+        reached[network.head[arcs & stopping]] = True
+        return np.where(reached, gaps_m, np.inf)
+
+    # The main network is the longest that passes all sites.
+    circuits = turns.circuits(np.zeros(len(network.link_ids), dtype=np.bool_))
+    ranked = _by_length(circuits, network.length_m)
+    near_all = (
+        label for label in ranked if gaps_to(circuits == label).min(axis=1).max() <= within_m
+    )
+    main = circuits == next(near_all, ranked[0] if ranked else len(circuits))
+    main_gaps_m, gaps_by_truck = gaps_to(main), []
+    for truck, banned in bans:
+        own = np.where(main, turns.circuits(banned), NONE)
+        if longest := _by_length(own, network.length_m)[:1]:
+            gaps_by_truck.append((truck, gaps_to(own == longest[0])))
+
+    nodes = {}
+    for index, site in enumerate(sites):
+        if main_gaps_m[index].min() > within_m:
+            raise site.error(_too_far(site, main_gaps_m[index].min(), within_m, street_map))
+        users = [g[index] for t, g in gaps_by_truck if site.kind == "dump" or t.depot == site.id]
+        for_all = np.max([main_gaps_m[index], *users], axis=0)
+        node = int(np.argmin(for_all if for_all.min() <= within_m else main_gaps_m[index]))
+        nodes[site.kind, site.id] = network.node_ids[node]
+        report.kept.append(
+            f"The {site.kind} {quoted(site.id)}, moved {distance_text(gaps_m[index, node])} "
+            f"to node {quoted(network.node_ids[node])}"
+        )
+    return nodes
+
+
+def _by_length(labels: Ints, length_m: Floats) -> list[int]:
+    """Return the labels of circuits, the longest first."""
+    totals_m = np.bincount(labels[labels != NONE], length_m[labels != NONE])
+    return sorted(set(labels.tolist()) - {NONE}, key=lambda label: (-totals_m[label], label))
+
+
+def _too_far(site: Site, gap_m: float, within_m: float, street_map: StreetMap) -> str:
+    if np.isinf(gap_m):
+        return f"no street lets a truck leave {quoted(site.id)} and come back"
+    finder = StreetFinder(street_map.streets, street_map.plane)
+    hint = finder.swap_hint(np.array([site.place]), within_m)
+    return (
+        f"{quoted(site.id)} is {distance_text(gap_m)} from the nearest junction that trucks can "
+        f"reach and leave, and --site-snap-m allows {distance_text(within_m)}"
+        + (hint or ". Check its place, and that the street file reaches it")
+    )

@@ -1,0 +1,116 @@
+"""Loads summed into tasks, on streets that are cut until a truck can carry each task."""
+
+import math
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from wayworks.files.report import Report, counted
+from wayworks.files.streets.model import Street, StreetMap
+from wayworks.files.waste.importing.fleet import Truck
+from wayworks.files.waste.importing.loads import EITHER, FORWARD, REVERSE, Amount, Load
+from wayworks.v1.waste_pb2 import Task
+
+_SHORTEST_PIECE_M = 1.0
+_SUFFIXES = {EITHER: "", FORWARD: ".f", REVERSE: ".r"}
+
+
+def make_tasks(
+    street_map: StreetMap, loads: Sequence[Load], trucks: Sequence[Truck], report: Report
+) -> tuple[StreetMap, list[Task]]:
+    """Return the map with its heavy streets cut, and the tasks."""
+    loads_on = defaultdict(list)
+    for load in loads:
+        loads_on[load.street].append(load)
+    streets, cut_count = [], 0
+    tasks: list[Task] = []
+    for street in street_map.streets:
+        if street not in loads_on:
+            streets.append(street)
+            continue
+        admitted = [truck for truck in trucks if street.road.limits.admits(truck.size)]
+        most_kg = min((truck.message.capacity_kg for truck in admitted), default=math.inf)
+        placed = _in_order(street, loads_on[street], most_kg)
+        cuts_m = _cuts_m(street, placed, most_kg)
+        pieces = street.cut(cuts_m)
+        for index, group in groupby(placed, key=lambda pair: bisect(cuts_m, pair[0])):
+            tasks += _tasks_on(pieces[index], [load for _, load in group], most_kg)
+        streets += pieces
+        cut_count += bool(cuts_m)
+    if cut_count:
+        report.kept.append(f"{counted(cut_count, 'link')} too heavy for one truck, cut into pieces")
+    return replace(street_map, streets=streets), tasks
+
+
+def _in_order(street: Street, loads: list[Load], most_kg: float) -> list[tuple[float, Load]]:
+    """Return the loads with their distances along the street, in that order."""
+    # A truck that passes for one kerb takes the bins of either side too, and saves a pass.
+    kerb = next((load.direction for load in loads if load.direction != EITHER), EITHER)
+    placed = []
+    for load in loads:
+        if load.direction == EITHER != kerb:
+            load = load._replace(direction=kerb)
+        if load.along_m is not None:
+            placed.append((load.along_m, load))
+            continue
+        count = min(load.amount.high_kg / most_kg, street.length_m / (2 * _SHORTEST_PIECE_M))
+        count = max(math.ceil(count), 1)
+        share = load._replace(amount=Amount(*(value / count for value in load.amount)))
+        placed += [((part + 0.5) * street.length_m / count, share) for part in range(count)]
+    return sorted(placed, key=lambda pair: pair[0])
+
+
+def _cuts_m(street: Street, placed: list[tuple[float, Load]], most_kg: float) -> list[float]:
+    """Cut halfway between two loads wherever the second would overfill a truck."""
+    cuts_m: list[float] = []
+    carried_kg: dict[int, float] = defaultdict(float)
+    previous_m = None
+    for along_m, group in groupby(placed, key=lambda pair: pair[0]):
+        here_kg: dict[int, float] = defaultdict(float)
+        for _, load in group:
+            here_kg[load.direction] += load.amount.high_kg
+        overfull = any(carried_kg[way] + kg > most_kg for way, kg in here_kg.items())
+        if overfull and previous_m is not None:
+            cut_m = (previous_m + along_m) / 2
+            start_m = cuts_m[-1] if cuts_m else 0
+            if min(cut_m - start_m, street.length_m - cut_m) >= _SHORTEST_PIECE_M:
+                cuts_m.append(cut_m)
+                carried_kg.clear()
+        for way, kg in here_kg.items():
+            carried_kg[way] += kg
+        previous_m = along_m
+    return cuts_m
+
+
+def _tasks_on(street: Street, loads: list[Load], most_kg: float) -> Iterator[Task]:
+    for direction, suffix in _SUFFIXES.items():
+        batches = _truckloads([load for load in loads if load.direction == direction], most_kg)
+        for number, batch in enumerate(batches, start=1):
+            amounts = zip(*(load.amount for load in batch), strict=True)
+            total = Amount(*(round(math.fsum(values), 3) for values in amounts))
+            bins = [load.bin for load in batch if load.bin]
+            yield Task(
+                id=street.id + suffix + (f".pass{number}" if number > 1 else ""),
+                link=street.id,
+                direction=direction,
+                demand_kg=total.kg,
+                demand_low_kg=total.low_kg,
+                demand_high_kg=total.high_kg,
+                service_time_s=round(total.service_s, 1),
+                bins=bins[::-1] if direction == REVERSE else bins,
+            )
+
+
+def _truckloads(loads: list[Load], most_kg: float) -> list[list[Load]]:
+    """Return one batch, unless loads that stand too close to cut between need several passes."""
+    batches: list[list[Load]] = []
+    room_kg = -math.inf
+    for load in loads:
+        if load.amount.high_kg > room_kg + 1e-9:
+            batches.append([])
+            room_kg = most_kg
+        batches[-1].append(load)
+        room_kg -= load.amount.high_kg
+    return batches
