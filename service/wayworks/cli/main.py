@@ -14,6 +14,7 @@ from wayworks.cli import (
     demo,
     evaluate,
     example,
+    export,
     failures,
     health,
     import_,
@@ -59,6 +60,7 @@ app.add_typer(import_.app, name="import")
 app.command("validate")(validate.validate)
 app.command("solve")(solve.solve)
 app.command("evaluate")(evaluate.evaluate)
+app.command("export")(export.export)
 app.command("serve")(serve.serve)
 app.command("health")(health.health)
 app.command("info")(info.info)

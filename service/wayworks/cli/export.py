@@ -1,0 +1,82 @@
+"""wayworks export"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wayworks.cli.failures import NO_PLAN
+from wayworks.cli.flags import RequestFile
+from wayworks.cli.terminal import complain, say, say_findings
+
+INT32_MAX = 2**31 - 1
+
+
+def export(
+    request_file: RequestFile,
+    result_file: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="What solve, evaluate or a job made of it.")
+    ],
+    out: Annotated[
+        Path,
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="Ends in .html, .xlsx, .csv, .geojson or .gpx. Further files go beside it.",
+        ),
+    ],
+    plan: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=INT32_MAX,
+            help="Which of the result's plans, from 0. Default: the recommended one.",
+        ),
+    ] = None,
+) -> None:
+    """Turn a plan into a page, route sheets or map files."""
+    from wayworks.cli.inputs import read_request
+    from wayworks.files.export import export_plan, format_of
+    from wayworks.files.messages import read_one_of
+    from wayworks.files.writing import check_writable, write_bytes
+    from wayworks.solvers import InvalidRequestError
+    from wayworks.v1.solver_pb2 import (
+        EvaluateResponse,
+        ExportPlanRequest,
+        Job,
+        SolveResponse,
+    )
+
+    call = ExportPlanRequest(format=format_of(out), plan_index=plan)
+    check_writable(out)
+    call.request.CopyFrom(read_request(request_file))
+    outcome: Any = read_one_of(result_file, SolveResponse, EvaluateResponse, Job)
+    if isinstance(outcome, EvaluateResponse):
+        call.evaluation.CopyFrom(outcome)
+    else:
+        call.response.MergeFrom(outcome.response if isinstance(outcome, Job) else outcome)
+    try:
+        main, *further = export_plan(call).files
+    except InvalidRequestError as error:
+        if error.findings[0].code != "NO_PLAN":
+            raise
+        say_findings(error.findings)
+        raise typer.Exit(NO_PLAN) from error
+
+    files = {out: main} | {
+        out.with_name(out.stem + file.name.removeprefix(Path(main.name).stem)): file
+        for file in further
+    }
+    for path in files:
+        check_writable(path)
+    for path, file in files.items():
+        write_bytes(path, file.content)
+        say(f"Wrote {path}")
+    if call.HasField("evaluation") and not call.evaluation.feasible:
+        complain("this plan breaks rules; its findings say which", "warning")
+    problem = str(call.request.WhichOneof("problem"))
+    if call.HasField("response") and not getattr(call.response, problem).plans:
+        complain("the result has no plan, so the page shows only its findings", "warning")
+        raise typer.Exit(NO_PLAN)

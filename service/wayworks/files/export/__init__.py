@@ -1,0 +1,36 @@
+"""Plans as files and pages. This folder is the frame; each problem's part is in PROBLEM/export."""
+
+from importlib import import_module
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+from wayworks.files.export.subject import Exporters, refusal, subject_of
+from wayworks.v1.solver_pb2 import ExportFormat, ExportPlanRequest, ExportPlanResponse
+
+__all__ = ["export_plan"]
+
+_ENDINGS = {
+    ".html": ExportFormat.EXPORT_FORMAT_HTML,
+    ".xlsx": ExportFormat.EXPORT_FORMAT_XLSX,
+    ".csv": ExportFormat.EXPORT_FORMAT_CSV,
+    ".geojson": ExportFormat.EXPORT_FORMAT_GEOJSON,
+    ".gpx": ExportFormat.EXPORT_FORMAT_GPX,
+}
+
+
+def export_plan(request: ExportPlanRequest) -> ExportPlanResponse:
+    """Return a plan's files, the main one first. Raises InvalidRequestError."""
+    subject = subject_of(request)
+    exporters: Exporters = import_module(f"wayworks.files.{subject.problem}.export").EXPORTERS
+    exporter = exporters.get(request.format or ExportFormat.EXPORT_FORMAT_HTML)
+    if exporter is None:
+        known = ", ".join(map(ExportFormat.Name, exporters))
+        raise refusal("UNKNOWN_FORMAT", f"must be one of {known}", "format")
+    return ExportPlanResponse(files=exporter(subject))
+
+
+def format_of(path: Path) -> "ExportFormat.ValueType":
+    """Return the format that a file's name asks for."""
+    if path.suffix.lower() not in _ENDINGS:
+        raise FileError.at(path, f"the name must end in one of {', '.join(_ENDINGS)}")
+    return _ENDINGS[path.suffix.lower()]

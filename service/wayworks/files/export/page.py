@@ -1,0 +1,86 @@
+"""One HTML file that needs no network: its data, styles, scripts and libraries are all inside."""
+
+import re
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from wayworks.files.export import wording
+from wayworks.files.export.escaping import plain, script_json
+from wayworks.files.export.streets import OSM_COPYRIGHT_URL, Point, Streets
+from wayworks.files.export.subject import Subject
+from wayworks.files.export.tables import severity_of
+from wayworks.solvers.response import wayworks_version
+from wayworks.v1 import solve_pb2
+from wayworks.v1.solver_pb2 import File
+
+MOST_SHOWN_FINDINGS = 200
+
+_LIBRARIES = {
+    "leaflet.css": ("xstatic.pkg.leaflet", "data/leaflet.css"),
+    "leaflet.js": ("xstatic.pkg.leaflet", "data/leaflet.js"),
+    "plotly.js": ("plotly", "package_data/plotly.min.js"),
+}
+
+
+def page_file(subject: Subject, template: str, **context: Any) -> File:
+    """Render one of the problem's templates, which extends page.html. All values are escaped."""
+    packages = [f"wayworks.files.{subject.problem}.export", "wayworks.files.export"]
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package) for package in packages])
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: plain(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for formatter in (wording.number, wording.duration, wording.distance, wording.weight):
+        environment.filters[formatter.__name__] = formatter
+    environment.filters.update(counted=wording.count, json=script_json, severity=severity_of)
+    text = environment.get_template(template).render(
+        context,
+        asset=lambda name: Markup(loader.get_source(environment, name)[0]),
+        library=_library,
+        subject=subject,
+        verdict=_verdict_on(subject),
+        findings=subject.findings[:MOST_SHOWN_FINDINGS],
+        osm_url=OSM_COPYRIGHT_URL,
+        version=wayworks_version(),
+    )
+    return File(name="plan.html", mime_type="text/html", content=text.encode())
+
+
+def map_data(streets: Streets) -> dict[str, Any] | None:
+    """Return what street_map.js draws, or None for a network without positions."""
+    if not streets.has_positions:
+        return None
+    return {
+        "inDegrees": streets.in_degrees,
+        "fromOsm": bool(streets.credit),
+        "shapes": [[map_point(point) for point in shape] for shape in streets.shapes],
+    }
+
+
+def map_point(point: Point | None) -> Point | None:
+    """Return a point as Leaflet takes it, north first."""
+    return (round(point[1], 6), round(point[0], 6)) if point else None
+
+
+def _library(name: str) -> Markup:
+    package, path = _LIBRARIES[name]
+    source = files(package).joinpath(path).read_text(encoding="utf-8")
+    return Markup(re.sub(r"(?m)^//# sourceMappingURL=.*", "", source))
+
+
+def _verdict_on(subject: Subject) -> tuple[str, str]:
+    """Return a few words on the plan, and their tone."""
+    if subject.chosen is None:
+        proven = subject.status == solve_pb2.SOLVE_STATUS_INFEASIBLE
+        return "No plan exists" if proven else "No plan was found", "error"
+    if not subject.chosen.feasible:
+        return "Breaks rules", "error"
+    optimal = subject.status == solve_pb2.SOLVE_STATUS_OPTIMAL
+    return "Proven optimal" if optimal else "Keeps every rule", "good"

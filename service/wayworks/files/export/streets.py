@@ -1,0 +1,91 @@
+"""Where a network's streets lie, and what they are called.
+
+An arc is one direction of a link, as in the solvers: `2 * link`, or `2 * link + 1` in reverse.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from wayworks.files.export.subject import refusal
+from wayworks.solvers.roads.network import Network
+from wayworks.v1.roads_pb2 import Link, Position, RoadNetwork
+
+Point = tuple[float, float]  # East and north: degrees, or metres in a plane.
+
+OSM_CREDIT = "© OpenStreetMap contributors"
+OSM_COPYRIGHT_URL = "https://www.openstreetmap.org/copyright"
+
+_OSM_LINK_ID = re.compile(r"w\d+\.\d+")  # As the import names the parts of a way.
+
+
+class Streets:
+    def __init__(self, message: RoadNetwork, network: Network) -> None:
+        self.network = network
+        self.tail: list[int] = network.tail.tolist()
+        self.head: list[int] = network.head.tolist()
+        self.names = [link.name.strip() for link in message.links]
+        self.points = [_point_of(node.position) for node in message.nodes]
+        self.shapes = [self._shape_of(link) for link in message.links]  # Empty where unknown.
+        for link, shape in enumerate(self.shapes):
+            for node, end in ((self.tail[2 * link], 0), (self.head[2 * link], -1)):
+                if shape and self.points[node] is None:
+                    self.points[node] = shape[end]
+        self.has_positions = any(self.points)
+        self.in_degrees = any(node.position.HasField("lon") for node in message.nodes) or any(
+            position.HasField("lon") for link in message.links for position in link.geometry
+        )
+        self.credit = OSM_CREDIT if any(map(_OSM_LINK_ID.match, network.link_ids)) else ""
+        self.links_at: list[list[int]] = [[] for _ in self.points]
+        for arc, node in enumerate(self.tail):
+            self.links_at[node].append(arc // 2)
+        self._has_names = any(self.names)
+
+    def label(self, link: int) -> str:
+        """Name a link for a person. Ids stand in where a network has no names at all."""
+        if not self._has_names:
+            return self.network.link_ids[link]
+        return self.names[link] or "unnamed street"
+
+    def place(self, node: int) -> str:
+        """Name a node by the streets that meet at it."""
+        names = dict.fromkeys(filter(None, (self.names[link] for link in self.links_at[node])))
+        return " / ".join(list(names)[:2]) or f"node {self.network.node_ids[node]}"
+
+    def shape(self, arc: int) -> list[Point]:
+        return self.shapes[arc // 2][:: -1 if arc % 2 else 1]
+
+    def lines(self, arcs: Iterable[int]) -> list[list[Point]]:
+        """Join successive arcs into lines. A gap starts a new line, and is never bridged."""
+        lines: list[list[Point]] = []
+        node = None
+        for arc in arcs:
+            shape = self.shape(arc)
+            if shape and self.tail[arc] == node:
+                lines[-1] += shape[1:] if shape[0] == lines[-1][-1] else shape
+            elif shape:
+                lines.append(shape)
+            node = self.head[arc] if shape else None
+        return lines
+
+    def require_degrees(self, format_name: str, field: str) -> None:
+        """Refuse a format that knows only longitude and latitude, if we have none."""
+        if not self.in_degrees:
+            held = "x and y" if self.has_positions else "no positions"
+            message = (
+                f"{format_name} needs lon and lat, but this network has {held};"
+                " export HTML, XLSX or CSV instead"
+            )
+            raise refusal("NO_COORDINATES", message, field)
+
+    def _shape_of(self, link: Link) -> list[Point]:
+        index = self.network.node_index
+        points: Sequence[Point | None] = [_point_of(position) for position in link.geometry]
+        if len(points) < 2:
+            points = self.points[index[link.from_node]], *points, self.points[index[link.to_node]]
+        return [point for point in points if point] if all(points) else []
+
+
+def _point_of(position: Position) -> Point | None:
+    if position.HasField("lon"):
+        return position.lon, position.lat
+    return (position.x, position.y) if position.HasField("x") else None

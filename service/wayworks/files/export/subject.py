@@ -1,0 +1,140 @@
+"""Which plan is exported, and the check that it belongs to the request."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from wayworks.solvers import InvalidRequestError, validate
+from wayworks.solvers.contract import Evaluation
+from wayworks.solvers.findings import error, errors_in
+from wayworks.solvers.problems import problem_named
+from wayworks.v1 import solve_pb2
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.solver_pb2 import ExportFormat, ExportPlanRequest, File
+
+ROUNDING = 1e-4  # A result may have passed through a program that rounds.
+
+
+@dataclass(frozen=True)
+class Subject:
+    """All that an export shows. The instance, the model and the plans are the problem's own."""
+
+    problem: str
+    instance: Any
+    model: Any
+    plans: Sequence[Any]  # As the result gives them.
+    index: int
+    recommended: int
+    chosen: Evaluation | None  # plans[index], scored anew and with its gaps filled.
+    baseline: Evaluation | None  # Today's plan, scored anew, if there is one to compare with.
+    status: "solve_pb2.SolveStatus.ValueType"  # UNSPECIFIED for an evaluation.
+    findings: Sequence[Finding]  # The gravest first.
+
+    def required_plan(self) -> Any:
+        """Return the chosen plan, for the formats that have nothing to show without one."""
+        if self.chosen is None:
+            cause = "".join(f" ({fault.message})" for fault in errors_in(self.findings)[:1])
+            message = f"the result has no plan{cause}; the HTML page shows its findings"
+            raise refusal("NO_PLAN", message, f"response.{self.problem}.plans")
+        return self.chosen.plan
+
+
+# The name of each further file starts with the stem of the first, which is "plan".
+Exporters = Mapping["ExportFormat.ValueType", Callable[[Subject], list[File]]]
+
+
+def refusal(code: str, message: str, field: str) -> InvalidRequestError:
+    return InvalidRequestError([error(code, message, field)])
+
+
+def subject_of(request: ExportPlanRequest) -> Subject:
+    if faults := errors_in(validate(request.request).findings):
+        raise InvalidRequestError(faults)
+    problem = problem_named(str(request.request.WhichOneof("problem")))
+    instance = getattr(request.request, problem.name)
+    source, plans, recommended = _plans_in(request, problem.name)
+    index = _index_of(request, len(plans), recommended, problem.name)
+    model = problem.prepare(instance)
+
+    findings = list(getattr(request, source).findings)
+    chosen = baseline = None
+    if plans:
+        chosen = problem.evaluate(model, plans[index])
+        _check_match(plans[index], findings, chosen, source)
+        findings += chosen.findings
+        result = getattr(request.response, problem.name)
+        if result.HasField("baseline"):  # A flag may have given it, and not the request's file.
+            baseline = problem.evaluate(model, result.baseline)
+        elif instance.HasField("initial_plan"):
+            today = problem.evaluate(model, instance.initial_plan)
+            baseline = None if today.plan == chosen.plan else today
+    return Subject(
+        problem=problem.name,
+        instance=instance,
+        model=model,
+        plans=plans,
+        index=index,
+        recommended=recommended,
+        chosen=chosen,
+        baseline=baseline,
+        status=request.response.status,
+        findings=sorted(_distinct(findings), key=lambda finding: -finding.severity),
+    )
+
+
+def _plans_in(request: ExportPlanRequest, problem: str) -> tuple[str, Sequence[Any], int]:
+    """Return the field that holds the result, its plans, and the index of the recommended one."""
+    if request.HasField("response"):
+        if request.response.WhichOneof("problem") != problem and not request.response.findings:
+            message = f"must be set, because the request is for {problem}"
+            raise refusal("MISSING_FIELD", message, f"response.{problem}")
+        result = getattr(request.response, problem)
+        return "response", result.plans, result.recommended
+    if request.HasField("evaluation"):
+        if request.evaluation.plan.WhichOneof("problem") != problem:
+            message = f"must be set, because the request is for {problem}"
+            raise refusal("MISSING_FIELD", message, f"evaluation.plan.{problem}")
+        return "evaluation", [getattr(request.evaluation.plan, problem)], 0
+    raise refusal("MISSING_FIELD", "set one of: response, evaluation", "result")
+
+
+def _index_of(request: ExportPlanRequest, count: int, recommended: int, problem: str) -> int:
+    if request.HasField("plan_index"):
+        index, field = request.plan_index, "plan_index"
+    elif count:
+        index, field = recommended, f"response.{problem}.recommended"
+    else:
+        return 0
+    if not 0 <= index < count:
+        held = {0: "no plan", 1: "only plan 0"}.get(count, f"plans 0 to {count - 1}")
+        raise refusal("OUT_OF_RANGE", f"there is no plan {index}: the result has {held}", field)
+    return index
+
+
+def _check_match(stated: Any, declared: Sequence[Finding], scored: Evaluation, field: str) -> None:
+    """Refuse a plan that fares otherwise under this request than its result says."""
+    known = {finding.code for finding in errors_in(declared)}
+    faults = [fault.message for fault in errors_in(scored.findings) if fault.code not in known]
+    completed = any(finding.code == "PATHS_COMPLETED" for finding in scored.findings)
+    differences = [] if completed else _differences(stated.figures, scored.plan.figures)
+    # Once its gaps have been filled, a plan that broke rules may break them under other names.
+    if differences or (faults and not known):
+        evidence = [*faults, *differences][0]
+        message = (
+            f"the plan was made for another request, or has been changed: {evidence}. Give its"
+            " own request, or evaluate it against this one and export that result"
+        )
+        raise refusal("RESULT_MISMATCH", message, field)
+
+
+def _differences(stated: Any, scored: Any) -> list[str]:
+    return [
+        f"its {figure.name} is {getattr(scored, figure.name):.10g}, not {value:.10g}"
+        for figure, value in stated.ListFields()
+        if not math.isclose(value, getattr(scored, figure.name), rel_tol=ROUNDING, abs_tol=ROUNDING)
+    ]
+
+
+def _distinct(findings: Iterable[Finding]) -> Iterable[Finding]:
+    return {(each.code, each.message, *each.ids): each for each in findings}.values()

@@ -1,0 +1,31 @@
+"""Numbers as people read them."""
+
+
+def number(value: float) -> str:
+    """Write a figure with two decimals at most, and with none once it is large."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def clock(seconds: float) -> str:
+    """Write hours, minutes and seconds. The hours go on past 24."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def distance(metres: float) -> str:
+    return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def weight(kg: float) -> str:
+    return f"{kg / 1000:,.1f} t" if kg >= 10_000 else f"{number(kg)} kg"

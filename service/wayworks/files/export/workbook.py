@@ -1,0 +1,91 @@
+"""Tables as a workbook that is ready to print."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from wayworks.files.export.escaping import plain, sheet_names
+from wayworks.files.export.tables import Cell, Column, Table
+from wayworks.v1.solver_pb2 import File
+
+MIME_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+LONGEST_CELL = 32_767  # Excel's limit.
+SECONDS_A_DAY = 86_400
+A4 = 9
+
+_BODY = {"valign": "top", "bottom": 1, "bottom_color": "#C8CDD3"}
+_KINDS: dict[str, dict[str, Any]] = {
+    # The text format keeps a cell from turning into a formula when somebody edits it.
+    "text": {"num_format": "@", "text_wrap": True, "align": "left", "indent": 1},
+    "number": {"num_format": "#,##0.00", "align": "right"},
+    "whole": {"num_format": "#,##0", "align": "right"},
+    "clock": {"num_format": "[h]:mm", "align": "right"},
+}
+_EMPHASES: dict[str | None, dict[str, Any]] = {
+    None: {},
+    "shaded": {"bg_color": "#E3F1E6"},
+    "strong": {"bg_color": "#FFE3A3", "bold": True},
+    "heading": {"bg_color": "#24323F", "font_color": "white", "bold": True, "text_wrap": True},
+}
+
+
+def workbook_file(name: str, tables: Sequence[Table], credit: str = "") -> File:
+    """Return a workbook with a sheet for each table, and `credit` at the foot of each page."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        styles = {
+            (kind, emphasis): book.add_format(_BODY | of_kind | of_emphasis)
+            for kind, of_kind in _KINDS.items()
+            for emphasis, of_emphasis in _EMPHASES.items()
+        }
+        title_style = book.add_format({"bold": True, "font_size": 15, "align": "left"})
+        for table, sheet_name in zip(tables, sheet_names(t.title for t in tables), strict=True):
+            sheet = book.add_worksheet(sheet_name)
+            sheet.write_string(0, 0, _text(table.title), title_style)
+            for row, note in enumerate(table.notes, start=1):
+                sheet.write_string(row, 0, _text(note))
+            heading_row = len(table.notes) + 2
+            _write_table(sheet, heading_row, table, styles)
+            _set_up_pages(sheet, heading_row, credit)
+    return File(name=name, mime_type=MIME_TYPE, content=content.getvalue())
+
+
+def _write_table(sheet: Any, heading_row: int, table: Table, styles: dict[Any, Any]) -> None:
+    for place, column in enumerate(table.columns):
+        sheet.set_column(place, place, column.width)
+        sheet.write_string(heading_row, place, column.title, styles[column.kind, "heading"])
+    for index, cells in enumerate(table.rows):
+        emphasis = table.emphasis.get(index)
+        for place, (cell, column) in enumerate(zip(cells, table.columns, strict=True)):
+            style = styles[column.kind, emphasis]
+            _write_cell(sheet, heading_row + 1 + index, place, cell, column, style)
+
+
+def _write_cell(sheet: Any, row: int, place: int, cell: Cell, column: Column, style: Any) -> None:
+    if cell is None or cell == "":
+        sheet.write_blank(row, place, None, style)
+    elif isinstance(cell, str) or not math.isfinite(cell):
+        sheet.write_string(row, place, _text(str(cell)), style)  # Never a formula or a link.
+    else:
+        value = cell / SECONDS_A_DAY if column.kind == "clock" else cell
+        sheet.write_number(row, place, value, style)
+
+
+def _text(text: str) -> str:
+    ending = " … (cut short; the CSV export has all of it)"
+    text = plain(text)
+    return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - len(ending)] + ending
+
+
+def _set_up_pages(sheet: Any, heading_row: int, credit: str) -> None:
+    sheet.freeze_panes(heading_row + 1, 0)
+    sheet.repeat_rows(heading_row)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.set_paper(A4)
+    sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.7)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_footer(f"&L&A&C{credit}&RPage &P of &N")  # &A is the sheet's name.

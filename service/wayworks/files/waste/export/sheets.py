@@ -1,0 +1,149 @@
+"""Route sheets for drivers, and the planner's tables beside them."""
+
+from wayworks.files.export.subject import Subject
+from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
+from wayworks.files.export.wording import count, distance, duration, number
+from wayworks.files.export.workbook import workbook_file
+from wayworks.files.waste.export.comparison import MEASURES, compare
+from wayworks.files.waste.export.days import Day
+from wayworks.files.waste.export.directions import Step
+from wayworks.files.waste.export.report import Report
+from wayworks.v1.solver_pb2 import File
+
+_VEHICLE = Column("vehicle", "Truck", 24)
+_STEP_COLUMNS = [
+    Column("step", "Step", 6, "whole"),
+    Column("trip", "Trip", 5, "whole"),
+    Column("time", "Time", 7, "clock"),
+    Column("turn", "Turn", 19),
+    Column("street", "Street", 32),
+    Column("action", "What to do", 22),
+    Column("as_far_as", "As far as", 28),
+    Column("length_m", "Metres", 8, "whole"),
+    Column("collect_kg", "Collect (kg)", 8, "whole"),
+    Column("load_kg", "Load (kg)", 8, "whole"),
+    Column("bins", "Bins", 22),
+]
+_TASKS = Column("tasks", "Tasks", 30)
+_EMPHASES: dict[str, Emphasis] = {
+    "collect": "shaded",
+    "stop": "shaded",
+    "start": "strong",
+    "unload": "strong",
+    "finish": "strong",
+    "gap": "strong",
+}
+
+
+def export_csv(subject: Subject) -> list[File]:
+    report = Report(subject, subject.required_plan())
+    rows = [
+        (day.vehicle, *_cells_of(place, step), ", ".join(step.tasks))
+        for day in report.days
+        for place, step in enumerate(report.steps(day), start=1)
+    ]
+    return [
+        csv_file("plan.csv", Table("Routes", [_VEHICLE, *_STEP_COLUMNS, _TASKS], rows)),
+        csv_file("plan-trucks.csv", _trucks(report)),
+        csv_file("plan-unserved.csv", _unserved(report)),
+        csv_file("plan-findings.csv", findings_table(subject.findings)),
+    ]
+
+
+def export_xlsx(subject: Subject) -> list[File]:
+    report = Report(subject, subject.required_plan())
+    broken = subject.chosen is not None and not subject.chosen.feasible
+    alarm = ["THIS PLAN BREAKS RULES. See the sheet Findings before driving it."] if broken else []
+    tables = [
+        _summary(subject, report, alarm),
+        _trucks(report),
+        _unserved(report),
+        findings_table(subject.findings),
+        *(_route_sheet(report, day, alarm) for day in report.days),
+    ]
+    return [workbook_file("plan.xlsx", tables, report.streets.credit)]
+
+
+def _cells_of(place: int, step: Step) -> tuple[Cell, ...]:
+    return (
+        place,
+        step.trip,
+        step.start_s,
+        step.turn,
+        step.street,
+        step.words,
+        step.until,
+        step.length_m if step.arcs else None,
+        step.kg if step.tasks else None,
+        step.load_kg,
+        ", ".join(step.bins),
+    )
+
+
+def _route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
+    steps = report.steps(day)
+    capacity = f", carries {number(day.kind.capacity_kg)} kg" if day.kind else ""
+    notes = [
+        *alarm,
+        f"Type {day.route.vehicle_type}{capacity}. {count(len(day.route.trips), 'trip')},"
+        f" {distance(day.length_m)}, {duration(day.time_s)}.",
+        "Time is hours and minutes from leaving the depot to the start of the step."
+        " Load is the planned weight on board at its end.",
+    ]
+    return Table(
+        title=f"Truck {day.vehicle}" if day.vehicle.isdecimal() else day.vehicle,
+        columns=_STEP_COLUMNS,
+        rows=[_cells_of(place, step) for place, step in enumerate(steps, start=1)],
+        notes=notes,
+        emphasis={row: _EMPHASES[s.action] for row, s in enumerate(steps) if s.action in _EMPHASES},
+    )
+
+
+def _summary(subject: Subject, report: Report, alarm: list[str]) -> Table:
+    columns = [Column("figure", "Figure", 44), Column("plan", "This plan", 18, "number")]
+    notes = [*alarm, f"Loads are planned at credibility {number(report.level)}."]
+    scored = [report.plan.figures]
+    if comparison := compare(subject):
+        notes += [f"{comparison.headline}.", *comparison.caveats]
+        if comparison.today:
+            columns.append(Column("today", "Today", 18, "number"))
+            scored.append(comparison.today)
+    rows: list[tuple[Cell, ...]] = [
+        (f"{each.title} ({each.unit})" if each.unit else each.title, *map(each.of, scored))
+        for each in MEASURES
+        if report.plan.HasField("figures")
+    ]
+    return Table("Summary", columns, rows, notes)
+
+
+def _trucks(report: Report) -> Table:
+    columns = [
+        _VEHICLE,
+        Column("vehicle_type", "Type", 20),
+        Column("trips", "Trips", 8, "whole"),
+        Column("tasks", "Tasks", 8, "whole"),
+        Column("time", "Time", 9, "clock"),
+        Column("length_m", "Metres", 12, "whole"),
+        Column("collect_kg", "Planned weight (kg)", 20, "whole"),
+    ]
+    rows = [
+        (d.vehicle, d.route.vehicle_type, len(d.route.trips), d.tasks, d.time_s, d.length_m, d.kg)
+        for d in report.days
+    ]
+    return Table("Trucks", columns, rows)
+
+
+def _unserved(report: Report) -> Table:
+    columns = [
+        Column("task", "Task", 22),
+        Column("street", "Street", 32),
+        Column("demand_kg", "Likely weight (kg)", 18, "whole"),
+        Column("reason", "Reason", 18),
+        Column("explanation", "In words", 44),
+        Column("bins", "Bins", 22),
+    ]
+    rows = [
+        (o.task.id, o.street, o.task.demand_kg, o.reason, o.explanation, ", ".join(o.task.bins))
+        for o in report.left_out
+    ]
+    return Table("Unserved", columns, rows)

@@ -1,0 +1,101 @@
+// Picking a truck, and following its day step by step.
+{
+  const routeMap = data.map && new RouteMap(pick);
+  let truck = null;
+  let position = null; // The index of the current step, or null while the whole day is shown.
+
+  function pick(index) {
+    truck = index;
+    position = null;
+    byId("fleet").hidden = index !== null;
+    byId("route").hidden = index === null;
+    for (const day of document.querySelectorAll(".day[data-truck]")) {
+      day.classList.toggle("picked", Number(day.dataset.truck) === index);
+    }
+    if (index === null) {
+      routeMap?.showFleet();
+      return;
+    }
+    const { name, steps } = data.trucks[index];
+    byId("route-name").textContent = name;
+    byId("steps").replaceChildren(...steps.map(stepRow));
+    byId("steps").scrollTop = 0;
+    Object.assign(byId("position"), { max: steps.length - 1, value: 0 });
+    byId("step-count").textContent = `${steps.length} steps. Use the arrow keys, or click one.`;
+    byId("next").focus({ preventScroll: true });
+    routeMap?.showTruck(index);
+  }
+
+  function goTo(index) {
+    const { steps } = data.trucks[truck];
+    const list = byId("steps");
+    list.children[position]?.removeAttribute("aria-current");
+    position = Math.max(0, Math.min(index, steps.length - 1));
+    const row = list.children[position];
+    row.setAttribute("aria-current", "step");
+    list.scrollTop = row.offsetTop - (list.clientHeight - row.offsetHeight) / 2;
+    byId("position").value = position;
+    const { trip, load } = steps[position];
+    byId("step-count").textContent =
+      `Step ${position + 1} of ${steps.length} · trip ${trip} · ${whole(load)} kg on board`;
+    routeMap?.showTruck(truck, position);
+  }
+
+  const move = (by) => goTo(position === null ? 0 : position + by);
+
+  function stepRow(step, index) {
+    const street = element("bdi", "", step.street ?? "");
+    const [title, ...details] = step.arcs
+      ? [[step.turn ? `${step.turn}: ` : "", street], element("b", "", step.words)]
+      : [[element("bdi", "", step.words)], street];
+    if (step.metres) details.push(` · ${whole(step.metres)} m`);
+    if (step.kg) details.push(` · ${whole(step.kg)} kg`);
+    if (step.until) details.push(" · as far as ", element("bdi", "", step.until));
+    if (step.bins) details.push(" · bins ", element("bdi", "", step.bins));
+    const row = element(
+      "li", `step-${step.action}`,
+      element("time", "", clock(step.time)), element("span", "", ...title), element("small", "", ...details),
+    );
+    row.addEventListener("click", () => goTo(index));
+    return row;
+  }
+
+  function pickMoment(day, event) {
+    pick(Number(day.dataset.truck));
+    const track = event.target.closest(".track");
+    if (track) {
+      const { left, width } = track.getBoundingClientRect();
+      const seconds = ((event.clientX - left) / width) * Number(track.dataset.seconds);
+      goTo(data.trucks[truck].steps.findLastIndex((step) => step.time <= seconds));
+    }
+    reveal();
+  }
+
+  function showPlace(place) {
+    routeMap.showPlace(place);
+    reveal();
+  }
+
+  const reveal = () => byId("explorer").scrollIntoView({ block: "nearest" });
+
+  for (const owner of document.querySelectorAll("[data-truck]")) {
+    owner.querySelector(".swatch").style.background = colour(Number(owner.dataset.truck));
+  }
+  on("button.truck", "click", (button) => pick(Number(button.dataset.truck)));
+  on(".day[data-truck]", "click", pickMoment);
+  on("#all-trucks", "click", () => pick(null));
+  on("#previous", "click", () => move(-1));
+  on("#next", "click", () => move(1));
+  on("#position", "input", (slider) => goTo(slider.valueAsNumber));
+  on("#route", "keydown", (_, event) => {
+    const by = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
+    if (by) {
+      event.preventDefault();
+      move(by);
+    }
+  });
+  on("[data-unserved]", "click", (button) => showPlace(data.unserved[button.dataset.unserved]));
+  on("[data-finding]", "click", (button) => showPlace(data.findings[button.dataset.finding]));
+  on("#show-unserved", "change", (box) => routeMap.showLeftOut(box.checked));
+  on("#tiles", "change", (box) => routeMap.streets.showTiles(box.checked));
+}

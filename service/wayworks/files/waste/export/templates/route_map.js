@@ -1,0 +1,104 @@
+// The routes on the street map: all trucks, or one truck with the step that it is at.
+
+const isCollecting = (step) => step.action === "collect" || step.action === "stop";
+const LEFT_OUT = "#e0182d";
+const INK = "#16202a";
+
+class RouteMap {
+  /** `onPick(truck)` is called when a truck's streets are clicked. */
+  constructor(onPick) {
+    this.streets = new StreetMap("map", data.map);
+    const map = this.streets.map;
+    this.fleet = L.layerGroup().addTo(map);
+    data.trucks.forEach((truck, index) => {
+      this.draw(truck.steps.filter((step) => !isCollecting(step)), colour(index), 0.55)
+        .addTo(this.fleet);
+    });
+    data.trucks.forEach((truck, index) => {
+      this.draw(truck.steps.filter(isCollecting), colour(index))
+        .bindTooltip(element("bdi", "", truck.name), { sticky: true })
+        .on("click", () => onPick(index))
+        .addTo(this.fleet);
+    });
+    this.leftOut = L.layerGroup().addTo(map);
+    for (const place of data.unserved) {
+      this.streets.place(place, { color: LEFT_OUT, weight: 4, dashArray: "1 6" })
+        .bindTooltip(element("bdi", "", place.title), { sticky: true })
+        .addTo(this.leftOut);
+    }
+    this.route = L.layerGroup().addTo(map);
+    this.focus = L.layerGroup().addTo(map);
+    for (const site of data.sites.filter((each) => each.point)) {
+      const icon = L.divIcon({ className: `site ${site.kind}`, iconSize: null });
+      L.marker(site.point, { icon, title: site.title })
+        .bindPopup(element("bdi", "", site.title))
+        .addTo(map);
+    }
+    this.showFleet();
+  }
+
+  showFleet() {
+    this.route.clearLayers();
+    this.focus.clearLayers();
+    this.streets.setArrows([]);
+    this.fleet.addTo(this.streets.map);
+    this.frame(data.trucks.flatMap((truck) => truck.steps));
+  }
+
+  /** Shows a truck's whole day, or with `index` that step within its trip. */
+  showTruck(truck, index = null) {
+    const { steps } = data.trucks[truck];
+    const current = steps[index];
+    const bright = current ? steps.filter((step) => step.trip === current.trip) : steps;
+    const faint = current ? steps.filter((step) => step.trip !== current.trip) : [];
+    this.fleet.remove();
+    this.route.clearLayers();
+    this.focus.clearLayers();
+    this.draw(faint, colour(truck), 0.2).addTo(this.route);
+    this.draw(bright, colour(truck), 1, 1.5).addTo(this.route);
+    const arrows = [{ lines: this.linesOf(bright), color: colour(truck), size: 6, weight: 2.5 }];
+    if (current) {
+      const lines = this.linesOf([current]);
+      const head = current.point ?? lines[0]?.[0];
+      L.polyline(lines, { color: INK, weight: 13, interactive: false }).addTo(this.focus);
+      if (head) this.streets.dot(head, { color: INK, fillColor: "#ffd23f", radius: 8 }).addTo(this.focus);
+      arrows.push({ lines, color: "#ffd23f", size: 4, weight: 2.5, gap: 18 });
+      this.streets.follow(head ? [head, ...lines.flat()] : []);
+    } else {
+      this.frame(steps);
+    }
+    this.streets.setArrows(arrows);
+  }
+
+  /** Marks some links and points, and goes there. */
+  showPlace(place) {
+    this.focus.clearLayers();
+    const style = { color: "#ffb000", weight: 14, opacity: 0.55, interactive: false };
+    this.streets.fit(this.streets.place(place, style).addTo(this.focus).getBounds());
+  }
+
+  showLeftOut(shown) {
+    if (shown) this.leftOut.addTo(this.streets.map);
+    else this.leftOut.remove();
+  }
+
+  draw(steps, color, opacity = 1, scale = 1) {
+    const driven = this.linesOf(steps.filter((step) => step.action === "drive"));
+    const served = this.linesOf(steps.filter((step) => step.action === "collect"));
+    const stops = steps.filter((step) => step.action === "stop" && step.point);
+    return L.featureGroup([
+      L.polyline(driven, { color, opacity, weight: 1.3 * scale, dashArray: "4 5", interactive: false }),
+      L.polyline(served, { color, opacity, weight: 3 * scale }),
+      ...stops.map((step) => this.streets.dot(step.point, { fillColor: color, fillOpacity: opacity })),
+    ]);
+  }
+
+  linesOf(steps) {
+    return steps.flatMap((step) => this.streets.lines(step.arcs ?? []));
+  }
+
+  frame(steps) {
+    const points = [...this.linesOf(steps).flat(), ...steps.flatMap((s) => (s.point ? [s.point] : []))];
+    if (points.length) this.streets.fit(L.latLngBounds(points));
+  }
+}
