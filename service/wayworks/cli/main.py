@@ -24,6 +24,7 @@ from wayworks.cli import (
     solve,
     validate,
     warmup,
+    worker,
 )
 
 app = typer.Typer(
@@ -62,6 +63,7 @@ app.command("solve")(solve.solve)
 app.command("evaluate")(evaluate.evaluate)
 app.command("export")(export.export)
 app.command("serve")(serve.serve)
+app.command("worker")(worker.worker)
 app.command("health")(health.health)
 app.command("info")(info.info)
 app.command("warmup")(warmup.warmup)

@@ -34,7 +34,7 @@ Method = Callable[[Call], Awaitable[bytes]]  # Returns the response, or a stream
 
 class Reception:
     def __init__(self, most_calls: int) -> None:
-        self.draining = False
+        self._draining = False
         self._most_calls, self._open_calls = most_calls, 0
         metrics.OPEN_CALLS.set_function(lambda: self._open_calls)
 
@@ -48,6 +48,13 @@ class Reception:
             for name, method in methods.items()
         }
         return grpc.method_handlers_generic_handler(SERVICE_NAME, handlers)
+
+    async def drain(self, patience_s: float) -> None:
+        """Refuse new calls, and wait for the open ones."""
+        self._draining = True
+        deadline = monotonic() + patience_s
+        while self._open_calls and monotonic() < deadline:
+            await asyncio.sleep(0.02)
 
     def _answerer(self, name: str, method: Method) -> Callable[[object, Context], Awaitable[None]]:
         async def answer(_: object, context: Context) -> None:
@@ -67,7 +74,7 @@ class Reception:
         return answer
 
     async def _admit(self, name: str, method: Method, context: Context) -> None:
-        if self.draining:
+        if self._draining:
             raise draining()
         if self._open_calls >= self._most_calls:
             raise busy(f"this server takes at most {self._most_calls} calls at once")

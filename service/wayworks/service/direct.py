@@ -53,7 +53,7 @@ class DirectCalls:
         await self._solvers.ready.wait()
         await self._server_info()
 
-    def drain(self) -> None:
+    async def drain(self) -> None:
         self._solvers.drain()
 
     async def check(self, task: Callable[[Parent, bytes, Settings], Result], call: Call) -> Result:
@@ -74,11 +74,7 @@ class DirectCalls:
         waiting = Progress(phase="compiling" if self._nursery.compiling else "waiting")
         feed = Feed(SolveEvent(state=solver_pb2.JOB_STATE_PENDING, progress=waiting))
         search = asyncio.create_task(self._search(call, feed))
-        try:
-            await feed.relay(call.send, search, FIRST_EVENT_WAIT_S)
-            return await search
-        finally:
-            search.cancel()
+        return await feed.relay(call.send, search, FIRST_EVENT_WAIT_S)
 
     async def _search(self, call: Call, feed: Feed) -> bytes:
         """Return the last event. This runs beside the stream, so no reader can hold a slot."""

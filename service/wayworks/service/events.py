@@ -27,18 +27,30 @@ class Feed:
     async def relay(
         self,
         send: Callable[[bytes], Awaitable[None]],
-        until: asyncio.Future[bytes],
+        source: asyncio.Task[bytes],
         first_wait_s: float = 0.0,
-    ) -> None:
-        """Send the current event, then each change or a heartbeat, until the search ends."""
-        until.add_done_callback(lambda _: self._changed.set())
-        await self._change(first_wait_s)
-        while not until.done():
-            self._changed.clear()
-            plans, self._plans = self._plans, None
-            await send(encode(self.event, response=plans))
-            await asyncio.wait([until], timeout=LEAST_GAP_S)
-            await self._change(HEARTBEAT_S)
+    ) -> bytes:
+        """Send the current event, then each change or a heartbeat, while `source` publishes.
+
+        Return its result, which is the last event. It is cancelled if the reader leaves.
+        """
+        source.add_done_callback(self._note_end)
+        try:
+            await self._change(first_wait_s)
+            while not source.done():
+                self._changed.clear()
+                plans, self._plans = self._plans, None
+                await send(encode(self.event, response=plans))
+                await asyncio.wait([source], timeout=LEAST_GAP_S)
+                await self._change(HEARTBEAT_S)
+            return source.result()
+        finally:
+            source.cancel()
+
+    def _note_end(self, source: asyncio.Task[bytes]) -> None:
+        self._changed.set()
+        if not source.cancelled():
+            source.exception()  # Or asyncio logs an error that no reader has stayed for.
 
     async def _change(self, patience_s: float) -> None:
         with suppress(TimeoutError):

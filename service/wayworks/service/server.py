@@ -1,12 +1,18 @@
 """`wayworks serve`: the gRPC server, from its first port to its last call."""
 
+import asyncio
+
 import grpc
+from google.rpc import code_pb2
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from wayworks.service.calls import SERVICE_NAME, Reception
+from wayworks.service.calls import SERVICE_NAME, Call, Reception
 from wayworks.service.direct import DirectCalls
-from wayworks.service.errors import StartError
+from wayworks.service.errors import CallError, StartError
+from wayworks.service.jobs.calls import JOB_METHODS, JobCalls
+from wayworks.service.jobs.database import database_url
+from wayworks.service.jobs.host import JobHost
 from wayworks.service.lifetime import lifetime
 from wayworks.service.logs import log
 from wayworks.service.security import TokenCheck, server_credentials, warn_if_exposed
@@ -15,22 +21,35 @@ from wayworks.solvers.problems import PROBLEM_NAMES
 from wayworks.solvers.response import wayworks_version
 
 HEALTH_NAMES = ("", SERVICE_NAME, *PROBLEM_NAMES)
+NO_STORE = "this server keeps no jobs, because it can write to no folder and has no --database"
+LAST_BYTES_S = 0.5  # For responses that are on their way when the server stops.
 
 
 async def serve(settings: Settings) -> None:
     """Serve until SIGTERM or Ctrl-C, and then drain. Raises StartError."""
     async with lifetime(settings) as life:
         server, port = _bound_server(settings)
-        reception = Reception(settings.max_concurrent_calls)
         direct = DirectCalls(settings, life.nursery)
-        server.add_generic_rpc_handlers([reception.handler(direct.methods())])
+        methods = direct.methods()
+        parts: list[DirectCalls | JobHost] = [direct]
+        if url := database_url(settings):
+            jobs = await asyncio.to_thread(JobHost, settings, url)
+            jobs.start(life.nursery)
+            methods |= JobCalls(jobs, direct).methods()
+            parts.append(jobs)
+        else:
+            log.warning(NO_STORE)
+            methods |= dict.fromkeys(JOB_METHODS, _refuse_jobs)
+        reception = Reception(settings.max_concurrent_calls)
+        server.add_generic_rpc_handlers([reception.handler(methods)])
         status = health.aio.HealthServicer()
         health_pb2_grpc.add_HealthServicer_to_server(status, server)
         services = [SERVICE_NAME, health.SERVICE_NAME, reflection.SERVICE_NAME]
         reflection.enable_server_reflection(services, server)
 
         async def get_ready() -> None:
-            await direct.until_ready()
+            for part in parts:
+                await part.until_ready()
             for name in HEALTH_NAMES:
                 await status.set(name, health_pb2.HealthCheckResponse.SERVING)
 
@@ -41,10 +60,13 @@ async def serve(settings: Settings) -> None:
         warn_if_exposed(settings)
         await life.until_signalled(get_ready())
 
-        reception.draining = True
         await status.enter_graceful_shutdown()
-        direct.drain()
-        await server.stop(settings.drain_time)
+        await asyncio.gather(reception.drain(settings.drain_time), *(p.drain() for p in parts))
+        await server.stop(LAST_BYTES_S)
+
+
+async def _refuse_jobs(_: Call) -> bytes:
+    raise CallError(code_pb2.FAILED_PRECONDITION, NO_STORE)
 
 
 def _bound_server(settings: Settings) -> tuple[grpc.aio.Server, int]:

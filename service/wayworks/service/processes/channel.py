@@ -2,6 +2,7 @@
 
 import pickle
 import struct
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -45,12 +46,17 @@ class Parent:
 
     def __init__(self, tell: Callable[[object], None]) -> None:
         self.tell = tell
-        self.stop: Stop | None = None
+        self.stopped = threading.Event()
+        self._stop: Stop | None = None
+
+    def note(self, stop: Stop) -> None:
+        self._stop = stop
+        self.stopped.set()
 
     def stop_reason(self) -> "StopReason.ValueType | None":
-        if self.stop and self.stop.reason is None:
+        if self._stop and self._stop.reason is None:
             raise AbandonedError
-        return self.stop.reason if self.stop else None
+        return self._stop.reason if self._stop else None
 
 
 def frame(message: object) -> tuple[bytes, bytes]:

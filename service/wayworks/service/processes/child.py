@@ -74,7 +74,7 @@ def _listen(
             (length,) = LENGTH.unpack(orders.read(LENGTH.size))
             order = pickle.loads(orders.read(length))
             if isinstance(order, Stop):
-                parent.stop = order
+                parent.note(order)
             else:
                 parent = Parent(tell)
                 tasks.put((order, parent))

@@ -1,0 +1,62 @@
+"""Checking a CreateJobRequest, in a solver process."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wayworks.service.limits import limit_faults
+from wayworks.service.processes.channel import Parent
+from wayworks.service.settings import Settings
+from wayworks.service.tasks import refuse
+from wayworks.service.wire import decode
+from wayworks.solvers import driver
+from wayworks.solvers.findings import error, errors_in, quoted
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.solver_pb2 import CreateJobRequest
+
+MOST_LABELS = 64
+MOST_CHARACTERS = 256  # PostgreSQL can index a key and a value of this length in any script.
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A valid job that is ready to be stored."""
+
+    request: bytes
+    labels: dict[str, str]
+    request_id: str | None
+    digest: bytes
+
+
+def admit(_: Parent, encoded: bytes, settings: Settings) -> Submission:
+    call = decode(CreateJobRequest, encoded)
+    request, labels = call.job.request, dict(call.job.labels)
+    refuse(label_faults(labels, "job.labels") + _text_faults(call.request_id, "request_id"))
+    if not call.job.HasField("request"):
+        refuse([error("MISSING_FIELD", "must be set", "job.request")])
+    refuse(limit_faults(request, settings))
+    refuse(errors_in(driver.validate(request).findings))
+    content = request.SerializeToString(deterministic=True)
+    digest = hashlib.sha256(json.dumps(labels, sort_keys=True).encode() + content).digest()
+    return Submission(content, labels, call.request_id or None, digest)
+
+
+def label_faults(labels: Mapping[str, str], field: str) -> list[Finding]:
+    if len(labels) > MOST_LABELS:
+        message = f"must have at most {MOST_LABELS} entries, not {len(labels)}"
+        return [error("OUT_OF_RANGE", message, field)]
+    faults = [error("MISSING_FIELD", "a key must not be empty", field)] if "" in labels else []
+    for key, value in sorted(labels.items()):
+        place = f"{field}[{quoted(key)}]"
+        faults += _text_faults(key, place) or _text_faults(value, place)
+    return faults
+
+
+def _text_faults(text: str, field: str) -> list[Finding]:
+    if len(text) > MOST_CHARACTERS:
+        message = f"must have at most {MOST_CHARACTERS} characters, not {len(text)}"
+        return [error("OUT_OF_RANGE", message, field)]
+    if "\0" in text:  # PostgreSQL cannot store it.
+        return [error("INVALID_VALUE", "must not hold the character NUL", field)]
+    return []

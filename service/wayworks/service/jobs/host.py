@@ -1,0 +1,111 @@
+"""The job half of a server or worker: the store, its sweeper, and the processes for jobs."""
+
+import asyncio
+from typing import NoReturn
+
+import sqlalchemy as sa
+from dbos import error as dbos_error
+
+from wayworks.service import metrics
+from wayworks.service.errors import CallError, StartError
+from wayworks.service.jobs import runner
+from wayworks.service.jobs.database import cause_of, connect, describe
+from wayworks.service.jobs.executors import new_executor
+from wayworks.service.jobs.queue import TurnQueue
+from wayworks.service.jobs.schema import migrate
+from wayworks.service.jobs.store import JobStore
+from wayworks.service.jobs.sweeper import Sweeper
+from wayworks.service.jobs.turns import Turns
+from wayworks.service.jobs.views import state_name
+from wayworks.service.logs import log
+from wayworks.service.processes.nursery import Nursery
+from wayworks.service.processes.process import SolverProcess
+from wayworks.service.settings import Settings
+from wayworks.v1.solve_pb2 import STOP_REASON_SHUTDOWN
+
+
+class JobHost:
+    def __init__(self, settings: Settings, url: sa.URL) -> None:
+        """Open the store, which blocks. Raises StartError."""
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self._settings, self._url = settings, url
+        try:
+            engine = connect(url, settings.lease)
+            migrate(engine)
+            queue = TurnQueue(engine)
+            queue.create()
+        except (sa.exc.SQLAlchemyError, dbos_error.DBOSException) as failure:
+            message = f"cannot open the job store {describe(url)}: {cause_of(failure)}"
+            raise StartError(message) from None
+        log.info("keeping jobs", database=describe(url))
+        self.store = JobStore(engine, queue, settings)
+        turns = Turns(engine, queue, settings.max_attempts)
+        self._sweeper = Sweeper(self.store, turns, queue, settings.lease)
+        self._sweeping = asyncio.Lock()
+        self._store_answers = True
+        self._launches = asyncio.Semaphore(0)
+        self._running: set[SolverProcess] = set()
+        self.draining = False
+
+    def start(self, nursery: Nursery) -> None:
+        self._sweeps = asyncio.create_task(self._sweep_for_ever())
+        for _ in range(self._settings.workers):
+            nursery.keep("job", self._run_jobs_in)
+
+    async def until_ready(self) -> None:
+        for _ in range(self._settings.workers):
+            await self._launches.acquire()
+
+    async def drain(self) -> None:
+        """Have each running job saved and handed back. One that is too slow keeps its last save."""
+        self.draining = True
+        self._sweeps.cancel()
+        running = list(self._running)
+        for process in running:
+            process.stop(STOP_REASON_SHUTDOWN)
+        await asyncio.gather(*(process.settle(self._settings.drain_time) for process in running))
+        for process in running:
+            process.kill()
+            await process.death
+        await self._sweep()
+
+    async def _run_jobs_in(self, process: SolverProcess) -> NoReturn:
+        executor = new_executor(process.pid)
+        process.on_news = self._note
+        self._running.add(process)
+        try:
+            if not self.draining:
+                await process.run(runner.run_jobs, self._settings, self._url, executor)
+        except CallError as death:
+            if not self.draining:
+                await self._sweep({executor: death})
+                raise
+        finally:
+            self._running.remove(process)
+        while True:  # Until the nursery closes, lest it start another process.
+            await asyncio.Event().wait()
+
+    def _note(self, news: str | int) -> None:
+        if isinstance(news, int):
+            metrics.JOBS_ENDED.labels(state_name(news)).inc()
+        else:
+            self._launches.release()
+
+    async def _sweep_for_ever(self) -> NoReturn:
+        while True:
+            await self._sweep()
+            await asyncio.sleep(self._sweeper.interval_s)
+
+    async def _sweep(self, deaths: dict[str, CallError] | None = None) -> None:
+        async with self._sweeping:
+            try:
+                await asyncio.to_thread(self._sweeper.sweep, deaths or {})
+            except Exception as failure:  # Sweeps must go on, whatever the database does.
+                if self._store_answers:
+                    log.error("the job store is failing", cause=cause_of(failure))
+                self._store_answers = False
+            else:
+                if not self._store_answers:
+                    log.info("the job store works again")
+                self._store_answers = True
+            metrics.STORE_UP.set(self._store_answers)
