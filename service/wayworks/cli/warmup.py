@@ -19,16 +19,14 @@ def warmup(
     from wayworks.solvers.compiled import cache_folder
     from wayworks.solvers.problems import PROBLEM_NAMES
 
-    for name in [problem] if problem else PROBLEM_NAMES:
-        _warm(name)
-    if folder := cache_folder():
-        show(f"The compiled code is in {folder}")
-    else:
+    compiled = [_warm(name) for name in ([problem] if problem else PROBLEM_NAMES)]
+    if any(compiled) and not cache_folder():
         complain("no folder can keep the compiled code; set WAYWORKS_CACHE_DIR to a writable one")
         raise typer.Exit(1)
 
 
-def _warm(name: str) -> None:
+def _warm(name: str) -> bool:
+    """Tell whether any of the problem's code had to be compiled."""
     from wayworks.solvers.driver import warm_up
     from wayworks.solvers.problems import problem_named
 
@@ -44,3 +42,4 @@ def _warm(name: str) -> None:
     for algorithm in problem.algorithms:
         warm_up(problem, algorithm, announce)
     show(f"{'Compiled' if compiled else 'Loaded'} {name} in {monotonic() - began:.1f} s")
+    return compiled

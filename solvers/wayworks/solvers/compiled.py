@@ -126,6 +126,9 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
         return cls(function, source)
 
     def get_cache_path(self) -> str:
+        named = os.environ.get("WAYWORKS_CACHE_DIR")
+        if named and os.access(Path(named, self.key), os.R_OK):
+            return str(Path(named, self.key))  # It need not be writable, as in an image.
         return str((cache_folder() or _PACKAGE) / self.key)
 
     def get_source_stamp(self) -> str:
@@ -146,7 +149,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
-            return super().load_overload(signature, context) if cache_folder() else None
+            return super().load_overload(signature, context)
         except Exception:  # A damaged file can fail to unpickle in any way.
             return None
 

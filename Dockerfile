@@ -1,0 +1,36 @@
+# Any Debian or Ubuntu with Python 3.11 or later in its packages will do.
+ARG BASE=debian:bookworm-slim
+FROM ${BASE}
+
+RUN python3 -c 'import ensurepip' 2>/dev/null || { \
+        apt-get update \
+        && apt-get install --yes --no-install-recommends python3 python3-venv ca-certificates \
+        && rm -rf /var/lib/apt/lists/*; }
+
+COPY . /usr/src/wayworks
+RUN python3 -m venv /opt/wayworks \
+    && /opt/wayworks/bin/pip install --no-cache-dir \
+        --constraint /usr/src/wayworks/constraints.txt /usr/src/wayworks
+
+# Machine code is cached for one model of CPU, so name a model that every host can run.
+ARG CPU=generic
+ENV PATH=/opt/wayworks/bin:$PATH \
+    NUMBA_CPU_NAME=${CPU} \
+    NUMBA_CPU_FEATURES="" \
+    WAYWORKS_CACHE_DIR=/opt/wayworks/compiled
+RUN wayworks warmup \
+    && chmod -R a+rX /opt/wayworks/compiled \
+    && install --directory --mode 1777 /data
+
+# Nothing depends on this user: any other id works too.
+USER 10001:10001
+ENV WAYWORKS_HOST=0.0.0.0 \
+    WAYWORKS_PRECOMPILE=false \
+    WAYWORKS_DATABASE=sqlite:////data/jobs.db
+VOLUME /data
+WORKDIR /data
+EXPOSE 50051
+HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
+    CMD wayworks health --server "${WAYWORKS_SERVER:-localhost:${WAYWORKS_PORT:-50051}}"
+ENTRYPOINT ["wayworks"]
+CMD ["serve"]
