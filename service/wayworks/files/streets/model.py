@@ -151,7 +151,7 @@ def street_map_of(drawing: Drawing) -> StreetMap:
     plane = Plane(degrees)
     metres, row_of = plane.metres(degrees), {node: row for row, node in enumerate(places)}
     uses = Counter(node for _, parts in runs for run in parts for node, _ in run)
-    stops = {node for node, count in uses.items() if count > 1} | drawing.closed_nodes
+    junctions = {node for node, count in uses.items() if count > 1}
     sides: Counter[int] = Counter()
 
     def name_of(node: int) -> str:
@@ -161,14 +161,14 @@ def street_map_of(drawing: Drawing) -> StreetMap:
 
     streets = []
     for way, parts in runs:
-        stretches = [nodes for run in parts for nodes in _split([n for n, _ in run], stops)]
-        shapes = [metres[[row_of[node] for node in nodes]] for nodes in stretches]
+        stretches = dict(_stretches(way.id, parts, junctions, drawing.closed_nodes))
+        shapes = [metres[[row_of[node] for node in nodes]] for nodes in stretches.values()]
         lengths_m = [_length_m(shape) for shape in shapes]
         way_m = sum(lengths_m)
-        for part, nodes in enumerate(stretches):
+        for part, (name, nodes) in enumerate(stretches.items()):
             share = lengths_m[part] / way_m if way_m else 1 / len(stretches)
             street = Street(
-                id=f"{way.id}.{part}",
+                id=name,
                 way=way.id,
                 road=_narrowed(way.road, nodes, drawing.node_limits),
                 from_node=name_of(nodes[0]),
@@ -189,6 +189,17 @@ def _runs_of(way: Way) -> Iterator[list[tuple[int, LonLat]]]:
         run = [(node, place) for node, place in group if place]
         if len(run) > 1:
             yield run
+
+
+def _stretches(
+    way: str, runs: list[list[tuple[int, LonLat]]], junctions: set[int], barriers: set[int]
+) -> Iterator[tuple[str, list[int]]]:
+    """Yield each street's id and nodes. A barrier makes pieces, so it renames no other part."""
+    parts = (part for run in runs for part in _split([node for node, _ in run], junctions))
+    for number, part in enumerate(parts):
+        pieces = list(_split(part, barriers))
+        for piece, nodes in enumerate(pieces, start=1):
+            yield f"{way}.{number}" + (f"-{piece}" if len(pieces) > 1 else ""), nodes
 
 
 def _split(nodes: list[int], stops: set[int]) -> Iterator[list[int]]:

@@ -1,7 +1,7 @@
 """Which turns a truck may make. Arcs are numbered as in wayworks.solvers.roads.network."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -71,12 +71,31 @@ class TurnTable:
 
         An arc to which no truck can return gets NONE.
         """
-        allowed = self._possible(banned_links) & (self.opened | ~self.u_turn_ban)
+        allowed = self._allowed(banned_links)
         part = self._components(allowed)
         on_circuit = self.from_arc[allowed & (part[self.from_arc] == part[self.to_arc])]
         labels = np.full(len(part), NONE, dtype=np.int32)
         labels[on_circuit] = part[on_circuit]
         return labels
+
+    def round_trips(self, banned_links: Bools, home: int, yards: Sequence[int]) -> Bools:
+        """Mark the arcs on tours from a node by way of a yard. Turns are free at both."""
+        network, arc_count = self.network, len(self.network.tail)
+        allowed = self._allowed(banned_links)
+        tails, heads = [self.from_arc[allowed]], [self.to_arc[allowed]]
+        usable = network.legal & ~np.repeat(banned_links, 2)
+        for ends, into, out_of in ((network.head, tails, heads), (network.tail, heads, tails)):
+            arcs = np.flatnonzero(usable & np.isin(ends, [home, *yards]))
+            into.append(arcs)
+            out_of.append(arc_count + ends[arcs])
+        size = arc_count + len(network.node_ids)
+        part = _strong_components(size, np.concatenate(tails), np.concatenate(heads))
+        arc_part, node_part = part[:arc_count], part[arc_count:]
+        marks: Bools = (arc_part == node_part[home]) & (node_part[home] in node_part[list(yards)])
+        return marks
+
+    def _allowed(self, banned_links: Bools) -> Bools:
+        return self._possible(banned_links) & (self.opened | ~self.u_turn_ban)
 
     def _possible(self, banned_links: Bools) -> Bools:
         return ~(
@@ -84,11 +103,7 @@ class TurnTable:
         )
 
     def _components(self, turns: Bools) -> Ints:
-        arc_count = len(self.network.tail)
-        edges = (np.ones(turns.sum()), (self.from_arc[turns], self.to_arc[turns]))
-        graph = csr_array(edges, shape=(arc_count, arc_count))
-        labels: Ints = connected_components(graph, connection="strong")[1]
-        return labels
+        return _strong_components(len(self.network.tail), self.from_arc[turns], self.to_arc[turns])
 
     def _restrict(self, street_map: StreetMap, report: Report) -> None:
         ways = [street.way for street in street_map.streets]
@@ -124,6 +139,12 @@ class TurnTable:
             others = [t for t in leaving if self.from_arc[t] in bound and t not in meant]
             self.signed_off[others] = True
         return bool(meant)
+
+
+def _strong_components(size: int, tails: Ints, heads: Ints) -> Ints:
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
+    labels: Ints = connected_components(graph, connection="strong")[1]
+    return labels
 
 
 def _outward_degrees(streets: list[Street]) -> Floats:

@@ -63,7 +63,7 @@ def _add_todays_plan(instance: WasteInstance, street_map: StreetMap) -> None:
     tasks = [task for task in instance.tasks if not task.HasField("skip_cost")]
     for kind in (large, small):
         own = [task for task in tasks if (task.link in large.banned_links) == (kind is small)]
-        own.sort(key=lambda task: middles[task.link])
+        own.sort(key=lambda task: middles[task.link][1])
         count = math.ceil(sum(task.service_time_s for task in own) / (_LOADING_SHARE * _SHIFT_S))
         size = math.ceil(len(own) / count)
         for start in range(0, len(own), size):

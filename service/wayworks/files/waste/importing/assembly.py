@@ -9,15 +9,13 @@ from wayworks.files.report import Report, counted, named
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.turns import TurnTable
 from wayworks.files.waste.importing.fleet import Truck
-from wayworks.files.waste.importing.loads import Load
+from wayworks.files.waste.importing.loads import EITHER, FORWARD, REVERSE, Load
 from wayworks.files.waste.importing.settings import Settings
 from wayworks.files.waste.importing.sites import Site, place_sites
 from wayworks.files.waste.importing.tasks import make_tasks
+from wayworks.solvers.arrays import Bools
 from wayworks.solvers.findings import quoted
 from wayworks.solvers.roads.network import read_network
-from wayworks.solvers.waste.model import read_model
-from wayworks.solvers.waste.screening import screen
-from wayworks.v1 import waste_pb2
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
 
 _DAY_S = 86_400
@@ -65,8 +63,9 @@ def assemble(
         kind.MergeFrom(truck.message)
         kind.banned_links.extend(streets[link].id for link in np.flatnonzero(banned))
         barred = counted(len(kind.banned_links), "link")
-        report.kept.append(f"Truck {quoted(kind.id)}, too heavy, high or wide for {barred}")
-    _price_skipping(instance, report)
+        report.kept.append(f"Truck {quoted(kind.id)}, barred from {barred} by its size")
+    instance.default_skip_cost = _skip_price(instance)
+    _free_the_unreachable(instance, bans, turns, report)
     return instance
 
 
@@ -103,27 +102,36 @@ def _list_turns(rules: TurnRules, turns: TurnTable, settings: Settings, report: 
     ]
 
 
-def _price_skipping(instance: WasteInstance, report: Report) -> None:
-    """Let a plan leave tasks out, at a price that no truck's whole day reaches."""
+def _skip_price(instance: WasteInstance) -> float:
+    """Return a round price for leaving a task out, well above any truck's whole day."""
     dearest_day = max(
         kind.fixed_cost + (kind.shift_s or _DAY_S) * max(kind.cost_factor, 1)
         for kind in instance.vehicle_types
     ) + max(dump.visit_cost for dump in instance.dumps)
-    instance.default_skip_cost = min(10 ** math.ceil(math.log10(2 * dearest_day)), 10**9)
+    return min(math.pow(10, math.ceil(math.log10(2 * dearest_day))), 1e12)
 
-    model = read_model(instance)
-    reasons = screen(model, model.credibility).reasons
-    for reason, why in (
-        (waste_pb2.UNSERVED_REASON_UNREACHABLE, "no truck can both reach and leave"),
-        (waste_pb2.UNSERVED_REASON_TOO_HEAVY, "no truck can carry"),
-        (waste_pb2.UNSERVED_REASON_TOO_FAR, "no shift is long enough for"),
-    ):
-        tasks = [instance.tasks[index] for index in np.flatnonzero(reasons == reason)]
-        if tasks:
-            report.dropped.append(
-                f"{counted(len(tasks), 'task')} of {sum(t.demand_kg for t in tasks):,.0f} kg that "
-                f"{why}, which plans will list as unserved: {named(task.id for task in tasks)}"
-            )
-        if reason == waste_pb2.UNSERVED_REASON_UNREACHABLE:
-            for task in tasks:
-                task.skip_cost = 0  # Their prices would swamp the cost that a plan can change.
+
+def _free_the_unreachable(
+    instance: WasteInstance, bans: Sequence[tuple[Truck, Bools]], turns: TurnTable, report: Report
+) -> None:
+    """Make it free to skip what no truck can serve, lest those prices swamp the cost.
+
+    The solver's screening finds the same tasks, but an import should not wait for a compiler.
+    """
+    network = turns.network
+    dumps = [network.node_index[dump.node] for dump in instance.dumps]
+    on_tour = np.zeros(len(network.tail), dtype=np.bool_)
+    for kind, (truck, banned) in zip(instance.vehicle_types, bans, strict=True):
+        if _count_of(truck) > 0:
+            on_tour |= turns.round_trips(banned, network.node_index[kind.depot_node], dumps)
+    forward, reverse = on_tour[::2], on_tour[1::2]
+    servable = {EITHER: forward | reverse, FORWARD: forward, REVERSE: reverse}
+    tasks = [t for t in instance.tasks if not servable[t.direction][network.link_index[t.link]]]
+    for task in tasks:
+        task.skip_cost = 0
+    if tasks:
+        report.dropped.append(
+            f"{counted(len(tasks), 'task')} of {sum(task.demand_kg for task in tasks):,.0f} kg "
+            "that no truck can both reach and leave, which plans will list as unserved: "
+            + named(task.id for task in tasks)
+        )

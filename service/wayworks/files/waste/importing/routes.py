@@ -1,5 +1,6 @@
 """Today's routes, from a table with a row for each task in the order of service."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
@@ -8,9 +9,34 @@ from wayworks.files.errors import FileError
 from wayworks.files.report import Report, counted, named
 from wayworks.files.tables import Row, read_table
 from wayworks.solvers.findings import quoted
-from wayworks.v1.waste_pb2 import Trip, WasteInstance, WastePlan
+from wayworks.v1.waste_pb2 import Trip, Visit, WasteInstance, WastePlan
 
 _OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump")
+_PIECE = re.compile(r"(-\d+)+(?=(\.[fr])?$)")  # As in w12.0-2.r
+
+
+class _TaskNames:
+    """A row may name a task, a bin, or a task whose link has been cut into pieces."""
+
+    def __init__(self, instance: WasteInstance) -> None:
+        self._ids = {task.id for task in instance.tasks}
+        self._task_of_bin = {name: task.id for task in instance.tasks for name in task.bins}
+        self._pieces = defaultdict(list)
+        for task in instance.tasks:
+            self._pieces[_PIECE.sub("", task.id)].append(task.id)
+        self._met: set[str] = set()
+
+    def visits_of(self, row: Row) -> list[Visit]:
+        name, reverse = row.name("task"), row.flag("reverse")
+        if name in self._ids:
+            tasks = [name]
+        elif task := self._task_of_bin.get(name):
+            tasks = [] if task in self._met else [task]  # It is served at the first of its bins.
+        else:
+            backwards = reverse or name.endswith(".r")
+            tasks = self._pieces.get(name, [name])[:: -1 if backwards else 1]
+        self._met.update(tasks)
+        return [Visit(task=task, reverse=reverse) for task in tasks]
 
 
 def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePlan:
@@ -20,11 +46,8 @@ def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePla
         rows_of[row.name("vehicle")].append(row)
     types = [kind.id for kind in instance.vehicle_types]
     dumps = [dump.id for dump in instance.dumps]
-    task_ids = {task.id for task in instance.tasks}
-    task_of_bin = {
-        name: task.id for task in instance.tasks for name in task.bins if name not in task_ids
-    }
-    plan, met_by_bin = WastePlan(), set()
+    names = _TaskNames(instance)
+    plan = WastePlan()
     for vehicle, rows in rows_of.items():
         kind = _shared(rows, "vehicle_type", types, "vehicle")
         if not kind and len(types) > 1:
@@ -32,16 +55,8 @@ def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePla
             raise rows[0].error(cause, "vehicle_type")
         route = plan.routes.add(vehicle=vehicle, vehicle_type=kind or next(iter(types), ""))
         for trip_rows in _trips_of(rows):
-            trip = Trip(dump=_shared(trip_rows, "dump", dumps, "trip"))
-            for row in trip_rows:
-                task = row.name("task")
-                if task in task_of_bin:  # A task is served at the first of its bins.
-                    task = task_of_bin[task]
-                    if task in met_by_bin:
-                        continue
-                    met_by_bin.add(task)
-                trip.visits.add(task=task, reverse=row.flag("reverse"))
-            route.trips.append(trip)
+            visits = [visit for row in trip_rows for visit in names.visits_of(row)]
+            route.trips.add(visits=visits, dump=_shared(trip_rows, "dump", dumps, "trip"))
     _drop_empty(plan)
     return plan
 

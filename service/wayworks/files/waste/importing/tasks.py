@@ -5,15 +5,17 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 
-from wayworks.files.report import Report, counted
-from wayworks.files.streets.model import Street, StreetMap
+from wayworks.files.report import Report, counted, named
+from wayworks.files.streets.model import Size, Street, StreetMap
 from wayworks.files.waste.importing.fleet import Truck
 from wayworks.files.waste.importing.loads import EITHER, FORWARD, REVERSE, Amount, Load
 from wayworks.v1.waste_pb2 import Task
 
 _SHORTEST_PIECE_M = 1.0
+_MOST_PIECES = 100  # More means a wrong unit, which is better shown than cut to dust.
 _SUFFIXES = {EITHER: "", FORWARD: ".f", REVERSE: ".r"}
 
 
@@ -21,6 +23,12 @@ def make_tasks(
     street_map: StreetMap, loads: Sequence[Load], trucks: Sequence[Truck], report: Report
 ) -> tuple[StreetMap, list[Task]]:
     """Return the map with its heavy streets cut, and the tasks."""
+
+    @cache
+    def smallest_truck_kg(limits: Size) -> float:
+        admitted = [truck for truck in trucks if limits.admits(truck.size)]
+        return min((truck.message.capacity_kg for truck in admitted), default=math.inf)
+
     loads_on = defaultdict(list)
     for load in loads:
         loads_on[load.street].append(load)
@@ -30,8 +38,7 @@ def make_tasks(
         if street not in loads_on:
             streets.append(street)
             continue
-        admitted = [truck for truck in trucks if street.road.limits.admits(truck.size)]
-        most_kg = min((truck.message.capacity_kg for truck in admitted), default=math.inf)
+        most_kg = smallest_truck_kg(street.road.limits)
         placed = _in_order(street, loads_on[street], most_kg)
         cuts_m = _cuts_m(street, placed, most_kg)
         pieces = street.cut(cuts_m)
@@ -41,6 +48,12 @@ def make_tasks(
         cut_count += bool(cuts_m)
     if cut_count:
         report.kept.append(f"{counted(cut_count, 'link')} too heavy for one truck, cut into pieces")
+    largest_kg = max(truck.message.capacity_kg for truck in trucks)
+    if heavy := [task.id for task in tasks if task.demand_kg > largest_kg]:
+        report.dropped.append(
+            f"{counted(len(heavy), 'task')} above the largest truck's {largest_kg:,g} kg, "
+            f"which plans will list as unserved: {named(heavy)}"
+        )
     return replace(street_map, streets=streets), tasks
 
 
@@ -55,9 +68,8 @@ def _in_order(street: Street, loads: list[Load], most_kg: float) -> list[tuple[f
         if load.along_m is not None:
             placed.append((load.along_m, load))
             continue
-        count = min(load.amount.high_kg / most_kg, street.length_m / (2 * _SHORTEST_PIECE_M))
-        count = max(math.ceil(count), 1)
-        share = load._replace(amount=Amount(*(value / count for value in load.amount)))
+        count = min(max(math.ceil(load.amount.high_kg / most_kg), 1), _MOST_PIECES)
+        share = Load(street, load.direction, Amount(*(value / count for value in load.amount)))
         placed += [((part + 0.5) * street.length_m / count, share) for part in range(count)]
     return sorted(placed, key=lambda pair: pair[0])
 
@@ -85,14 +97,14 @@ def _cuts_m(street: Street, placed: list[tuple[float, Load]], most_kg: float) ->
 
 
 def _tasks_on(street: Street, loads: list[Load], most_kg: float) -> Iterator[Task]:
-    for direction, suffix in _SUFFIXES.items():
+    for direction in sorted({load.direction for load in loads}):
         batches = _truckloads([load for load in loads if load.direction == direction], most_kg)
         for number, batch in enumerate(batches, start=1):
             amounts = zip(*(load.amount for load in batch), strict=True)
             total = Amount(*(round(math.fsum(values), 3) for values in amounts))
             bins = [load.bin for load in batch if load.bin]
             yield Task(
-                id=street.id + suffix + (f".pass{number}" if number > 1 else ""),
+                id=street.id + _SUFFIXES[direction] + (f".pass{number}" if number > 1 else ""),
                 link=street.id,
                 direction=direction,
                 demand_kg=total.kg,
