@@ -154,8 +154,8 @@ def _single_above(value: float) -> np.float32:
 
 @kernel
 def through_hub(table: Table, measure: int, row: int, column: int) -> np.float32:
-    to_hub = table.to_hub[measure, row]
-    return _single_above(float(to_hub) + float(table.whole[measure, table.hub[row], column]))
+    to_hub = np.float64(table.to_hub[measure, row])  # In compiled code, float() keeps 32 bits.
+    return _single_above(to_hub + table.whole[measure, table.hub[row], column])
 
 
 @kernel
