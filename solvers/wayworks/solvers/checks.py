@@ -1,10 +1,12 @@
 """Checks of a message's fields. They work on whole columns, so that a city is checked quickly."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
+from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import Bools, Floats
 from wayworks.solvers.findings import error, quoted
@@ -18,12 +20,17 @@ LARGEST = 1e12
 class Rows:
     """Like messages under check. `path` is their field, with {} for the index if it repeats."""
 
-    def __init__(self, messages: Iterable[Any], path: str, noun: str, faults: list[Finding]):
-        self.messages = list(messages)
-        self.path, self.noun, self.faults = path, noun, faults
+    def __init__(self, messages: Sequence[Any], path: str, noun: str, faults: list[Finding]):
+        self.messages, self.path, self.noun, self.faults = messages, path, noun, faults
+        self._columns: dict[str, list[Any]] = {}
+
+    def read(self, *fields: str) -> None:
+        """Read several columns ahead of their use. Each pass over the messages is slow."""
+        cells = list(chain.from_iterable(map(attrgetter(*fields), self.messages)))
+        self._columns |= {field: cells[i :: len(fields)] for i, field in enumerate(fields)}
 
     def column(self, field: str) -> list[Any]:
-        return list(map(attrgetter(field), self.messages))
+        return self._columns.get(field) or list(map(attrgetter(field), self.messages))
 
     def has(self, field: str) -> Bools:
         return np.array([message.HasField(field) for message in self.messages], dtype=np.bool_)
@@ -49,10 +56,10 @@ class Rows:
 
     def check_references(
         self, field: str, known: dict[str, int], noun: str, where: Bools | None = None
-    ) -> np.typing.NDArray[np.int64]:
+    ) -> NDArray[np.int64]:
         """Check that a field names a known thing. Return each one's row, or -1."""
         names = self.column(field)
-        found = np.array([known.get(name, -1) for name in names], dtype=np.int64)
+        found = np.fromiter(map(known.get, names, repeat(-1)), dtype=np.int64)
         for row in rows_where((found < 0) & (True if where is None else where)):
             self.refuse_reference(row, field, names[row], noun)
         return found

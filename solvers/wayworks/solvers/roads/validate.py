@@ -1,12 +1,13 @@
 """The faults of a RoadNetwork message."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import Bools
-from wayworks.solvers.checks import LARGEST, Rows, number, rows_where
+from wayworks.solvers.checks import LARGEST, Rows, number
 from wayworks.v1.roads_pb2 import Position, RoadNetwork
 from wayworks.v1.solve_pb2 import Finding
 
@@ -27,28 +28,32 @@ def check_network(network: RoadNetwork, path: str, faults: list[Finding]) -> Che
     """Add the faults of the network at the field `path` to `faults`."""
     nodes = Rows(network.nodes, path + ".nodes[{}]", "node", faults)
     links = Rows(network.links, path + ".links[{}]", "link", faults)
+    amounts = "time_s", "length_m", "cost", "reverse_time_s", "reverse_cost"
+    links.read("id", "from_node", "to_node", "one_way", *amounts)
     node_index, link_index = nodes.check_ids(), links.check_ids()
     ends = [links.check_references(end, node_index, "node") for end in ("from_node", "to_node")]
-    links.check_amounts("time_s", "length_m", "cost", "reverse_time_s", "reverse_cost")
+    links.check_amounts(*amounts)
     _check_positions(nodes, links)
     one_way = np.array(links.column("one_way"), dtype=np.bool_)
     return CheckedNetwork(node_index, link_index, np.column_stack(ends), one_way)
 
 
 def _check_positions(nodes: Rows, links: Rows) -> None:
-    placed = [(row, nodes.messages[row].position) for row in rows_where(nodes.has("position"))]
-    shapes = links.column("geometry")
-    first = placed[0][1] if placed else next((shape[0] for shape in shapes if shape), None)
-    if first is None:
-        return
+    first = next(
+        chain(
+            (node.position for node in nodes.messages if node.HasField("position")),
+            (position for link in links.messages for position in link.geometry),
+        ),
+        Position(),
+    )
     in_degrees = first.HasField("lon") or first.HasField("lat")
     pair, is_right = (_DEGREES, _is_in_degrees) if in_degrees else (_METRES, _is_in_metres)
-    for row, position in placed:
-        if not is_right(position):
-            _refuse_position(nodes, row, "position", position, pair)
-    for row, shape in enumerate(shapes):
-        points = shape[:]  # A slice is several times quicker than iterating.
-        if not all(map(is_right, points)):
+    for row, node in enumerate(nodes.messages):
+        if node.HasField("position") and not is_right(node.position):
+            _refuse_position(nodes, row, "position", node.position, pair)
+    for row, link in enumerate(links.messages):
+        points = link.geometry[:]  # A slice is quicker to go through than the field.
+        if points and not all(map(is_right, points)):
             index = [*map(is_right, points)].index(False)
             _refuse_position(links, row, f"geometry[{index}]", points[index], pair)
 

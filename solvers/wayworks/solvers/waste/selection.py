@@ -10,49 +10,40 @@ from wayworks.v1.waste_pb2 import WastePlan
 
 def select(model: WasteModel, plans: Sequence[WastePlan], most: int) -> Selection:
     if model.instance.uncertainty.sweep:
-        kept = _thinned(model, _best_of_each_level(plans), most)
+        kept = _front(model, plans, most)
     else:
         kept = [min(plans, key=lambda plan: (plan.figures.cost, plan.figures.expected_cost))]
     warnings = [w for i, plan in enumerate(kept) for w in risk_warnings(plan, f"waste.plans[{i}]")]
-    return Selection(kept, _recommended(kept), warnings)
+    return Selection(kept, min(range(len(kept)), key=lambda index: _rank(kept[index])), warnings)
+
+
+def _front(model: WasteModel, plans: Sequence[WastePlan], most: int) -> list[WastePlan]:
+    """Keep the best plan, then whole tenths before other levels, as far apart as may be."""
+    by_cost = sorted(plans, key=lambda plan: plan.figures.expected_cost)
+    cheapest, first = by_cost[0], [min(plans, key=_rank)]
+    least, recommended = cheapest.figures.expected_cost, first[0].figures.expected_cost
+    if least < recommended and least <= model.derived(_baseline_cost) < recommended:
+        first.insert(0, cheapest)  # It is risky, but no safe plan is as good as the baseline.
+    best: dict[float, WastePlan] = {}
+    for plan in first + by_cost:
+        best.setdefault(_level(plan), plan)
+
+    def priority(level: float) -> tuple[bool, float]:
+        return level == round(level, 1), min(abs(level - other) for other in kept)
+
+    kept = list(dict.fromkeys(map(_level, first)))[:most]
+    while len(kept) < min(most, len(best)):
+        kept.append(max((level for level in best if level not in kept), key=priority))
+    return [best[level] for level in sorted(kept)]
 
 
 def _level(plan: WastePlan) -> float:
     return round(plan.credibility, 6)  # So that 3 * 0.1 is 0.3.
 
 
-def _best_of_each_level(plans: Sequence[WastePlan]) -> list[WastePlan]:
-    best: dict[float, WastePlan] = {}
-    for plan in sorted(plans, key=lambda plan: (_level(plan), plan.figures.expected_cost)):
-        best.setdefault(_level(plan), plan)
-    return list(best.values())
-
-
-def _recommended(plans: Sequence[WastePlan]) -> int:
-    """Of equally good plans take the one at the highest level, which promises the most."""
-    return min(
-        reversed(range(len(plans))),
-        key=lambda index: (is_risky(plans[index]), plans[index].figures.expected_cost),
-    )
-
-
-def _thinned(model: WasteModel, plans: list[WastePlan], most: int) -> list[WastePlan]:
-    """Keep the recommended plan, then whole tenths before the rest, spread as widely as may be."""
-    if len(plans) <= most:
-        return plans
-    levels = [_level(plan) for plan in plans]
-    costs = [plan.figures.expected_cost for plan in plans]
-    kept = [_recommended(plans)]
-    if min(costs) <= model.derived(_baseline_cost) < costs[kept[0]]:
-        kept.insert(0, costs.index(min(costs)))  # It is risky, but only it matches the baseline.
-
-    def priority(index: int) -> tuple[bool, float]:
-        level = levels[index]
-        return level == round(level, 1), min(abs(level - levels[other]) for other in kept)
-
-    while len(kept) < most:
-        kept.append(max((i for i in range(len(plans)) if i not in kept), key=priority))
-    return [plans[index] for index in sorted(kept[:most])]
+def _rank(plan: WastePlan) -> tuple[bool, float, float]:
+    """The least is recommended. Of equally good plans, the highest level promises the most."""
+    return is_risky(plan), plan.figures.expected_cost, -plan.credibility
 
 
 def _baseline_cost(model: WasteModel) -> float:

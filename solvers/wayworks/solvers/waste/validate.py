@@ -1,6 +1,7 @@
 """The faults of a WasteInstance message. Its initial_plan is for the evaluator to judge."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayworks.solvers.checks import Rows, counted, listing, number, rows_where
 from wayworks.solvers.findings import error, quoted, warning
@@ -36,8 +37,10 @@ def validate(instance: WasteInstance) -> list[Finding]:
 
 
 def _check_tasks(tasks: Rows, network: CheckedNetwork) -> None:
+    weights = "demand_low_kg", "demand_kg", "demand_high_kg"
+    tasks.read("id", "link", "node", "direction", *weights, "service_time_s", "skip_cost")
     tasks.check_ids()
-    on_link, at_node = tasks.has("link"), tasks.has("node")
+    on_link, at_node = (np.fromiter(map(bool, tasks.column(f)), np.bool_) for f in ("link", "node"))
     for row in rows_where(~on_link & ~at_node):
         tasks.refuse(row, "place", "MISSING_FIELD", "a task needs a link or a node")
     link = tasks.check_references("link", network.link_index, "link", on_link)
@@ -56,8 +59,7 @@ def _check_tasks(tasks: Rows, network: CheckedNetwork) -> None:
         message = f"is DIRECTION_REVERSE, but link {quoted(name)} is one-way"
         tasks.refuse(row, "direction", "INVALID_DIRECTION", message, name)
 
-    likely = tasks.check_range("demand_kg")
-    low, high = tasks.check_range("demand_low_kg"), tasks.check_range("demand_high_kg")
+    low, likely, high = map(tasks.check_range, weights)
     for field, values, wrong, relation in (
         ("demand_low_kg", low, low > likely, "at most"),
         ("demand_high_kg", high, (high < likely) & tasks.has("demand_high_kg"), "at least"),
@@ -115,11 +117,12 @@ def _check_turns(turns: Rows, network: CheckedNetwork) -> None:
     def links_of(row: int) -> tuple[str, str]:
         return turns.messages[row].from_step.link, turns.messages[row].to_step.link
 
-    def arcs_of(field: str) -> np.typing.NDArray[np.int64]:
-        steps = Rows(turns.column(field), f"{turns.path}.{field}", "step", turns.faults)
-        links = steps.check_references("link", network.link_index, "link")
-        return 2 * links + np.array(steps.column("reverse"), dtype=np.int64)
+    def arcs_of(step: str) -> NDArray[np.int64]:
+        links = turns.check_references(f"{step}.link", network.link_index, "link")
+        return 2 * links + np.array(turns.column(f"{step}.reverse"), dtype=np.int64)
 
+    steps = "from_step.link", "from_step.reverse", "to_step.link", "to_step.reverse"
+    turns.read(*steps, "time_s", "cost")
     before, after = arcs_of("from_step"), arcs_of("to_step")
     turns.check_amounts("time_s", "cost")
     rows = np.flatnonzero((before >= 0) & (after >= 0))

@@ -30,8 +30,7 @@ RISKY_FAILURES_PER_TRIP = 0.1
 def evaluate(model: WasteModel, given: WastePlan) -> Evaluation:
     plan = WastePlan()
     plan.CopyFrom(given)
-    if plan.HasField("figures"):
-        clear_outputs(plan)
+    clear_outputs(plan)
     faults = _settle_level(model, plan)
     bare = [index for index, route in enumerate(plan.routes) if not has_paths(route)]
     named = [name_dumps(model, r) for i, r in enumerate(plan.routes) if has_paths(r)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.waste.evaluate.itinerary import dump_index, type_index
-from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.model import SLACK, WasteModel
 from wayworks.v1.waste_pb2 import Trip, Visit, WasteRoute
 
 
@@ -55,12 +55,17 @@ def complete_route(model: WasteModel, route: WasteRoute) -> None:
             cost, time_s = cost + kind.cost_factor * path.cost, time_s + path.time_s
         return _Way((gaps, cost + option.cost, time_s + option.time_s), option, path.arcs, way)
 
+    def best_way(ways: list[_Way], option: _Option) -> _Way:
+        """The ways come best first. One that cannot win even with a free drive needs no search."""
+        best = extended(ways[0], option)
+        for way in ways[1:]:
+            if way.merit[:2] <= (best.merit[0], best.merit[1] - option.cost + SLACK):
+                best = min(best, extended(way, option), key=lambda way: way.merit)
+        return best
+
     ways = [_Way((0, 0.0, 0.0), depot, [], None)]
     for _, options in stages:
-        ways = [
-            min((extended(way, option) for way in ways), key=lambda way: way.merit)
-            for option in options
-        ]
+        ways = sorted((best_way(ways, option) for option in options), key=lambda way: way.merit)
     way = ways[0]
     for stop, _ in reversed(stages):
         _write(model, stop, way)
