@@ -8,7 +8,7 @@ from wayworks.v1.solver_pb2 import SolveRequest
 from wayworks.v1.waste_pb2 import Dump, Task, Turn, VehicleType, WasteInstance, WastePlan
 
 
-def link(name, time_s=60, **fields):
+def link(name, /, time_s=60, **fields):
     """`link("AB")` joins A and B, and so does `link("AB2")`. It is 10 m long for each second."""
     fields = {"from_node": name[0], "to_node": name[1], "length_m": 10 * time_s, **fields}
     return Link(id=name, time_s=time_s, **fields)
