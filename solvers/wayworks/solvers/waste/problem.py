@@ -5,6 +5,8 @@ from collections.abc import Generator
 from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Problem, Run, Step
 from wayworks.solvers.waste.evaluate import evaluate, warm_up_evaluator
 from wayworks.solvers.waste.model import WasteModel, read_model
+from wayworks.solvers.waste.paper.annealing import ANNEALING
+from wayworks.solvers.waste.paper.hybrid_ga import HYBRID_GA
 from wayworks.solvers.waste.screening import screen
 from wayworks.solvers.waste.selection import select
 from wayworks.solvers.waste.validate import validate
@@ -21,6 +23,8 @@ PROBLEM = Problem(
     default_max_plans=21,
     algorithms={
         "auto": Algorithm("Screens only.", Parameters, _screen_only, warm_up_evaluator, True),
+        "annealing": ANNEALING,
+        "hybrid_ga": HYBRID_GA,
     },
     validate=validate,
     prepare=read_model,
