@@ -1,7 +1,11 @@
 """What a driver is told at a junction."""
 
 import math
+from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
+
+import shapely
 
 from wayworks.files.export.streets import Point, Streets
 
@@ -11,6 +15,21 @@ STRAIGHT_DEGREES = 30
 BEAR_DEGREES = 55
 SHARP_DEGREES = 135
 FORK_DEGREES = 40  # Two ways on that are nearer than this are hard to tell apart.
+# The messages do not mark roundabouts, so they are told by their shape.
+LONGEST_ROUNDABOUT_M = 300
+MOST_ROUNDABOUT_LINKS = 12
+ROUNDNESS = 0.88  # A circle has 1, a hexagon 0.91 and a square 0.79.
+
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 
 class Turn(NamedTuple):
@@ -27,11 +46,23 @@ class Junctions:
         for arc, node in enumerate(streets.tail):
             if self._legal[arc]:
                 self._leaving[node].append(arc)
+        self._roundabouts = self._find_roundabouts()
 
-    def turn(self, before: int, after: int) -> Turn:
-        """Describe the turn between two successive arcs."""
+    def turn(self, driven: Sequence[int], after: int) -> Turn:
+        """Describe the turn onto an arc, given those that the driver has come along."""
+        before = driven[-1]
         if after == before ^ 1:
             return Turn("Turn round", obvious=False)
+        if self.is_roundabout(after):
+            inside = self.is_roundabout(before)
+            return Turn("Keep going round" if inside else "Enter the roundabout", obvious=inside)
+        if self.is_roundabout(before):
+            passed = takewhile(self.is_roundabout, reversed(driven))
+            exits = sum(not all(map(self.is_roundabout, self._ways_on(arc))) for arc in passed)
+            return Turn(f"Take exit {exits}", obvious=False)
+        return self._plain_turn(before, after)
+
+    def _plain_turn(self, before: int, after: int) -> Turn:
         others = [arc for arc in self._ways_on(before) if arc != after]
         angle = self._angle(before, after)
         if angle is None:
@@ -59,18 +90,47 @@ class Junctions:
         heading = self._headings[arc]
         if heading is None:
             return ""
-        points = "north north-east east south-east south south-west west north-west".split()  # noqa: SIM905
-        return f"Head {points[round(heading / 45) % 8]}"
+        return f"Head {_COMPASS[round(heading / 45) % 8]}"
 
     def landmark(self, arc: int) -> str:
         """Name the end of an arc by a street that crosses there, if there is one."""
         streets, node = self._streets, self._streets.head[arc]
+        if not streets.has_names:
+            return f"node {streets.network.node_ids[node]}"
         if len(streets.links_at[node]) == 1:
             return "the end of the street"
-        if not any(streets.names[link] for link in streets.links_at[node]):
-            return "" if streets.in_degrees else streets.place(node)
-        names = (streets.names[link] for link in streets.links_at[node])
-        return next((name for name in names if name and name != streets.names[arc // 2]), "")
+        if not self.is_roundabout(arc) and any(map(self.is_roundabout, self._leaving[node])):
+            return "the roundabout"
+        return next((n for n in streets.names_at(node) if n != streets.names[arc // 2]), "")
+
+    def is_roundabout(self, arc: int) -> bool:
+        return arc in self._roundabouts
+
+    def _find_roundabouts(self) -> set[int]:
+        """Return the arcs of the small, round, one-way rings, whichever way traffic circles."""
+        streets, found = self._streets, set()
+        one_way = [a for a in range(len(self._legal)) if not self._legal[a ^ 1]]
+        for innermost in (min, max):
+            following = {}
+            for arc in one_way:
+                ways = [way for way in self._ways_on(arc) if not self._legal[way ^ 1]]
+                turns = [(a, way) for way in ways if (a := self._angle(arc, way)) is not None]
+                if turns:
+                    following[arc] = innermost(turns)[1]
+            for first in following:
+                ring = [first]
+                while len(ring) < MOST_ROUNDABOUT_LINKS and following.get(ring[-1], first) != first:
+                    ring.append(following[ring[-1]])
+                if following.get(ring[-1]) == first and self._is_round(streets.lines(ring)[0]):
+                    found.update(ring)
+        return found
+
+    def _is_round(self, points: list[Point]) -> bool:
+        if len(points) < 4:  # The least that a polygon has.
+            return False
+        ring = shapely.Polygon([self._offset_m(points[0], point) for point in points])
+        is_small = ring.length <= LONGEST_ROUNDABOUT_M
+        return is_small and 4 * math.pi * ring.area > ROUNDNESS * ring.length**2
 
     def _ways_on(self, arc: int) -> list[int]:
         return [each for each in self._leaving[self._streets.head[arc]] if each != arc ^ 1]
@@ -85,11 +145,14 @@ class Junctions:
     def _heading_of(self, shape: list[Point]) -> float | None:
         """Return the degrees clockwise from north at which a line sets off."""
         east_m = north_m = 0.0
-        for east, north in shape[1:]:
-            east_m, north_m = east - shape[0][0], north - shape[0][1]
-            if self._streets.in_degrees:
-                east_m *= METRES_A_DEGREE * math.cos(math.radians(north))
-                north_m *= METRES_A_DEGREE
+        for point in shape[1:]:
+            east_m, north_m = self._offset_m(shape[0], point)
             if math.hypot(east_m, north_m) >= SIGHT_M:
                 break
         return math.degrees(math.atan2(east_m, north_m)) if east_m or north_m else None
+
+    def _offset_m(self, origin: Point, point: Point) -> Point:
+        east, north = point[0] - origin[0], point[1] - origin[1]
+        if not self._streets.in_degrees:
+            return east, north
+        return east * METRES_A_DEGREE * math.cos(math.radians(origin[1])), north * METRES_A_DEGREE

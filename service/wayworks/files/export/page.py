@@ -60,6 +60,7 @@ def map_data(streets: Streets) -> dict[str, Any] | None:
     return {
         "inDegrees": streets.in_degrees,
         "fromOsm": bool(streets.credit),
+        "names": [plain(name) for name in streets.names],
         "shapes": [[map_point(point) for point in shape] for shape in streets.shapes],
     }
 

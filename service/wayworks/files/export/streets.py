@@ -14,8 +14,11 @@ Point = tuple[float, float]  # East and north: degrees, or metres in a plane.
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 OSM_COPYRIGHT_URL = "https://www.openstreetmap.org/copyright"
+NEAR_LINKS = 3
 
-_OSM_LINK_ID = re.compile(r"w\d+\.\d+")  # As the import names the parts of a way.
+# A request does not say where its streets come from. The import names links after their ways, and
+# OpenStreetMap's ways are numbered in the millions, where other sources count from 1.
+_OSM_LINK_ID = re.compile(r"w\d{7,}\.\d+")
 
 
 class Streets:
@@ -38,18 +41,28 @@ class Streets:
         self.links_at: list[list[int]] = [[] for _ in self.points]
         for arc, node in enumerate(self.tail):
             self.links_at[node].append(arc // 2)
-        self._has_names = any(self.names)
+        self.has_names = any(self.names)
 
     def label(self, link: int) -> str:
         """Name a link for a person. Ids stand in where a network has no names at all."""
-        if not self._has_names:
+        if not self.has_names:
             return self.network.link_ids[link]
         return self.names[link] or "unnamed street"
 
     def place(self, node: int) -> str:
-        """Name a node by the streets that meet at it."""
-        names = dict.fromkeys(filter(None, (self.names[link] for link in self.links_at[node])))
-        return " / ".join(list(names)[:2]) or f"node {self.network.node_ids[node]}"
+        """Name a node by the streets that meet at it, or else by one that is near."""
+        if names := self.names_at(node):
+            return " / ".join(names[:2])
+        around = [node]
+        for _ in range(NEAR_LINKS):
+            links = (link for each in around for link in self.links_at[each])
+            around = sorted({self.tail[2 * link + end] for link in links for end in (0, 1)})
+            if names := [name for each in around for name in self.names_at(each)]:
+                return f"near {names[0]}"
+        return f"node {self.network.node_ids[node]}"
+
+    def names_at(self, node: int) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.names[link] for link in self.links_at[node]))))
 
     def shape(self, arc: int) -> list[Point]:
         return self.shapes[arc // 2][:: -1 if arc % 2 else 1]

@@ -4,10 +4,12 @@
 const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const ARROWS_FROM_PX = 24; // A shorter line has no room for an arrow.
+const LABEL_ROOM_PX = 90;
 
 class StreetMap {
-  constructor(id, { shapes, inDegrees, fromOsm }) {
+  constructor(id, { shapes, names, inDegrees, fromOsm }) {
     this.shapes = shapes;
+    this.names = names;
     this.map = L.map(id, {
       crs: inDegrees ? L.CRS.EPSG3857 : L.CRS.Simple,
       renderer: L.canvas({ tolerance: 4 }),
@@ -15,6 +17,7 @@ class StreetMap {
       maxZoom: inDegrees ? 19 : 30,
       zoomSnap: 0.25,
     });
+    this.map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
     if (fromOsm) this.map.attributionControl.addAttribution(OSM_CREDIT);
     if (inDegrees) L.control.scale({ imperial: false }).addTo(this.map);
     this.tiles = L.tileLayer(OSM_TILES, { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6 });
@@ -29,7 +32,12 @@ class StreetMap {
 
     this.arrowSets = [];
     this.arrows = L.layerGroup().addTo(this.map);
-    this.map.on("moveend", () => this.drawArrows());
+    this.labels = L.layerGroup().addTo(this.map);
+    this.map.on("moveend", () => {
+      this.drawArrows();
+      this.drawLabels();
+    });
+    this.drawLabels();
   }
 
   showTiles(shown) {
@@ -40,13 +48,13 @@ class StreetMap {
   /** Returns the lines of successive arcs. An arc is 2 * link, or 2 * link + 1 in reverse. */
   lines(arcs) {
     const lines = [];
-    let end = null;
+    let joins = false;
     for (const arc of arcs) {
       const shape = [...this.shapes[arc >> 1]];
       if (arc & 1) shape.reverse();
-      if (end && shape.length) lines.at(-1).push(...shape);
+      if (joins && shape.length) lines.at(-1).push(...shape);
       else if (shape.length) lines.push(shape);
-      end = shape.at(-1);
+      joins = shape.length > 0;
     }
     return lines;
   }
@@ -79,6 +87,34 @@ class StreetMap {
   setArrows(sets) {
     this.arrowSets = sets;
     this.drawArrows();
+  }
+
+  /** Names each street in a close view once, on its longest piece that has room. */
+  drawLabels() {
+    this.labels.clearLayers();
+    if (this.map.getZoom() < this.closeZoom - 1.5) return;
+    const view = this.map.getBounds().pad(-0.04);
+    const pieces = this.shapes.flatMap((shape, link) => {
+      const name = this.names[link];
+      const half = shape.length >> 1;
+      if (!name || !half || !view.contains(shape[half]) && !view.contains(shape[half - 1])) return [];
+      const [from, to] = [this.map.project(shape[half - 1]), this.map.project(shape[half])];
+      const length = this.map.project(shape[0]).distanceTo(this.map.project(shape.at(-1)));
+      const angle = Math.atan((to.y - from.y) / (to.x - from.x)) || 0;
+      return [{ name, length, angle, middle: from.add(to).divideBy(2) }];
+    });
+    const placed = [];
+    for (const piece of pieces.sort((a, b) => b.length - a.length)) {
+      const clashes = (other) =>
+        other.name === piece.name || other.middle.distanceTo(piece.middle) < LABEL_ROOM_PX;
+      if (piece.length < LABEL_ROOM_PX / 2 || placed.some(clashes)) continue;
+      placed.push(piece);
+      const html = element("bdi", "", piece.name);
+      html.style.transform = `translate(-50%, -50%) rotate(${piece.angle}rad) translateY(-13px)`;
+      const icon = L.divIcon({ className: "street-name", html, iconSize: [0, 0] });
+      L.marker(this.map.unproject(piece.middle), { icon, interactive: false, keyboard: false })
+        .addTo(this.labels);
+    }
   }
 
   drawArrows() {

@@ -62,7 +62,8 @@ def compare(subject: Subject) -> Comparison | None:
         )
     if not chosen.feasible:
         caveats.append("This plan breaks rules, so it may look cheaper than it is.")
-    if not (baseline.plan.HasField("figures") and chosen.plan.HasField("figures")):
+    if any(plan.figures.vehicles != len(plan.routes) for plan in (baseline.plan, chosen.plan)):
+        caveats.append("A truck of an unknown type has no price.")
         return Comparison("The two plans cannot be compared", False, caveats, None)
 
     served, served_today = _served(subject, chosen.plan), _served(subject, baseline.plan)
@@ -78,7 +79,7 @@ def compare(subject: Subject) -> Comparison | None:
         caveats.append(f"With unplanned dump runs counted, it costs {with_runs} today's.")
     headline = f"Costs {_difference(running_cost(new), running_cost(old))} today's plan to run"
     if gained or lost:
-        headline += ", for other work" if lost else ", and serves more"
+        headline += ", but not for the same work" if lost else ", and serves more"
     is_saving = chosen.feasible and not lost and running_cost(new) < running_cost(old)
     return Comparison(headline, is_saving, caveats, old)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal, NamedTuple
 
 from wayworks.solvers.arrays import NONE
@@ -39,6 +40,10 @@ class Day:
     moves: list[Move]
 
     @property
+    def title(self) -> str:
+        return f"Truck {self.vehicle}" if self.vehicle.isdecimal() else self.vehicle
+
+    @property
     def time_s(self) -> float:
         return self.moves[-1].end_s if self.moves else 0.0
 
@@ -72,11 +77,10 @@ def _vehicle_names(routes: Iterable[WasteRoute]) -> list[str]:
     numbers: Counter[str] = Counter()
     names: dict[str, None] = {}
     for route in routes:
-        name, stem = route.vehicle, route.vehicle.strip() or route.vehicle_type
+        name, stem = route.vehicle, route.vehicle.strip() or route.vehicle_type or "truck"
+        numbers[stem] += 1
         if not name.strip() or name in names:
-            while name in taken or not numbers[stem]:
-                numbers[stem] += 1
-                name = f"{stem} {numbers[stem]}"
+            name = next(free for n in count(numbers[stem]) if (free := f"{stem} {n}") not in taken)
         taken.add(name)
         names[name] = None
     return list(names)

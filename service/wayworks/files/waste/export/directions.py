@@ -37,22 +37,25 @@ class Directions:
     def steps(self, day: Day) -> list[Step]:
         depot = self._place(day.depot)
         steps = [Step("start", "Leave the depot", depot, 1, day.depot, 0.0, 0.0)]
-        heading = NONE
+        driven: list[int] = []  # Since the last yard.
         for move in day.moves:
-            turn = self._turn(heading, move.arc)
+            turn = self._turn(driven, move.arc)
             if not (turn.obvious and self._continues(steps[-1], move)):
                 steps.append(self._begin(move, turn.words))
             self._extend(steps[-1], move)
-            heading = heading if move.action == "stop" else move.arc
+            if move.arc != NONE:
+                driven.append(move.arc)
+            elif move.action != "stop":
+                driven.clear()
         trip = steps[-1].trip
         return [*steps, Step("finish", "End at the depot", depot, trip, day.depot, day.time_s, 0.0)]
 
-    def _turn(self, heading: int, arc: int) -> Turn:
+    def _turn(self, driven: list[int], arc: int) -> Turn:
         if arc == NONE:
             return Turn("", obvious=True)
-        if heading == NONE:
+        if not driven:
             return Turn(self._junctions.compass(arc), obvious=False)
-        return self._junctions.turn(heading, arc)
+        return self._junctions.turn(driven, arc)
 
     def _continues(self, step: Step, move: Move) -> bool:
         bins = len(step.bins) + (len(move.task.bins) if move.task else 0)
@@ -93,7 +96,10 @@ class Directions:
         return bool(task.direction and self._streets.network.legal[arc | 1])
 
     def _street(self, move: Move) -> str:
-        return self._place(move.node) if move.arc == NONE else self._streets.label(move.arc // 2)
+        if move.arc == NONE:
+            return self._place(move.node)
+        is_roundabout = self._junctions.is_roundabout(move.arc)
+        return "roundabout" if is_roundabout else self._streets.label(move.arc // 2)
 
     def _place(self, node: int) -> str:
         return "" if node == NONE else self._streets.place(node)

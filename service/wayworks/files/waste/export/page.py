@@ -1,5 +1,6 @@
 """The page: what its template lays out, and the data that its scripts draw."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -43,7 +44,7 @@ def export_page(subject: Subject) -> list[File]:
             for s in report.sites
         ],
         "trucks": [
-            {"name": plain(day.vehicle), "steps": [_step(report, s) for s in report.steps(day)]}
+            {"name": plain(day.title), "steps": [_step(report, s) for s in report.steps(day)]}
             for day in report.days
         ],
         "unserved": [_unserved_place(report, group) for group in groups],
@@ -55,7 +56,7 @@ def export_page(subject: Subject) -> list[File]:
         "waste.html",
         data=data,
         report=report,
-        figures=report.plan.figures if report.plan.HasField("figures") else None,
+        figures=report.plan.figures if has_plan else None,
         measures=MEASURES,
         comparison=compare(subject),
         timelines=[(day, _spans_of(day)) for day in report.days],
@@ -150,13 +151,17 @@ def _ticks(horizon_s: float) -> list[tuple[int, str]]:
 
 
 def _sweep(subject: Subject) -> dict[str, Any] | None:
-    if len(subject.plans) < 2:
-        return None
     plans: Sequence[WastePlan] = subject.plans
+    if len(plans) < 2 or not all(plan.HasField("figures") for plan in plans):
+        return None
     return {
-        "levels": [plan.credibility for plan in plans],
-        "costs": [plan.figures.cost for plan in plans],
-        "expectedCosts": [plan.figures.expected_cost for plan in plans],
+        "levels": _finite(plan.credibility for plan in plans),
+        "costs": _finite(plan.figures.cost for plan in plans),
+        "expectedCosts": _finite(plan.figures.expected_cost for plan in plans),
         "recommended": subject.recommended,
         "shown": subject.index,
     }
+
+
+def _finite(values: Iterable[float]) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values]

@@ -20,8 +20,8 @@ _STEP_COLUMNS = [
     Column("action", "What to do", 22),
     Column("as_far_as", "As far as", 28),
     Column("length_m", "Metres", 8, "whole"),
-    Column("collect_kg", "Collect (kg)", 8, "whole"),
-    Column("load_kg", "Load (kg)", 8, "whole"),
+    Column("collect_kg", "Collect kg", 12, "whole"),
+    Column("load_kg", "Load kg", 10, "whole"),
     Column("bins", "Bins", 22),
 ]
 _TASKS = Column("tasks", "Tasks", 30)
@@ -91,7 +91,7 @@ def _route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
         " Load is the planned weight on board at its end.",
     ]
     return Table(
-        title=f"Truck {day.vehicle}" if day.vehicle.isdecimal() else day.vehicle,
+        title=day.title,
         columns=_STEP_COLUMNS,
         rows=[_cells_of(place, step) for place, step in enumerate(steps, start=1)],
         notes=notes,
@@ -111,7 +111,6 @@ def _summary(subject: Subject, report: Report, alarm: list[str]) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (f"{each.title} ({each.unit})" if each.unit else each.title, *map(each.of, scored))
         for each in MEASURES
-        if report.plan.HasField("figures")
     ]
     return Table("Summary", columns, rows, notes)
 

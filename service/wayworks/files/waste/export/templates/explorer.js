@@ -38,7 +38,7 @@
     const { trip, load } = steps[position];
     byId("step-count").textContent =
       `Step ${position + 1} of ${steps.length} · trip ${trip} · ${whole(load)} kg on board`;
-    routeMap?.showTruck(truck, position);
+    routeMap?.showStep(truck, position);
   }
 
   const move = (by) => goTo(position === null ? 0 : position + by);

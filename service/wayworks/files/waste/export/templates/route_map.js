@@ -2,6 +2,8 @@
 
 const isCollecting = (step) => step.action === "collect" || step.action === "stop";
 const LEFT_OUT = "#e0182d";
+const HERE = "#ffd23f";
+const STEPS_AHEAD = 4;
 const INK = "#16202a";
 
 class RouteMap {
@@ -45,29 +47,42 @@ class RouteMap {
     this.frame(data.trucks.flatMap((truck) => truck.steps));
   }
 
-  /** Shows a truck's whole day, or with `index` that step within its trip. */
-  showTruck(truck, index = null) {
+  /** Shows a truck's whole day. */
+  showTruck(truck) {
     const { steps } = data.trucks[truck];
-    const current = steps[index];
-    const bright = current ? steps.filter((step) => step.trip === current.trip) : steps;
-    const faint = current ? steps.filter((step) => step.trip !== current.trip) : [];
+    this.highlight(truck, steps, []);
+    this.streets.setArrows([this.arrowsOn(steps, truck)]);
+    this.frame(steps);
+  }
+
+  /** Shows one step of a truck's day, and the way on from it. */
+  showStep(truck, index) {
+    const { steps } = data.trucks[truck];
+    const ahead = steps.slice(index + 1, index + 1 + STEPS_AHEAD);
+    const lines = this.linesOf([steps[index]]);
+    const start = steps[index].point ?? lines[0]?.[0];
+    this.highlight(truck, ahead, steps);
+    L.polyline(lines, { color: INK, weight: 13, interactive: false }).addTo(this.focus);
+    if (start) {
+      this.streets.dot(start, { color: INK, fillColor: HERE, radius: 8 }).addTo(this.focus);
+      this.streets.follow([start, ...lines.flat()]);
+    }
+    this.streets.setArrows([
+      this.arrowsOn(ahead, truck),
+      { lines, color: HERE, size: 4, weight: 2.5, gap: 18 },
+    ]);
+  }
+
+  highlight(truck, bright, faint) {
     this.fleet.remove();
     this.route.clearLayers();
     this.focus.clearLayers();
-    this.draw(faint, colour(truck), 0.2).addTo(this.route);
-    this.draw(bright, colour(truck), 1, 1.5).addTo(this.route);
-    const arrows = [{ lines: this.linesOf(bright), color: colour(truck), size: 6, weight: 2.5 }];
-    if (current) {
-      const lines = this.linesOf([current]);
-      const head = current.point ?? lines[0]?.[0];
-      L.polyline(lines, { color: INK, weight: 13, interactive: false }).addTo(this.focus);
-      if (head) this.streets.dot(head, { color: INK, fillColor: "#ffd23f", radius: 8 }).addTo(this.focus);
-      arrows.push({ lines, color: "#ffd23f", size: 4, weight: 2.5, gap: 18 });
-      this.streets.follow(head ? [head, ...lines.flat()] : []);
-    } else {
-      this.frame(steps);
-    }
-    this.streets.setArrows(arrows);
+    this.draw(faint, colour(truck), 0.3).addTo(this.route);
+    this.draw(bright, colour(truck), 1, 1.4).addTo(this.route);
+  }
+
+  arrowsOn(steps, truck) {
+    return { lines: this.linesOf(steps), color: colour(truck), size: 6, weight: 2.5 };
   }
 
   /** Marks some links and points, and goes there. */

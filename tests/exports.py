@@ -1,0 +1,84 @@
+"""Plans to export, and readers for the files that come out."""
+
+import csv
+import io
+
+import openpyxl
+
+from tests.waste_instances import bare_plan
+from wayworks.files.examples import example_request
+from wayworks.files.export import export_plan
+from wayworks.solvers import evaluate
+from wayworks.v1.solver_pb2 import ExportPlanRequest, Plan, SolveRequest, SolveResponse
+
+FORMATS = ["html", "xlsx", "csv", "geojson", "gpx"]
+PERSIAN = "خیابان ولی\u200cعصر"
+TRICKY_NAMES = [
+    '=HYPERLINK("#A1","click")',
+    "+1+1",
+    "@SUM(1)",
+    "</script><script>window.ran = true</script>",
+    "<img src=x onerror='window.ran = true'>",
+    "<r><t>rich</t></r>",
+    "]]> &amp; <!-- {{ 7 * 7 }}",
+    PERSIAN,
+]
+
+
+def village():
+    """The small example with a task that is too heavy, and a plan for two trucks."""
+    request = example_request("waste")
+    request.waste.tasks.add(id="skip", link="f-g", demand_kg=5000, skip_cost=70)
+    first = [["a-b", "b-c", "c-f"], ["b-e", "market", "e-f", "f-g"]]
+    return request, bare_plan(first, [["a-d", "d-e"]])
+
+
+def tricky_village():
+    """The village with names that a spreadsheet, a browser or a file system might act on."""
+    request, plan = village()
+    for link, name in zip(request.waste.network.links[2:], TRICKY_NAMES, strict=True):
+        link.name = name
+    request.waste.network.links[0].name = "Bell\x07\x00 and\r\nline\u202e"
+    request.waste.dumps[0].id = TRICKY_NAMES[4]
+    request.waste.tasks[-1].id = TRICKY_NAMES[0]
+    request.waste.tasks[0].bins.append("-2+3")
+    plan.routes[0].vehicle, plan.routes[1].vehicle = TRICKY_NAMES[4], f"../{PERSIAN}"
+    return request, plan
+
+
+def scored(request, plan):
+    return evaluate(request, Plan(waste=plan))
+
+
+def result_of(request, *plans, recommended=0):
+    """A response as a solve gives it, with these plans."""
+    result = {"plans": [scored(request, p).plan.waste for p in plans], "recommended": recommended}
+    return SolveResponse(status="SOLVE_STATUS_FEASIBLE", waste=result)
+
+
+def export(request, plan=None, format="html", **fields):
+    """Return the files by name. A `plan` is evaluated first, and `request` may be an instance."""
+    request = request if isinstance(request, SolveRequest) else SolveRequest(waste=request)
+    if plan is not None:
+        fields["evaluation"] = scored(request, plan)
+    call = ExportPlanRequest(request=request, format=f"EXPORT_FORMAT_{format.upper()}", **fields)
+    return {file.name: file.content for file in export_plan(call).files}
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+
+
+def route_rows(request, plan=None, **fields):
+    return rows_of(export(request, plan, "csv", **fields)["plan.csv"])
+
+
+def workbook(request, plan=None, **fields):
+    return openpyxl.load_workbook(io.BytesIO(export(request, plan, "xlsx", **fields)["plan.xlsx"]))
+
+
+def sweep_of(request, plan):
+    """Make the request a sweep, and return a result that recommends the second of three levels."""
+    request.waste.uncertainty.sweep = True
+    plans = [type(plan)(routes=plan.routes, credibility=level) for level in (0, 0.5, 1)]
+    return result_of(request, *plans, recommended=1)
