@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from wayworks.cli.terminal import one_line, say
 from wayworks.files.errors import FileError
 from wayworks.files.messages import is_message_file, read_message, read_one_of
 from wayworks.v1.solver_pb2 import EvaluateResponse, Job, Plan, SolveRequest, SolveResponse
@@ -25,8 +26,12 @@ def read_plan(path: Path, request: SolveRequest, index: int | None = None) -> Pl
         found = read_one_of(path, Plan, SolveResponse, EvaluateResponse, Job, type(own))
     else:
         from wayworks.files.plans import read_plan_table
+        from wayworks.files.report import Report
 
-        found = read_plan_table(path, request)
+        report = Report()
+        found = read_plan_table(path, request, report)
+        for line in report.lines():
+            say(one_line(line))
 
     if isinstance(found, Job | EvaluateResponse):
         found = found.response if isinstance(found, Job) else found.plan

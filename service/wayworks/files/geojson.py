@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report, counted
-from wayworks.files.text import read_text
+from wayworks.files.text import read_text, tidy
 from wayworks.solvers.findings import quoted
 
 
@@ -27,7 +27,7 @@ def read_features(path: Path, kind: str, report: Report) -> list[Feature]:
     """Return the features of a kind, such as LineString, and of its Multi kind."""
     document = _read_json(path)
     to_degrees = _declared_projection(document, path)
-    is_collection = document.get("type") == "FeatureCollection"
+    is_collection = str(document["type"]).lower() == "featurecollection"
     items = document.get("features") if is_collection else [document]
     if not isinstance(items, list):
         raise FileError.at(path, 'the FeatureCollection has no list of "features"')
@@ -90,7 +90,9 @@ _ADVICE = (
 
 
 def _feature_of(number: int, item: Any, to_degrees: pyproj.Transformer | None) -> Feature | None:
-    if item["type"] != "Feature":
+    if not isinstance(item, dict):
+        raise TypeError("it must be an object, in braces")
+    if "coordinates" in item:
         item = {"geometry": item}
     if not item.get("geometry"):
         return None
@@ -99,7 +101,7 @@ def _feature_of(number: int, item: Any, to_degrees: pyproj.Transformer | None) -
         geometry = shapely.transform(
             geometry, lambda xy: np.column_stack(to_degrees.transform(*xy.T))
         )
-    name = "" if item.get("id") is None else str(item["id"])
+    name = "" if item.get("id") is None else tidy(str(item["id"]))
     properties = dict(item.get("properties") or {})
     return None if geometry.is_empty else Feature(number, name, geometry, properties)
 

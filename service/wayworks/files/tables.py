@@ -48,13 +48,13 @@ class Row:
 
     _source: _Source
     number: int
-    _cells: Mapping[str, Cell]
+    cells: Mapping[str, Cell]
 
     def error(self, cause: str, column: str = "") -> FileError:
         return self._source.error(cause, self.number, column)
 
     def text(self, column: str) -> str:
-        return _text_of(self._cells.get(column, ""))
+        return _text_of(self.cells.get(column, ""))
 
     def has(self, column: str) -> bool:
         return self.text(column).lower() not in _NO_VALUE
@@ -112,10 +112,10 @@ class Row:
         return lon, lat
 
     def _number(self, column: str) -> float:
-        cell = self._cells.get(column, "")
+        cell = self.cells.get(column, "")
         if isinstance(cell, float):
             return cell
-        text, marks = self.name(column), self._source.marks[column]
+        text, marks = _without_unit(self.name(column), column), self._source.marks[column]
         if column in ("lon", "lat"):  # Degrees have no thousands.
             marks = {"," if "," in text else "."}
         try:
@@ -162,7 +162,7 @@ def read_table(
         advice = f" (it could have: {unused})" if unused else ""
         report.dropped.append(f"{path.name}: unknown columns {named(unknown)}{advice}")
     if remarks:
-        report.dropped.append(f"{path.name}: remarks and totals in rows {named(remarks)}")
+        report.dropped.append(f"{path.name}: remarks, totals or units in rows {named(remarks)}")
     return rows
 
 
@@ -202,13 +202,28 @@ def _find_header(
 
 
 def _is_remark(cells: list[Cell], header: _Header) -> bool:
-    """Tell a comment or a row of totals from data."""
+    """Tell a comment, or a row of totals or units, from data."""
     filled = [_text_of(cell) for cell in cells if cell != ""]
     if heading_key(filled[0]) in ("total", "totals", "sum", "grandtotal", "subtotal"):
+        return not any(letter.isalpha() for text in filled[1:] for letter in text)
+    if filled[0].startswith("```") or _is_row_of_units(cells, header):
         return True
     if filled[0].startswith("#"):  # An id such as #12 has a whole row after it.
         return 2 * len(filled) <= len(header.cells)
     return len(filled) == 1 and len(header.known) > 1 and len(filled[0].split()) > 2
+
+
+def _is_row_of_units(cells: list[Cell], header: _Header) -> bool:
+    texts = [_text_of(cell).strip("()[]") for cell in cells]
+    pairs = zip(texts, header.columns, strict=False)
+    has_unit = any(text and not _without_unit(text, column) for text, column in pairs)
+    return has_unit and not any(letter.isdigit() for text in texts for letter in text)
+
+
+def _without_unit(text: str, column: str) -> str:
+    """Remove a unit that repeats the column's, as in "40 kg" under demand_kg."""
+    unit = "°" if column in ("lon", "lat") else column.partition("_")[2].rpartition("_")[2]
+    return text[: -len(unit)].rstrip() if unit and text.lower().endswith(unit) else text
 
 
 def _check_shape(cells: list[Cell], header: _Header, source: _Source, number: int) -> None:
@@ -229,7 +244,7 @@ def _check_shape(cells: list[Cell], header: _Header, source: _Source, number: in
 def _marks_by_column(rows: list[Row], header: _Header) -> dict[str, set[str]]:
     """Take each column's decimal mark from its own numbers, or else from the whole table's."""
     marks = {
-        column: decimal_marks({cell for r in rows if isinstance(cell := r._cells[column], str)})
+        column: decimal_marks({_without_unit(text, column) for text in _typed(rows, column)})
         for column in header.known
     }
     overall = set().union(*(found for column, found in marks.items() if column != "id"))
@@ -240,6 +255,11 @@ def _marks_by_column(rows: list[Row], header: _Header) -> dict[str, set[str]]:
             for column in marks
         }
     return {column: found or overall for column, found in marks.items()}
+
+
+def _typed(rows: list[Row], column: str) -> list[str]:
+    """Return the cells that are text. A spreadsheet's numbers say nothing of decimal marks."""
+    return [cell for row in rows if isinstance(cell := row.cells[column], str)]
 
 
 def _text_of(cell: Cell) -> str:

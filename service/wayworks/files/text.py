@@ -3,12 +3,14 @@
 import codecs
 import gzip
 import re
+import unicodedata
 import zlib
 from pathlib import Path
 
 from wayworks.files.errors import FileError
 
 _GZIP_MARK = b"\x1f\x8b"
+_INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\ud800-\udfff]")
 _OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp932", "cp949", "gb18030"]
 _BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,6 +58,13 @@ def decode(content: bytes, path: Path) -> str:
     if "\0" in text:
         raise FileError.at(path, "this is not a text file")
     return text.lstrip("\ufeff")
+
+
+def tidy(text: str) -> str:
+    """Remove the differences that nobody sees, so that equal names compare equal."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
+    return text.strip()
 
 
 def encoding_of(content: bytes) -> str:

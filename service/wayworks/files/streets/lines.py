@@ -15,6 +15,7 @@ from wayworks.files.report import Report, counted, named
 from wayworks.files.streets.model import Drawing
 from wayworks.files.streets.tags import TagReader
 from wayworks.files.tables import heading_key
+from wayworks.files.text import tidy
 from wayworks.solvers.findings import quoted
 
 JOIN_M = 1.0  # A loose end this near another line is meant to meet it.
@@ -50,6 +51,9 @@ def read_lines(path: Path, report: Report, weight_column: str) -> Drawing:
         elif weight:
             report.dropped.append(f"The weight of {quoted(name)}, which is not for trucks")
     reader.tell(report)
+    if empty := [way.id for way in drawing.ways if way.weight == 0]:
+        lines_text = counted(len(empty), "line")
+        report.guessed.append(f"{lines_text} with no weight, only driven through: {named(empty)}")
     if unclassed:
         report.guessed.append(f"{counted(unclassed, 'line')} with no highway class are residential")
     return drawing
@@ -58,7 +62,7 @@ def read_lines(path: Path, report: Report, weight_column: str) -> Drawing:
 def _tags_of(properties: dict[str, Any]) -> dict[str, str]:
     tags = {}
     for key, value in properties.items():
-        text = "" if value is None else str(value).strip()
+        text = "" if value is None else tidy(str(value))
         if text:
             whole = isinstance(value, float) and value.is_integer()
             tags[_ALIASES.get(heading_key(key), key.strip().lower())] = text[:-2] if whole else text
@@ -91,7 +95,7 @@ def _weights_of(features: list[Feature], column: str, path: Path) -> list[float 
         try:
             weight = parse_number(str(value), marks if isinstance(value, str) else {"."})
             if weight < 0:
-                raise ValueError(f"{named([str(value)])} is negative")
+                raise ValueError(f"{quoted(str(value))} is negative")
         except ValueError as error:
             raise FileError.at(path, str(error), f"feature {feature.number}, {column}") from None
         weights.append(weight)

@@ -86,7 +86,7 @@ class TurnTable:
         usable = network.legal & ~np.repeat(banned_links, 2)
         for ends, into, out_of in ((network.head, tails, heads), (network.tail, heads, tails)):
             arcs = np.flatnonzero(usable & np.isin(ends, [home, *yards]))
-            into.append(arcs)
+            into.append(arcs.astype(np.int32))
             out_of.append(arc_count + ends[arcs])
         size = arc_count + len(network.node_ids)
         part = _strong_components(size, np.concatenate(tails), np.concatenate(heads))

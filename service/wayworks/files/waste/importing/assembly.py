@@ -62,8 +62,8 @@ def assemble(
         kind = instance.vehicle_types.add(depot_node=nodes["depot", truck.depot])
         kind.MergeFrom(truck.message)
         kind.banned_links.extend(streets[link].id for link in np.flatnonzero(banned))
-        barred = counted(len(kind.banned_links), "link")
-        report.kept.append(f"Truck {quoted(kind.id)}, barred from {barred} by its size")
+        barred = f", barred by its size from {counted(len(kind.banned_links), 'link')}"
+        report.kept.append(f"Truck {quoted(kind.id)}{barred if kind.banned_links else ''}")
     instance.default_skip_cost = _skip_price(instance)
     _free_the_unreachable(instance, bans, turns, report)
     return instance
@@ -94,11 +94,12 @@ def _list_turns(rules: TurnRules, turns: TurnTable, settings: Settings, report: 
         turn = rules.turns.add(banned=is_banned, time_s=seconds)
         turn.from_step.link, turn.from_step.reverse = link_ids[from_arc // 2], from_arc % 2 == 1
         turn.to_step.link, turn.to_step.reverse = link_ids[to_arc // 2], to_arc % 2 == 1
+    traps = int(turns.opened.sum())
     report.guessed += [
         "Speeds from the class of each road, capped by its maxspeed",
         f"Traffic keeps {settings.drive_on}, and crossing it takes {settings.cross_turn_s:g} s",
-        f"U-turns take {settings.u_turn_s:g} s, and are banned except at dead ends and in "
-        f"{counted(int(turns.opened.sum()), 'place')} where a truck would be trapped",
+        f"U-turns take {settings.u_turn_s:g} s, and are banned except at dead ends"
+        + (f" and {counted(traps, 'place')} where a truck would be trapped" if traps else ""),
     ]
 
 

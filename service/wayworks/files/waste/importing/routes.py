@@ -94,7 +94,8 @@ def add_todays_routes(instance: WasteInstance, path: Path, report: Report) -> No
 
 def _trips_of(rows: list[Row]) -> list[list[Row]]:
     """Group one vehicle's rows. An empty trip cell continues the trip above it."""
-    trips, number = defaultdict(list), 0.0
+    trips = defaultdict(list)
+    number = next((row.amount("trip") for row in rows if row.has("trip")), 0.0)
     for row in rows:
         number = row.amount("trip") if row.has("trip") else number
         trips[number].append(row)

@@ -18,6 +18,7 @@ from wayworks.files.waste.importing.loads import Demand, Load
 from wayworks.files.waste.importing.routes import add_todays_routes
 from wayworks.files.waste.importing.settings import WEIGHT_COLUMN, Settings
 from wayworks.files.waste.importing.sites import read_sites
+from wayworks.solvers.findings import quoted
 from wayworks.v1.solver_pb2 import SolveRequest
 from wayworks.v1.waste_pb2 import WasteInstance
 
@@ -65,7 +66,7 @@ def _loads_of(
     demand = Demand(street_map, area, settings, report)
     has_weights = any(street.weight is not None for street in street_map.streets)
     if settings.weight_column and not has_weights:
-        raise FileError.at(source, f"no line has the property {named([settings.weight_column])}")
+        raise FileError.at(source, f"no line has the property {quoted(settings.weight_column)}")
     if has_weights and (settings.bins or settings.total_kg or settings.kg_per_m):
         report.dropped.append("The weights in the street file, because a flag gives others")
 
