@@ -1,0 +1,153 @@
+import gzip
+import zipfile
+
+import pytest
+import xlsxwriter
+
+from wayworks.files.errors import FileError
+from wayworks.files.report import Report
+from wayworks.files.tables import check_unique, read_table
+
+PLAIN = "id,weight_kg\nbé,1250.5\nc,3\n"
+VALUES = [("bé", 1250.5), ("c", 3)]
+
+
+def rows_of(path, report=None):
+    return read_table(path, ("id", "weight_kg"), ("note",), report or Report())
+
+
+def values(path, report=None):
+    return [(row.name("id"), row.amount("weight_kg")) for row in rows_of(path, report)]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        path = tmp_path / "table.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        b'\xef\xbb\xbf"id",weight_kg\r\nb\xc3\xa9,1250.5\r\nc,3\r\n',
+        *(PLAIN.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        gzip.compress(PLAIN.encode()),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace(",", "\t"),
+        "sep=;\nid;weight_kg\nbé;1.250,5\nc;3\n",
+        "id|weight_kg\nbé|1 250,5\nc|3\n",
+        'id,weight_kg\nbé,"1,250.5"\nc,3 kg\n',
+        "Bins, by district\n\n Weight (KG) , ID \n,\n1250.5, be\u0301\n\n3,\u200fc\n",
+        "id,weight_kg\nbé,\u06f1\u06f2\u06f5\u06f0\u066b\u06f5\nc,\u0663\n",
+        "id,weight_kg\n,kg\nbé,1250.5\nid,weight_kg\nc,3\nTotal,1253.5\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(saved, content):
+    assert values(saved(content)) == VALUES
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("улица Ленина дом", "cp1251"), ("خيابان ولي عصر پلاک", "cp1256")]
+)
+def test_other_windows_scripts_are_guessed_and_the_guess_is_reported(saved, name, encoding):
+    report = Report()
+    assert values(saved(f"id,weight_kg\n{name},3\n".encode(encoding)), report) == [(name, 3)]
+    assert encoding in report.guessed[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ("id;weight_kg\na;1.250\nb;2,5\n", 1250),
+        ("id;weight_kg\na;1.250\nb;2.5\n", 1.25),
+        ("id;weight_kg;note\na;1,250;0,5\n", 1.25),
+        ("id,weight_kg\na,1.250\n", 1.25),
+        ("id;weight_kg\na;0,250\n", 0.25),
+    ],
+)
+def test_other_numbers_settle_a_doubtful_mark(saved, content, first):
+    assert values(saved(content))[0][1] == first
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("id;weight_kg\na;1.250\n", "row 2, column weight_kg: '1.250' may mean 1.25 or 1250"),
+        ('id,weight_kg\na,"1,250"\n', "may mean 1.25 or 1250"),
+        ("Title\n\nid,weight_kg\na,heavy\n", "row 4, column weight_kg: 'heavy' is not a number"),
+        *((f"id,weight_kg\na,{text}\n", "is not a number") for text in ("nan", "1e999", "3 t")),
+        ("id,weight_kg\na,-1\n", "-1 must be from 0"),
+        ("id,weight_kg\na\n", "row 2, column weight_kg: a value is needed"),
+        ("id,weight_kg\na,2,5\n", "row 2: it has more cells"),
+        ('id,weight_kg,note\na,2,"x\nb,3,y\n', "row 2: a quote is opened"),
+        ("id,wieght\na,1\n", "row 1: the header lacks weight_kg. It has 'wieght'"),
+        ("id,weight_kg,Weight kg\na,1,2\n", "two columns have this name"),
+        ("id,weight_kg\n", "no rows"),
+        ("", "no row has the headings"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"x" * 99, "not a text file"),
+        (b"PK\x03\x04 cut short", "spreadsheet cannot be read"),
+    ],
+)
+def test_a_fault_is_named_with_its_place(saved, content, message):
+    with pytest.raises(FileError, match=r"table\.csv") as caught:
+        values(saved(content))
+    assert message in str(caught.value)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(FileError, match=r"gone\.csv: cannot be read"):
+        values(tmp_path / "gone.csv")
+
+
+def test_what_is_not_read_is_reported(saved):
+    report = Report()
+    assert values(saved("id,weight_kg,nte\n# draft\n#7,1,x\nTotal,1,\n"), report) == [("#7", 1)]
+    assert "unknown columns 'nte' (it could have: note)" in report.dropped[0]
+    assert "'2: # draft', '4: Total'" in report.dropped[1]
+
+
+def test_a_repeated_id_names_both_rows(saved):
+    with pytest.raises(FileError, match="row 4, column id: 'a' is already in row 2"):
+        check_unique(rows_of(saved("id,weight_kg\na,1\nb,1\na,1\n")), "id")
+
+
+def workbook(path, **sheets):
+    with xlsxwriter.Workbook(path) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows, start=2):
+                sheet.write_row(number, 1, row)
+                if row[-1] == "=1/0":
+                    sheet.write_formula(number, len(row), "=1/0", None, "#DIV/0!")
+    return path
+
+
+def test_the_sheet_with_the_headings_is_read(tmp_path):
+    bins = [["id", "weight_kg"], [7, 1.234], ["c", "2,5"]]
+    path = workbook(tmp_path / "a.xlsx", about=[["Our bins"]], bins=bins)
+    assert values(path) == [("7", 1.234), ("c", 2.5)]
+    with pytest.raises(FileError, match="the sheets 'old', 'new' all fit"):
+        values(workbook(tmp_path / "b.xlsx", old=bins, new=bins))
+
+
+def test_a_spreadsheet_error_is_not_an_empty_cell(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", bins=[["id", "weight_kg", "note"], ["a", 1, "=1/0"]])
+    with pytest.raises(FileError, match="sheet 'bins', row 4, column note: '#DIV/0!'"):
+        rows_of(path)[0].amount_or_none("note")
+
+
+def test_an_open_document_spreadsheet_is_read(tmp_path):
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    number = '<table:table-cell office:value-type="float" office:value="2.5"/>'
+    rows = [text.format("id") + text.format("weight_kg"), text.format("a") + number]
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="s">{table}</table:table>')
+    assert values(tmp_path / "a.ods") == [("a", 2.5)]
