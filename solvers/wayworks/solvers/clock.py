@@ -47,6 +47,8 @@ class Clock:
     def share_used(self, iterations: int) -> float:
         elapsed_s = self.elapsed_s()
         of_time = elapsed_s / max(elapsed_s + self.seconds_left(), 1e-9)
+        if self._iteration_limit < math.inf:
+            of_time = 2 * of_time - 1  # A run that ends in half of its time stays repeatable.
         return min(1.0, max(of_time, iterations / self._iteration_limit))
 
     def limit_reached(self, step: Step) -> "StopReason.ValueType | None":

@@ -1,6 +1,5 @@
 """The repair of a tour that lacks tasks, which the paper does not describe."""
 
-
 from wayworks.solvers.arrays import NONE, Ints
 from wayworks.solvers.compiled import step
 from wayworks.solvers.waste.paper.tours import World, leg, measure_day

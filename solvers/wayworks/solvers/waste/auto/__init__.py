@@ -1,0 +1,1 @@
+"""The default search: annealing by ruin and recreate. docs/waste-algorithms.md explains it."""

@@ -1,0 +1,94 @@
+"""One thread's annealing in one district."""
+
+import os
+
+import numpy as np
+
+from wayworks.solvers.arrays import Ints
+from wayworks.solvers.waste.auto.district import District
+from wayworks.solvers.waste.auto.moves.anneal import anneal, load_tour, write_tour
+from wayworks.solvers.waste.auto.moves.state import FIRST_TRIP, NOWHERE, STATE
+
+
+def knob(name: str, default: float) -> float:
+    return float(os.environ.get("K_" + name, default))
+
+
+class Annealer:
+    """Tours go in and come out in the district's own modes."""
+
+    def __init__(self, seed: int) -> None:
+        self._states = np.zeros(1, dtype=STATE)
+        self.state = self._states[0]
+        self.state["random"] = seed
+
+    def enter(self, district: District) -> None:
+        state, tasks, kinds = self.state, district.tasks, district.area.kinds
+        self.district, self.area = district, district.area._replace(kinds=kinds.copy())
+        mode_count = len(district.first)
+        state["tasks"][: len(tasks)] = tasks
+        state["near"][: len(tasks), : district.near.shape[1]] = district.near
+        state["task_count"], state["near_count"] = district.near.shape
+        state["first_dump"], state["first_depot"] = tasks["end_mode"][-1], mode_count - len(kinds)
+        state["timed"], state["risky"] = district.timed, kinds["risk_per_kg2"].any()
+        modes = district.area.modes[: tasks["end_mode"][-1]]
+        several = (tasks["end_mode"] - tasks["first_mode"] > 1)[modes["task"]]
+        state["headings"] = (several & (modes["opposite"] == np.arange(len(modes)))).any()
+        state["scale"] = district.scale
+        singles = slice(district.single_count or len(tasks))
+        per_kg = district.scale / max(tasks["kg"][singles].mean(), 1e-9)
+        per_s = district.scale / max(np.median(modes["time_s"][singles]), 1e-9)
+        state["least_price_per_kg"], state["least_price_per_s"] = 0.01 * per_kg, 0.01 * per_s
+        if state["price_per_kg"] == 0:
+            state["price_per_kg"], state["price_per_s"] = 3 * per_kg, 3 * per_s
+        state["trip_price"] = 1
+        state["mean_removed"], state["longest_string"] = knob("rem", 7), knob("str", 10)
+        state["neighbours"], state["far_trips"] = knob("nb", 12), knob("far", 6)
+        state["exchange_share"], state["joint_ruin_share"] = knob("ex", 0.9), knob("joint", 0.0)
+        varied = len(kinds) > 1 or kinds["max_trips"].max() > 1
+        state["regroup_share"] = knob("regroup", 0.04 if varied else 0.01)
+        for i, default in enumerate([60, 0.5, 0.5, 16, 0.3, 0.9, 0, 1]):
+            state["dial"][i] = knob(f"d{i}", default)
+
+    def load(self, tour: Ints, seeds: Ints | None = None) -> None:
+        """Start from a tour, with moves at the given tasks or at all single ones."""
+        if seeds is None:
+            seeds = np.arange(
+                self.district.single_count or len(self.district.tasks), dtype=np.int32
+            )
+        state = self.state
+        state["seed_count"], state["seeds"][: len(seeds)] = len(seeds), seeds
+        state["price_rate"] = knob("rate", 0.05) / max(len(seeds), 30)
+        state["trip_price"] = 1
+        load_tour(self._states, self.area, tour)
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        self.state["best_cost"] = np.inf
+
+    def anneal(self, heat: float, leniency: float, moves: int) -> None:
+        """Try some moves at a heat, which is in units of the district's scale.
+
+        Prices are steered so that about the share `leniency` of the trips is overloaded and of
+        the routes too long, or at 0 so that about half of the plans are feasible.
+        """
+        state, least = self.state, knob("t1", 0.6)
+        state["overloaded_target"] = max(least, leniency * (state["trip_end"] - FIRST_TRIP))
+        state["overlong_target"] = max(least, leniency * self.area.kinds["used"].sum())
+        anneal(self._states, self.area, heat * self.district.scale, moves)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.state["best_cost"])
+
+    def best_tour(self) -> Ints:
+        tour: Ints = self.state["best_tour"][: self.state["best_length"]].copy()
+        return tour
+
+    def present_tour(self) -> Ints:
+        tour = np.zeros(NOWHERE, dtype=np.int32)
+        return tour[: write_tour(self._states, tour)]
+
+    def result(self) -> Ints:
+        """Return the best feasible tour or, if there was none, the present one."""
+        return self.best_tour() if self.best_cost < np.inf else self.present_tour()
