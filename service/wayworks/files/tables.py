@@ -16,7 +16,7 @@ from wayworks.files.sheets import Cell, Sheet, read_sheets
 from wayworks.solvers.findings import quoted
 
 _HEADER_WITHIN_ROWS = 50
-_LARGEST = 1e9
+_SMALLEST, _LARGEST = 0.001, 1e9
 _NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}
 _YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
 _ALIASES = {"longitude": "lon", "lng": "lon", "long": "lon", "latitude": "lat"}
@@ -86,9 +86,9 @@ class Row:
     def amount(self, column: str, *, positive: bool = False, most: float = _LARGEST) -> float:
         """Return a number that is not negative."""
         value = self._number(column)
-        if value < 0 or (positive and value == 0) or value > most:
-            least = "above 0 and at most" if positive else "from 0 to"
-            raise self.error(f"{value:.10g} must be {least} {most:,.0f}", column)
+        least = _SMALLEST if positive else 0
+        if not least <= value <= most:
+            raise self.error(f"{value:.10g} must be from {least:g} to {most:,.0f}", column)
         return value
 
     def amount_or_none(

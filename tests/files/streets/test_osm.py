@@ -40,6 +40,12 @@ def test_every_format_gives_one_request(tmp_path):
         assert city.load(tmp_path / "other") == expected
 
 
+def test_nodes_that_an_editor_added_have_their_places(tmp_path):
+    city = line_city(tmp_path).way("bcd")
+    edited = city.osm().read_text().replace(f'"{ord("c")}"', '"-5"')
+    assert city.load(city.file("edited.osm", edited)) == city.load()
+
+
 @pytest.mark.parametrize(
     ("tags", "one_way", "start"),
     [

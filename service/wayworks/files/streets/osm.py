@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 import osmium
-from osmium.osm import Node, Relation, Way
+from osmium.osm import Location, Node, Relation, Way
 
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import LonLat
@@ -15,34 +15,43 @@ from wayworks.files.streets.model import Drawing, Restriction, Size
 from wayworks.files.streets.tags import VEHICLES, TagReader, stops_trucks
 from wayworks.files.text import decode, read_bytes
 
-_NO_WASTE = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}
+_UNOCCUPIED = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}
+# An editor keeps what its user deleted, under a mark that osmium does not know.
+_DELETED = re.compile(r"""\saction=(["'])delete\1(\s+visible=["']true["'])?""")
 
 
-def read_osm(path: Path, report: Report, *, is_pbf: bool) -> Drawing:
+def read_osm(path: Path, report: Report, *, is_pbf: bool, buildings: bool) -> Drawing:
     """Read the ways that a truck may drive, with barriers, turn restrictions and buildings."""
     content = read_bytes(path)  # Given a name instead, osmium would fetch one that is a URL.
     source = osmium.io.FileBuffer(*((content, "pbf") if is_pbf else (_utf8(content, path), "osm")))
-    reader = _Reader()
+    wanted = ["building"] if buildings else []
+    way_filter = osmium.filter.KeyFilter("highway", "type", *wanted)
+    node_filter = osmium.filter.KeyFilter("barrier", "maxheight", *wanted)
+    reader, store = _Reader(), osmium.index.create_map("flex_mem")
+    locator = osmium.NodeLocationsForWays(store)
+    locator.ignore_errors()
     try:
         # All nodes come first, because files from editors and queries may list them last.
         with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
-            osmium.apply(nodes, reader)
+            osmium.apply(nodes, locator, node_filter, reader)
         with osmium.io.Reader(source, osmium.osm.WAY | osmium.osm.RELATION) as rest:
-            osmium.apply(rest, osmium.filter.KeyFilter("highway", "building", "type"), reader)
+            osmium.apply(rest, way_filter, locator, reader)
+        if reader.has_new_nodes():
+            with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
+                osmium.apply(nodes, osmium.make_simple_handler(node=reader.place_new_node))
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
-    reader.tell(report)
-    return reader.drawing
+    return reader.finish(report)
 
 
 def _utf8(content: bytes, path: Path) -> bytes:
     """Return XML as plain UTF-8, whatever an editor made of it."""
     text = re.sub(r"^\s*(<\?xml.*?\?>)?", "", decode(content, path), count=1)
-    # An editor keeps what its user deleted, under a mark that osmium does not know.
-    return re.sub(r"""\saction=(["'])delete\1(\s+visible=\S+?["'])?""", _GONE, text).encode()
+    return _DELETED.sub(' visible="false"', text).encode()
 
 
-_GONE = ' visible="false"'
+def _place_of(location: Location) -> LonLat | None:
+    return (location.lon, location.lat) if location.valid() else None
 
 
 class _Reader:
@@ -51,17 +60,15 @@ class _Reader:
     def __init__(self) -> None:
         self.drawing = Drawing()
         self._tags = TagReader()
-        self._places: dict[int, LonLat] = {}
+        self._outlines: list[tuple[list[int], list[LonLat | None]]] = []
+        # Editors give new nodes negative ids, whose places osmium does not store.
+        self._new_places: dict[int, LonLat | None] = {}
         self._seen_ways: set[int] = set()
-        self._clipped = 0
         self._unused_restrictions: Counter[str] = Counter()
 
     def node(self, node: Node) -> None:
-        location = node.location
-        if not (node.visible and location.valid()):
-            return
-        self._places[node.id] = place = (location.lon, location.lat)
-        if not node.tags:
+        place = _place_of(node.location)
+        if not (node.visible and place):
             return
         tags = dict(node.tags)
         if "barrier" in tags and stops_trucks(tags):
@@ -70,7 +77,7 @@ class _Reader:
             limits = self._tags.limits(tags)
             if limits != Size():
                 self.drawing.node_limits[node.id] = limits
-        if tags.get("building", "no") not in _NO_WASTE:
+        if tags.get("building", "no") not in _UNOCCUPIED:
             self.drawing.buildings.append(place)
 
     def way(self, way: Way) -> None:
@@ -78,14 +85,20 @@ class _Reader:
             return
         self._seen_ways.add(way.id)
         tags, nodes = dict(way.tags), [node.ref for node in way.nodes]
-        places = [self._places.get(node) for node in nodes]
+        places = [_place_of(node.location) for node in way.nodes]
+        self._new_places.update((node, None) for node in nodes if node < 0)
         if "highway" in tags:
             if kept := self._tags.way(f"w{way.id}", tags, nodes, places):
                 self.drawing.ways.append(kept)
-                self._clipped += None in places
-        elif tags.get("building", "no") not in _NO_WASTE and any(places):
-            lons, lats = zip(*dict.fromkeys(filter(None, places)), strict=True)
-            self.drawing.buildings.append((fmean(lons), fmean(lats)))
+        elif tags.get("building", "no") not in _UNOCCUPIED:
+            self._outlines.append((nodes, places))
+
+    def has_new_nodes(self) -> bool:
+        return bool(self._new_places)
+
+    def place_new_node(self, node: Node) -> None:
+        if node.id < 0:
+            self._new_places[node.id] = _place_of(node.location)
 
     def relation(self, relation: Relation) -> None:
         tags = dict(relation.tags)
@@ -109,12 +122,23 @@ class _Reader:
             restriction = Restriction(kind, members["from"], via[0], members["to"])
             self.drawing.restrictions.append(restriction)
 
-    def tell(self, report: Report) -> None:
+    def finish(self, report: Report) -> Drawing:
+        lines = [(way.nodes, way.places) for way in self.drawing.ways]
+        for nodes, places in [*lines, *self._outlines] if self._new_places else ():
+            places[:] = map(self._new_places.get, nodes, places)
+        for _, places in self._outlines:
+            if corners := set(filter(None, places)):
+                lons, lats = zip(*corners, strict=True)
+                self.drawing.buildings.append((fmean(lons), fmean(lats)))
+        self._tell(report)
+        return self.drawing
+
+    def _tell(self, report: Report) -> None:
         self._tags.tell(report)
         on_streets = {node for way in self.drawing.ways for node in way.nodes}
         if barriers := len(self.drawing.closed_nodes & on_streets):
             report.kept.append(f"{counted(barriers, 'barrier')} that trucks cannot pass")
-        if self._clipped:
-            report.dropped.append(f"The parts of {counted(self._clipped, 'way')} outside the file")
+        if clipped := sum(None in way.places for way in self.drawing.ways):
+            report.dropped.append(f"The parts of {counted(clipped, 'way')} outside the file")
         for reason, count in self._unused_restrictions.items():
             report.dropped.append(f"{counted(count, 'turn restriction')} {reason}")

@@ -10,13 +10,15 @@ from wayworks.files.streets.osm import read_osm
 from wayworks.files.text import opening_of
 
 
-def read_streets(path: Path, report: Report, weight_column: str = "") -> StreetMap:
+def read_streets(
+    path: Path, report: Report, *, weight_column: str = "", buildings: bool = False
+) -> StreetMap:
     """Read OpenStreetMap as PBF or XML, or GeoJSON lines. The content tells which it is."""
     opening = opening_of(path)
     if "OSMHeader" in opening[:32]:
-        drawing = read_osm(path, report, is_pbf=True)
+        drawing = read_osm(path, report, is_pbf=True, buildings=buildings)
     elif opening.startswith("<"):
-        drawing = read_osm(path, report, is_pbf=False)
+        drawing = read_osm(path, report, is_pbf=False, buildings=buildings)
     elif opening.startswith("{"):
         drawing = read_lines(path, report, weight_column)
     else:

@@ -31,11 +31,11 @@ def test_every_column_reaches_the_request(tmp_path):
 @pytest.mark.parametrize(
     ("table", "text", "message"),
     [
-        ("fleet", "id,capacity_kg\na,0", "row 2, column capacity_kg: 0 must be above 0"),
+        ("fleet", "id,capacity_kg\na,0", "row 2, column capacity_kg: 0 must be from 0.001"),
         ("fleet", "id,capacity_kg,count\na,9,1.5", "count: 1.5 is not a whole number"),
         ("fleet", "id,capacity_kg,count\na,9,0", "every count is 0"),
         ("fleet", "id,capacity_kg,depot\na,9,shed", "depot: 'shed' is not one of 'yard'"),
-        ("fleet", "id,capacity_kg,gross_weight_t\na,9,26000", "at most 200"),
+        ("fleet", "id,capacity_kg,gross_weight_t\na,9,26000", "26000 must be from 0.001 to 200"),
         ("fleet", "id,capacity_kg\na,9\na,9", "'a' is already in row 2"),
         ("sites", f"id,kind,lon,lat\na,depot,{cells(0, 0)}", "no row is of the kind 'dump'"),
         ("sites", "id,kind,lon,lat\na,both,535000,3950000", "Convert it to WGS 84"),

@@ -102,8 +102,8 @@ def read_benchmark(path: Path, report: Report) -> WasteInstance:
     content = _parse(path)
     _check_counts(content)
     capacity, depot = content.number("capacity"), content.number("depot")
-    if capacity is None or depot is None or capacity <= 0:
-        raise FileError.at(path, "a capacity above 0 and a depot are needed")
+    if capacity is None or depot is None or capacity < 1:
+        raise FileError.at(path, "a capacity of 1 or more and a depot are needed")
     instance = _streets_and_tasks(content)
     depot_node = f"{depot:.15g}"
     if not any(node.id == depot_node for node in instance.network.nodes):

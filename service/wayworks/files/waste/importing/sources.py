@@ -49,7 +49,12 @@ def _read_city(source: Path, settings: Settings, report: Report) -> WasteInstanc
         raise FileError.at(source, "this is no benchmark file, so it needs --fleet and --sites")
     sites = read_sites(settings.sites, report)
     trucks = read_fleet(settings.fleet, [site.id for site in sites if site.kind == "depot"], report)
-    street_map = read_streets(source, report, settings.weight_column or WEIGHT_COLUMN)
+    street_map = read_streets(
+        source,
+        report,
+        weight_column=settings.weight_column or WEIGHT_COLUMN,
+        buildings=bool(settings.total_kg),
+    )
     loads = _loads_of(source, street_map, settings, report)
     instance = assemble(street_map, loads, trucks, sites, settings, report)
     if all(task.HasField("skip_cost") for task in instance.tasks):
