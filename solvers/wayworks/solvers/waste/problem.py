@@ -3,6 +3,7 @@
 from wayworks.solvers.contract import Problem
 from wayworks.solvers.waste.auto.search import AUTO
 from wayworks.solvers.waste.evaluate import evaluate
+from wayworks.solvers.waste.exact.search import EXACT
 from wayworks.solvers.waste.model import read_model
 from wayworks.solvers.waste.paper.annealing import ANNEALING
 from wayworks.solvers.waste.paper.hybrid_ga import HYBRID_GA
@@ -14,6 +15,7 @@ PROBLEM = Problem(
     default_max_plans=21,
     algorithms={
         "auto": AUTO,
+        "exact": EXACT,
         "annealing": ANNEALING,
         "hybrid_ga": HYBRID_GA,
     },

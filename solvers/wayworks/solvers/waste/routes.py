@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from google.protobuf.internal.containers import RepeatedCompositeFieldContainer
 
-from wayworks.solvers.arrays import NONE
+from wayworks.solvers.arrays import NONE, Ints
 from wayworks.solvers.roads.paths import PathFinder
 from wayworks.solvers.roads.table import TIME, look_up_pairs
 from wayworks.solvers.waste.distances import Distances
@@ -39,6 +39,18 @@ def build_plan(
     for task in np.flatnonzero(~served):
         plan.unserved.add(task=model.task_ids[task])
     return plan
+
+
+def mode_nodes(model: WasteModel) -> tuple[Ints, Ints]:
+    """Return the node at which each mode starts, and that at which it ends."""
+    arc, node = model.modes.arc, model.tasks.node[model.modes.task]
+    starts, ends = node.copy(), node.copy()
+    on_link = arc != NONE
+    starts[on_link], ends[on_link] = (
+        model.network.tail[arc[on_link]],
+        model.network.head[arc[on_link]],
+    )
+    return starts, ends
 
 
 def legs_of(model: WasteModel, route: Route) -> tuple[list[int], list[int]]:

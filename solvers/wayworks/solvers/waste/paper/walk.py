@@ -13,6 +13,7 @@ from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.roads.graph import node_edges, without_links
 from wayworks.solvers.roads.table import COST, through_hub
 from wayworks.solvers.waste.paper.tours import World, leg
+from wayworks.solvers.waste.routes import mode_nodes
 from wayworks.solvers.waste.screening import Screening
 
 WORK_PER_STEP = 1_000_000
@@ -44,11 +45,7 @@ class Streets(NamedTuple):
 
 def streets_of(screening: Screening) -> Streets:
     model, network, modes = screening.model, screening.model.network, screening.model.modes
-    nodes = model.tasks.node[modes.task]
-    tail, head = (
-        np.where(modes.arc == NONE, nodes, np.append(ends, NONE)[modes.arc])
-        for ends in (network.tail, network.head)
-    )
+    tail, head = mode_nodes(model)
     order = np.lexsort((-screening.weight_kg[modes.task], tail))
     firsts, heads, times, offset = [], [], [], 0
     for layer in model.layers:

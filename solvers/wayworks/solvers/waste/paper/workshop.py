@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
 from wayworks.solvers.contract import Outcome, Parameters, Run, Step
 from wayworks.solvers.threads import Crew
+from wayworks.solvers.waste.auto.reporting import finish_s
 from wayworks.solvers.waste.distances import Distances, measure_distances
 from wayworks.solvers.waste.each_level import Steps, each_level
 from wayworks.solvers.waste.model import WasteModel
@@ -22,7 +23,6 @@ from wayworks.solvers.waste.screening import Screening, no_full_plan
 
 STOPS_PER_STEP = 200_000  # The tour's length, times the moves or insertions in one step.
 WALK_PER_STEP = 2048
-FINISH_S_PER_TASK, FINISH_S_PER_DRAW = 5e-5, 1e-8
 
 
 class AnnealingParameters(Parameters):
@@ -89,7 +89,7 @@ class Workshop:
         self.iterations, self.iteration_limit = 0, run.iteration_limit or np.inf
         self.phase = "constructing"
         self.best: Plan | None = None
-        self._required_first = False
+        self._required_first, self._finish_s = False, finish_s(self.model)
 
     def construct(self) -> Work:
         """Walk until all is served or no truck is left, then repair."""
@@ -190,7 +190,6 @@ class Workshop:
             return Step(self.phase, self.iterations, outcome=partial(self._failure, best))
         vehicles = np.count_nonzero(best.tour >= self.world.first_depot)
         trips = np.count_nonzero(best.tour >= self.world.first_dump) - vehicles
-        days = model.instance.uncertainty.samples or 1000
 
         def outcome() -> Outcome:
             routes = routes_of(self.world, best.tour)
@@ -203,7 +202,7 @@ class Workshop:
             figures={"cost": best.cost, "vehicles": int(vehicles), "trips": int(trips)},
             plan_count=1,
             outcome=outcome,
-            finish_s=len(best.tour) * (FINISH_S_PER_TASK + days * FINISH_S_PER_DRAW),
+            finish_s=self._finish_s,
         )
 
     def _failure(self, best: Plan | None) -> Outcome:

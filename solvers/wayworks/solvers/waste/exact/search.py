@@ -1,0 +1,209 @@
+"""`exact`: a first plan from `auto`, then a proof or at least a bound."""
+
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+import numpy as np
+from pydantic import Field
+
+from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step
+from wayworks.solvers.findings import error, info
+from wayworks.solvers.waste.auto.search import AUTO, AutoParameters
+from wayworks.solvers.waste.each_level import Steps, each_level, portion
+from wayworks.solvers.waste.evaluate import evaluate
+from wayworks.solvers.waste.exact.subsets import MOST_TASKS, best_routes
+from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.routes import Route, build_plan
+from wayworks.solvers.waste.screening import Screening
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
+
+FIRST_PLAN_ITERATIONS = 200  # Before a proof by subsets, in case that is cut short.
+AUTO_ITERATIONS_PER_TASK = 5000
+LEAST_CP_SAT_S = 1.0  # Loading OR-Tools alone can take so long.
+TOLERANCE = 1e-9  # Of a cost. A bound that comes so close is a proof.
+
+
+class ExactParameters(Parameters):
+    subset_tasks: int = Field(
+        default=MOST_TASKS,
+        ge=0,
+        le=MOST_TASKS,
+        description="Up to so many tasks, dynamic programming proves the optimum.",
+    )
+    auto_share: float = Field(
+        default=0.25,
+        ge=0,
+        le=0.99,
+        description="The largest share of the limit that auto gets for the first plan.",
+    )
+    most_variables: int = Field(
+        default=50_000,
+        ge=0,
+        le=1_000_000,
+        description="A larger CP-SAT model is not built, and auto searches to the end instead.",
+    )
+
+
+def search(model: WasteModel, run: Run) -> Steps:
+    if model.instance.uncertainty.sweep:
+        instance = WasteInstance()
+        instance.CopyFrom(model.instance)
+        instance.uncertainty.sweep = False  # Or auto would sweep again within each level.
+        return each_level(
+            model,
+            run,
+            lambda screening, level, share: _Level(
+                replace(model, instance=instance, credibility=level), screening, share
+            ).steps(),
+        )
+    return each_level(model, run, lambda screening, _, run: _Level(model, screening, run).steps())
+
+
+class _Level:
+    """The best plan and the best bound so far, at the model's credibility."""
+
+    def __init__(self, model: WasteModel, screening: Screening, run: Run) -> None:
+        self.model, self.screening, self.run = model, screening, run
+        self.plan: WastePlan | None = None
+        self.bound: float | None = None
+        self.findings: list[Finding] = []
+        self.iterations, self.finish_s = 0, 0.0
+
+    def steps(self) -> Steps:
+        given, task_count = self.run.parameters, len(self.model.task_ids)
+        if task_count <= given.subset_tasks:
+            yield from self._auto(given.auto_share, FIRST_PLAN_ITERATIONS)
+            yield from self._subsets()
+        if not self._is_proven():
+            if obstacle := self._obstacle_to_cp_sat():
+                message = f"{obstacle}, so this is the plan of auto, and it may not be the best"
+                self.findings.append(info("EXACT_NOT_TRIED", message, "options.algorithm"))
+                yield from self._auto(1.0, None)
+            else:
+                yield from self._auto(given.auto_share, AUTO_ITERATIONS_PER_TASK * task_count)
+                yield from self._cp_sat()
+        yield self._step("finishing")
+
+    def _auto(self, share: float, most: int | None) -> Steps:
+        run, spent = replace(self.run, parameters=AutoParameters(exact_tasks=0)), self.iterations
+        step = Step("preparing")
+        with closing(portion(partial(AUTO.search, self.model), run, share, spent, most)) as steps:
+            for step in steps:
+                self.iterations, self.finish_s = spent + step.iterations, step.finish_s
+                if self.plan is None or (step.objective or inf) < self.plan.figures.cost:
+                    noted = partial(self._with_findings, step)
+                    yield replace(step, iterations=self.iterations, bound=self.bound, outcome=noted)
+                else:
+                    yield self._step(step.phase)
+        outcome = step.outcome()
+        self.findings += [each for each in outcome.findings if each.code == "NO_FULL_PLAN"][:1]
+        for plan in [*outcome.plans, *(start.plan for start in run.starts if start.feasible)]:
+            self._offer(plan)
+
+    def _with_findings(self, step: Step) -> Outcome:
+        outcome = step.outcome()
+        return replace(outcome, findings=[*outcome.findings, *self.findings])
+
+    def _subsets(self) -> Steps:
+        proving = best_routes(self.model, self.model.credibility)
+        try:
+            while True:
+                self._raise_bound(next(proving).bound)
+                if self._is_proven():
+                    return
+                yield self._step("proving")
+        except StopIteration as done:
+            routes, proven = done.value
+        self._offer_routes(routes)
+        if proven and routes is None:
+            self._raise_bound(inf)
+
+    def _obstacle_to_cp_sat(self) -> str | None:
+        ways = [1 + len(self.model.dumps) * (kind.max_trips > 1) for kind in self.model.types]
+        variables = int(np.dot(self.screening.usable.sum(axis=1) ** 2, ways))
+        most = self.run.parameters.most_variables
+        if max(variables, len(self.model.modes.task) ** 2 // 10) > most:
+            return f"the instance is too large for a CP-SAT model of {most:,} variables"
+        if self.run.seconds_left() < LEAST_CP_SAT_S:
+            return "the time is too short for CP-SAT"
+        return None
+
+    def _cp_sat(self) -> Steps:
+        from wayworks.solvers.waste.exact.circuits import Circuits
+        from wayworks.solvers.waste.exact.cp_sat import solve_circuits
+
+        circuits = Circuits(self.screening)
+        for _ in circuits.build(self.plan):
+            yield self._step("building the model")
+        with closing(solve_circuits(circuits, self.run, self.iterations)) as solving:
+            for news in solving:
+                self._offer_routes(news.routes)
+                self._raise_bound(news.bound)
+                if news.exhausted:
+                    self.iterations = self.run.iteration_limit or self.iterations
+                if self._is_proven():
+                    return
+                yield self._step("proving")
+
+    def _offer_routes(self, routes: list[Route] | None) -> None:
+        if routes is not None:
+            self._offer(build_plan(self.model, routes, self.model.credibility))
+
+    def _offer(self, plan: WastePlan) -> None:
+        evaluation = evaluate(self.model, plan)
+        cost = evaluation.plan.figures.cost
+        if evaluation.feasible and (self.plan is None or cost < self.plan.figures.cost):
+            self.plan = evaluation.plan
+
+    def _raise_bound(self, bound: float | None) -> None:
+        if bound is not None:
+            self.bound = max(bound, self.bound or 0.0)
+
+    def _is_proven(self) -> bool:
+        cost = self.plan.figures.cost if self.plan else inf
+        return self.bound is not None and self.bound >= cost * (1 - TOLERANCE)
+
+    def _step(self, phase: str) -> Step:
+        plan, proven = self.plan, self._is_proven()
+        if plan is None:
+            findings = [_no_plan_exists(self.model)] if proven else self.findings
+            outcome = partial(Outcome, (), findings, proven)
+            return Step(
+                phase, self.iterations, bound=None if proven else self.bound, outcome=outcome
+            )
+        notes = [each for each in self.findings if each.code != "NO_FULL_PLAN"]
+        return Step(
+            phase=phase,
+            iterations=self.iterations,
+            objective=plan.figures.cost,
+            figures={name: getattr(plan.figures, name) for name in ("cost", "vehicles", "trips")},
+            bound=plan.figures.cost if proven else self.bound,
+            plan_count=1,
+            outcome=partial(Outcome, [plan], notes, proven),
+            finish_s=self.finish_s,
+        )
+
+
+def _no_plan_exists(model: WasteModel) -> Finding:
+    message = (
+        "a search of every possible plan found none with room for all the tasks that must be"
+        " served: allow more trucks, trips or time, or give tasks a skip_cost"
+    )
+    return error(
+        "NO_PLAN_EXISTS",
+        message,
+        "waste.vehicle_types",
+        (kind.id for kind in model.instance.vehicle_types),
+    )
+
+
+EXACT = Algorithm(
+    description=f"Proves the optimum for up to {MOST_TASKS} tasks. Then CP-SAT gives a bound.",
+    parameters=ExactParameters,
+    search=search,
+    warm_up=AUTO.warm_up,  # It proves the sample too.
+    improves_baseline=True,
+)
