@@ -64,7 +64,7 @@ def test_the_exits_of_a_roundabout_are_counted(sense):
     links = [*ring, "PA", "QB", link("RC", one_way=True), "SD"]  # No way out leads to R.
     assert turn_of(links, places, "PA", "AB") == ("Enter the roundabout", False)
     assert turn_of(links, places, "PA", "AB", "BC").obvious
-    assert turn_of(links, places, "PA", "AB", "BC", "CD", "-SD").words == "Take exit 2"
+    assert turn_of(links, places, "PA", "AB", "BC", "CD", "-SD").words == "Take the 2nd exit"
 
 
 def test_a_one_way_block_is_no_roundabout():

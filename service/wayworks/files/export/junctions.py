@@ -8,6 +8,7 @@ from typing import NamedTuple
 import shapely
 
 from wayworks.files.export.streets import Point, Streets
+from wayworks.files.export.wording import ordinal
 
 METRES_A_DEGREE = 111_320
 SIGHT_M = 15  # A street's heading is taken over this length, so that a kink at its end is ignored.
@@ -59,7 +60,7 @@ class Junctions:
         if self.is_roundabout(before):
             passed = takewhile(self.is_roundabout, reversed(driven))
             exits = sum(not all(map(self.is_roundabout, self._ways_on(arc))) for arc in passed)
-            return Turn(f"Take exit {exits}", obvious=False)
+            return Turn(f"Take the {ordinal(exits)} exit", obvious=False)
         return self._plain_turn(before, after)
 
     def _plain_turn(self, before: int, after: int) -> Turn:
@@ -92,16 +93,22 @@ class Junctions:
             return ""
         return f"Head {_COMPASS[round(heading / 45) % 8]}"
 
-    def landmark(self, arc: int) -> str:
-        """Name the end of an arc by a street that crosses there, if there is one."""
-        streets, node = self._streets, self._streets.head[arc]
-        if not streets.has_names:
-            return f"node {streets.network.node_ids[node]}"
+    def landmark(self, arcs: Sequence[int]) -> str:
+        """Say how a driver knows the end of a stretch, if anything marks it."""
+        streets, last = self._streets, arcs[-1]
+        node = streets.head[last]
+        if streets.goes_by_ids:
+            return streets.place(node)
+        if self.is_roundabout(last):
+            return ""
+        if any(map(self.is_roundabout, self._leaving[node])):
+            return "the roundabout"
         if len(streets.links_at[node]) == 1:
             return "the end of the street"
-        if not self.is_roundabout(arc) and any(map(self.is_roundabout, self._leaving[node])):
-            return "the roundabout"
-        return next((n for n in streets.names_at(node) if n != streets.names[arc // 2]), "")
+        if names := [name for name in streets.names_at(node) if name != streets.names[last // 2]]:
+            return names[0]
+        is_junction = [len(streets.links_at[streets.head[arc]]) > 2 for arc in arcs]
+        return f"the {ordinal(sum(is_junction))} junction" if is_junction[-1] else ""
 
     def is_roundabout(self, arc: int) -> bool:
         return arc in self._roundabouts

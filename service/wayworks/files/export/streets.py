@@ -41,11 +41,11 @@ class Streets:
         self.links_at: list[list[int]] = [[] for _ in self.points]
         for arc, node in enumerate(self.tail):
             self.links_at[node].append(arc // 2)
-        self.has_names = any(self.names)
+        self.goes_by_ids = not (self.in_degrees or any(self.names))  # As a benchmark does.
 
     def label(self, link: int) -> str:
-        """Name a link for a person. Ids stand in where a network has no names at all."""
-        if not self.has_names:
+        """Name a link for a person."""
+        if self.goes_by_ids:
             return self.network.link_ids[link]
         return self.names[link] or "unnamed street"
 

@@ -1,6 +1,7 @@
 """Which plan is exported, and the check that it belongs to the request."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -79,7 +80,7 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         chosen=chosen,
         baseline=baseline,
         status=request.response.status,
-        findings=sorted(_distinct(findings), key=lambda finding: -finding.severity),
+        findings=_in_order(findings),
     )
 
 
@@ -136,5 +137,8 @@ def _differences(stated: Any, scored: Any) -> list[str]:
     ]
 
 
-def _distinct(findings: Iterable[Finding]) -> Iterable[Finding]:
-    return {(each.code, each.message, *each.ids): each for each in findings}.values()
+def _in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """Drop repeats, and put first the grave and the rare, which a long list would bury."""
+    distinct = {(each.code, each.message, *each.ids): each for each in findings}.values()
+    counts = Counter(each.code for each in distinct)
+    return sorted(distinct, key=lambda each: (-each.severity, counts[each.code]))

@@ -10,6 +10,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def ordinal(place: int) -> str:
+    ending = "th" if 10 < place % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
+    return f"{place}{ending}"
+
+
 def clock(seconds: float) -> str:
     """Write hours, minutes and seconds. The hours go on past 24."""
     minutes, rest = divmod(round(seconds), 60)

@@ -42,6 +42,14 @@ def test_a_driver_is_told_streets_turns_work_and_when_to_unload():
     ]
 
 
+def test_without_names_junctions_are_counted():
+    request, plan = village()
+    for street in request.waste.network.links:
+        street.name = ""
+    rows = route_rows(request, plan)
+    assert columns(rows[2:3], "street", "as_far_as") == [("unnamed street", "the 2nd junction")]
+
+
 def test_a_street_is_split_where_the_work_changes():
     kerb = task("DE", direction="DIRECTION_FORWARD")
     city = instance(["AB", "BC", "CD", "DE"], ["BC", "CD", kerb])

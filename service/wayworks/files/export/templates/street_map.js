@@ -72,6 +72,7 @@ class StreetMap {
   }
 
   fit(bounds) {
+    if (!bounds.isValid()) return;
     this.map.fitBounds(bounds, { padding: [30, 30], maxZoom: this.closeZoom, animate: false });
   }
 

@@ -47,6 +47,8 @@ class Directions:
                 driven.append(move.arc)
             elif move.action != "stop":
                 driven.clear()
+        for step in steps:
+            step.until = self._junctions.landmark(step.arcs) if step.arcs else ""
         trip = steps[-1].trip
         return [*steps, Step("finish", "End at the depot", depot, trip, day.depot, day.time_s, 0.0)]
 
@@ -76,7 +78,6 @@ class Directions:
         step.kg += move.kg
         if move.arc != NONE:
             step.arcs.append(move.arc)
-            step.until = self._junctions.landmark(move.arc)
         if move.task:
             step.tasks.append(move.task.id)
             step.bins += move.task.bins

@@ -34,7 +34,7 @@ class Span(NamedTuple):
 def export_page(subject: Subject) -> list[File]:
     has_plan = subject.chosen is not None
     report = Report(subject, subject.required_plan() if has_plan else WastePlan())
-    groups = _grouped(report.left_out) if has_plan else []
+    groups = _grouped(report) if has_plan else []
     horizon_s = _horizon_s(report.days)
     finding_places = [_place_of(report, f.ids) for f in subject.findings[:MOST_SHOWN_FINDINGS]]
     data = {
@@ -93,11 +93,12 @@ def _step(report: Report, step: Step) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value not in ("", [], None)}
 
 
-def _grouped(tasks: Iterable[LeftOut]) -> list[list[LeftOut]]:
+def _grouped(report: Report) -> list[list[LeftOut]]:
     """Gather the tasks of one street that share a reason. The heaviest group comes first."""
     groups = defaultdict(list)
-    for each in tasks:
-        groups[each.street, each.reason].append(each)
+    for each in report.left_out:
+        stands_alone = each.link != NONE and not report.streets.names[each.link]
+        groups[each.link if stands_alone else each.street, each.reason].append(each)
     return sorted(groups.values(), key=lambda group: -sum(each.task.demand_kg for each in group))
 
 

@@ -11,24 +11,21 @@ class RouteMap {
   constructor(onPick) {
     this.streets = new StreetMap("map", data.map);
     const map = this.streets.map;
-    this.fleet = L.layerGroup().addTo(map);
-    data.trucks.forEach((truck, index) => {
-      this.draw(truck.steps.filter((step) => !isCollecting(step)), colour(index), 0.55)
-        .addTo(this.fleet);
-    });
-    data.trucks.forEach((truck, index) => {
-      this.draw(truck.steps.filter(isCollecting), colour(index))
-        .bindTooltip(element("bdi", "", truck.name), { sticky: true })
-        .on("click", () => onPick(index))
-        .addTo(this.fleet);
-    });
-    this.leftOut = L.layerGroup().addTo(map);
+    this.drives = L.featureGroup(data.trucks.map(({ steps }, index) =>
+      this.draw(steps.filter((step) => !isCollecting(step)), colour(index), 0.55)));
+    this.rounds = L.featureGroup(data.trucks.map(({ name, steps }, index) =>
+      this.draw(steps.filter(isCollecting), colour(index))
+        .bindTooltip(element("bdi", "", name), { sticky: true })
+        .on("click", () => onPick(index))));
+    this.fleet = L.layerGroup();
+    map.on("zoomend", () => this.suitZoom());
+    this.leftOut = L.featureGroup().addTo(map);
     for (const place of data.unserved) {
       this.streets.place(place, { color: LEFT_OUT, weight: 4, dashArray: "1 6" })
         .bindTooltip(element("bdi", "", place.title), { sticky: true })
         .addTo(this.leftOut);
     }
-    this.route = L.layerGroup().addTo(map);
+    this.route = L.featureGroup().addTo(map);
     this.focus = L.layerGroup().addTo(map);
     for (const site of data.sites.filter((each) => each.point)) {
       const icon = L.divIcon({ className: `site ${site.kind}`, iconSize: null });
@@ -36,6 +33,8 @@ class RouteMap {
         .bindPopup(element("bdi", "", site.title))
         .addTo(map);
     }
+    const leftOut = this.leftOut.getBounds();
+    this.bounds = this.drives.getBounds().extend(this.rounds.getBounds()).extend(leftOut);
     this.showFleet();
   }
 
@@ -43,8 +42,20 @@ class RouteMap {
     this.route.clearLayers();
     this.focus.clearLayers();
     this.streets.setArrows([]);
+    this.streets.fit(this.bounds);
+    this.suitZoom();
     this.fleet.addTo(this.streets.map);
-    this.frame(data.trucks.flatMap((truck) => truck.steps));
+  }
+
+  /** From far away a city's lines would blot each other out, so they get thinner and fewer. */
+  suitZoom() {
+    const isFar = this.streets.map.getZoom() < this.streets.closeZoom - 4;
+    if (isFar === this.wasFar) return;
+    this.wasFar = isFar;
+    this.rounds.setStyle({ weight: isFar ? 1.4 : 3 });
+    this.fleet.clearLayers();
+    if (!isFar) this.fleet.addLayer(this.drives);
+    this.fleet.addLayer(this.rounds);
   }
 
   /** Shows a truck's whole day. */
@@ -52,7 +63,7 @@ class RouteMap {
     const { steps } = data.trucks[truck];
     this.highlight(truck, steps, []);
     this.streets.setArrows([this.arrowsOn(steps, truck)]);
-    this.frame(steps);
+    this.streets.fit(this.route.getBounds());
   }
 
   /** Shows one step of a truck's day, and the way on from it. */
@@ -110,10 +121,5 @@ class RouteMap {
 
   linesOf(steps) {
     return steps.flatMap((step) => this.streets.lines(step.arcs ?? []));
-  }
-
-  frame(steps) {
-    const points = [...this.linesOf(steps).flat(), ...steps.flatMap((s) => (s.point ? [s.point] : []))];
-    if (points.length) this.streets.fit(L.latLngBounds(points));
   }
 }
