@@ -26,7 +26,7 @@ class RouteMap {
         .addTo(this.leftOut);
     }
     this.route = L.featureGroup().addTo(map);
-    this.focus = L.layerGroup().addTo(map);
+    this.focus = L.featureGroup().addTo(map);
     for (const site of data.sites.filter((each) => each.point)) {
       const icon = L.divIcon({ className: `site ${site.kind}`, iconSize: null });
       L.marker(site.point, { icon, title: site.title })
@@ -45,6 +45,7 @@ class RouteMap {
     this.streets.fit(this.bounds);
     this.suitZoom();
     this.fleet.addTo(this.streets.map);
+    this.leftOut.bringToFront();
   }
 
   /** From far away a city's lines would blot each other out, so they get thinner and fewer. */
@@ -56,6 +57,8 @@ class RouteMap {
     this.fleet.clearLayers();
     if (!isFar) this.fleet.addLayer(this.drives);
     this.fleet.addLayer(this.rounds);
+    this.leftOut.bringToFront();
+    this.focus.bringToFront();
   }
 
   /** Shows a truck's whole day. */
