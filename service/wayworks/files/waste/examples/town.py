@@ -4,14 +4,12 @@ import math
 import random
 from collections.abc import Iterator
 
-import numpy as np
-
 from wayworks.files.report import Report
-from wayworks.files.streets.model import Size, StreetMap, street_map_of
+from wayworks.files.streets.model import Size, Street, StreetMap, street_map_of
 from wayworks.files.waste.examples import town_map
 from wayworks.files.waste.importing.assembly import assemble
 from wayworks.files.waste.importing.fleet import Truck
-from wayworks.files.waste.importing.loads import Demand, Load
+from wayworks.files.waste.importing.loads import FORWARD, REVERSE, Demand, Load
 from wayworks.files.waste.importing.settings import Settings
 from wayworks.files.waste.importing.sites import Site
 from wayworks.v1.solver_pb2 import SolveRequest
@@ -21,7 +19,8 @@ _SEED = 3
 _KG_PER_M = 1.1
 _BIN_COUNT = 40
 _SHIFT_S = 8 * 3600
-_LOADING_SHARE = 0.55  # Of a shift. Today's planner leaves the rest for driving and unloading.
+_TURNING_M = 300  # A driver would sooner go this far than turn round.
+_LOADING_SHARE = 0.65  # Of a shift. Today's planner leaves the rest for driving and unloading.
 
 
 def town_request() -> SolveRequest:
@@ -58,19 +57,19 @@ def _loads(demand: Demand, rng: random.Random) -> Iterator[Load]:
 
 def _add_todays_plan(instance: WasteInstance, street_map: StreetMap) -> None:
     """Plan as one does on paper: a strip of the map for each truck, street after nearest street."""
-    middles = {s.id: s.point_at(s.length_m / 2).tolist() for s in street_map.streets}
+    streets = {street.id: street for street in street_map.streets}
     large, small = instance.vehicle_types
     tasks = [task for task in instance.tasks if not task.HasField("skip_cost")]
     for kind in (large, small):
         own = [task for task in tasks if (task.link in large.banned_links) == (kind is small)]
-        own.sort(key=lambda task: middles[task.link][1])
+        own.sort(key=lambda task: streets[task.link].points[0, 1])
         count = math.ceil(sum(task.service_time_s for task in own) / (_LOADING_SHARE * _SHIFT_S))
         size = math.ceil(len(own) / count)
         for start in range(0, len(own), size):
             name = f"Truck {len(instance.initial_plan.routes) + 1}"
             route = instance.initial_plan.routes.add(vehicle=name, vehicle_type=kind.id)
             room_kg = 0.0
-            for task in _nearest_first(own[start : start + size], middles):
+            for task in _nearest_first(own[start : start + size], streets):
                 planned_kg = (task.demand_kg + task.demand_high_kg) / 2
                 if planned_kg > room_kg:
                     route.trips.add()
@@ -79,9 +78,19 @@ def _add_todays_plan(instance: WasteInstance, street_map: StreetMap) -> None:
                 room_kg -= planned_kg
 
 
-def _nearest_first(tasks: list[Task], middles: dict[str, list[float]]) -> Iterator[Task]:
-    while tasks:
-        task = tasks.pop(0)
+def _nearest_first(tasks: list[Task], streets: dict[str, Street]) -> Iterator[Task]:
+    """Go on from each street's end to the task that starts nearest, as the crow flies."""
+    passes = []  # A task with the two ends of one way to drive it.
+    for task in tasks:
+        street = streets[task.link]
+        start, end = street.points[[0, -1]].tolist()
+        if task.direction != REVERSE:
+            passes.append((task, start, end))
+        if task.direction != FORWARD and not street.road.one_way:
+            passes.append((task, end, start))
+    here, link = passes[0][1], ""
+    while passes:
+        gaps_m = [math.dist(here, at) + _TURNING_M * (t.link == link) for t, at, _ in passes]
+        task, _, here = passes[gaps_m.index(min(gaps_m))]
         yield task
-        gaps_m = [math.dist(middles[task.link], middles[other.link]) for other in tasks]
-        tasks = [tasks[index] for index in np.argsort(gaps_m, kind="stable")]
+        passes, link = [each for each in passes if each[0] is not task], task.link
