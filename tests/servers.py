@@ -31,7 +31,7 @@ def wait_for(condition, patience_s=60, every_s=0.02):
     return value
 
 
-class _Command:
+class Command:
     """Keywords are settings. Jobs are kept in `folder` unless `database` says otherwise."""
 
     def __init__(self, subcommand, folder, environment=None, **settings):
@@ -103,7 +103,7 @@ class _Command:
         self.kill()
 
 
-class Server(_Command):
+class Server(Command):
     """A server on a free port, with one process of each kind unless the settings ask for more."""
 
     def __init__(self, folder, environment=None, **settings):
@@ -120,6 +120,6 @@ class Server(_Command):
         self.channel.close()
 
 
-class Worker(_Command):
+class Worker(Command):
     def __init__(self, folder, environment=None, **settings):
         super().__init__("worker", folder, environment, **({"workers": 1} | settings))

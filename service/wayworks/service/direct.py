@@ -15,7 +15,7 @@ from wayworks.service.processes.channel import Parent
 from wayworks.service.processes.nursery import Nursery
 from wayworks.service.processes.pool import Pool
 from wayworks.service.settings import Settings
-from wayworks.service.wire import encode
+from wayworks.service.wire import decode, encode
 from wayworks.solvers.response import wayworks_version
 from wayworks.v1 import solver_pb2
 from wayworks.v1.solve_pb2 import Progress
@@ -96,7 +96,8 @@ class DirectCalls:
         last = SolveEvent(state=solver_pb2.JOB_STATE_SUCCEEDED, progress=feed.event.progress)
         return encode(last, response=response)
 
-    async def _get_server_info(self, _: Call) -> bytes:
+    async def _get_server_info(self, call: Call) -> bytes:
+        decode(solver_pb2.GetServerInfoRequest, call.request)
         return encode(await self._server_info())
 
     async def _server_info(self) -> ServerInfo:

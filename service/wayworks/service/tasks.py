@@ -1,7 +1,6 @@
 """The work of each call, as it runs in a solver process: encoded messages in and out."""
 
 from dataclasses import dataclass
-from importlib import import_module
 from time import monotonic
 
 from pydantic.fields import FieldInfo
@@ -13,7 +12,7 @@ from wayworks.service.wire import decode
 from wayworks.solvers import InvalidRequestError, driver
 from wayworks.solvers.contract import Algorithm
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
-from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.solve_pb2 import Finding, Progress
 from wayworks.v1.solver_pb2 import (
     AlgorithmInfo,
     EvaluateRequest,
@@ -51,7 +50,26 @@ def solve(parent: Parent, encoded: bytes, settings: Settings, audience: Audience
         stop_reason=parent.stop_reason,
         deadline=min(audience.deadline, monotonic() + settings.max_time_limit),
     )
-    return driver.drive(request, control).SerializeToString()
+    response = driver.drive(request, control)
+    if audience.wants_progress:
+        parent.tell(last_progress(response))
+    return response.SerializeToString()
+
+
+def last_progress(response: SolveResponse) -> Progress:
+    """Return the progress that goes with a response. The search's own may be a step behind."""
+    result = getattr(response, str(response.WhichOneof("problem")))
+    progress = Progress(
+        phase="done", elapsed_s=response.stats.elapsed_s, plan_count=len(result.plans)
+    )
+    if response.stats.HasField("bound"):
+        progress.bound = response.stats.bound
+    if result.plans:
+        figures = result.plans[result.recommended].figures
+        for name in figures.DESCRIPTOR.fields_by_name:
+            if isinstance(value := getattr(figures, name), int | float):
+                progress.figures[name] = value
+    return progress
 
 
 def validate(_: Parent, encoded: bytes, settings: Settings) -> bytes:
@@ -68,11 +86,11 @@ def evaluate(_: Parent, encoded: bytes, settings: Settings) -> bytes:
 
 
 def export_plan(_: Parent, encoded: bytes, settings: Settings) -> bytes:
-    export = import_module("wayworks.files.export")  # Its libraries are slow to import.
+    from wayworks.files import export  # Its libraries are slow to import.
 
     call = decode(ExportPlanRequest, encoded)
     refuse(size_faults(call.request, settings))
-    return bytes(export.export_plan(call).SerializeToString())
+    return export.export_plan(call).SerializeToString()
 
 
 def describe_problems(_: Parent | None = None) -> list[ProblemInfo]:

@@ -19,6 +19,7 @@ from wayworks.service.logs import log
 from wayworks.service.processes.channel import Parent
 from wayworks.service.processes.child import as_call_error
 from wayworks.service.settings import Settings
+from wayworks.service.tasks import last_progress
 from wayworks.solvers import driver
 from wayworks.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_SHUTDOWN
 from wayworks.v1.solver_pb2 import (
@@ -68,7 +69,7 @@ class _Runner:
                 job_log.info("job started")
                 state = self._work(turn, lease)
             except TurnOverError:
-                job_log.info("job dropped, because it has ended or gone to another worker")
+                job_log.info("job dropped", cause="it has ended, or gone to another worker")
                 return
             if state == JOB_STATE_PENDING:
                 job_log.info("job handed back")
@@ -98,8 +99,8 @@ class _Runner:
             _patiently(lease, lease.save)
             return _patiently(lease, partial(self._turns.hand_back, turn))
         state = JOB_STATE_CANCELLED if reason == STOP_REASON_CANCELLED else JOB_STATE_SUCCEEDED
-        encoded = response.SerializeToString()
-        return _patiently(lease, partial(self._turns.finish, turn, state, encoded, lease.progress))
+        result = response.SerializeToString(), last_progress(response)
+        return _patiently(lease, partial(self._turns.finish, turn, state, *result))
 
     def _search(self, work: Work, lease: Lease) -> SolveResponse:
         request = SolveRequest.FromString(work.request)
