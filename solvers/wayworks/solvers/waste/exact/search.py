@@ -20,7 +20,7 @@ from wayworks.solvers.waste.screening import Screening
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 
-FIRST_PLAN_ITERATIONS = 200  # Before a proof by subsets, in case that is cut short.
+FIRST_PLAN_ITERATIONS = 2000  # Before a proof by subsets, in case that is cut short.
 AUTO_ITERATIONS_PER_TASK = 5000
 LEAST_CP_SAT_S = 1.0  # Loading OR-Tools alone can take so long.
 TOLERANCE = 1e-9  # Of a cost. A bound that comes so close is a proof.
