@@ -1,0 +1,64 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.cities import EXAMPLES
+from wayworks.cli import import_
+from wayworks.files.messages import read_message
+from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
+
+MANUAL = EXAMPLES.parents[1] / "docs" / "waste.md"
+IMPORT = "import waste streets.osm --fleet fleet.csv --sites sites.csv"
+
+
+@pytest.fixture(autouse=True)
+def village(folder):
+    shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
+
+
+def test_the_manuals_commands_work(wayworks):
+    commands = re.findall(r"^wayworks (.*)$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+    for command in commands:
+        ran = wayworks(command.replace("--time-limit 2s", "--iteration-limit 2000"))
+        assert ran.status == 0, (command, ran.err)
+    result = read_message("better.json", SolveResponse).waste
+    assert result.plans[0].figures.cost < result.baseline.figures.cost
+    assert Path("sheets.xlsx").exists()
+
+
+def test_flags_reach_the_request_and_the_report_is_printed(wayworks):
+    ran = wayworks(f"{IMPORT} --total-kg 900 --high-factor 2 --u-turn-s 70 --sweep --out a.binpb")
+    instance = read_message("a.binpb", SolveRequest).waste
+    assert sum(task.demand_high_kg for task in instance.tasks) == pytest.approx(1800, abs=0.1)
+    assert (instance.turn_rules.u_turn_time_s, instance.uncertainty.sweep) == (70, True)
+    assert re.findall(r"^\w+", ran.out, re.MULTILINE) == ["Kept", "Guessed", "Dropped", "Wrote"]
+
+
+def test_binary_is_suggested_for_a_large_request(wayworks, monkeypatch):
+    assert ".binpb" not in wayworks(f"{IMPORT} --out a.json").err
+    monkeypatch.setattr(import_, "LARGE_REQUEST_BYTES", 100)
+    assert ".binpb" in wayworks(f"{IMPORT} --out a.json").err
+    assert ".binpb" not in wayworks(f"{IMPORT} --out a.binpb").err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{IMPORT} --kg-per-m nan --out a.json", "--kg-per-m"),
+        (f"{IMPORT} --total-kg 0 --out a.json", "must be above 0"),
+        (f"{IMPORT} --credibility 1.5 --out a.json", "from 0 to 1"),
+        (f"{IMPORT} --bins bins.csv --total-kg 9 --out a.json", "only one of"),
+        (f"{IMPORT} --bins fleet.csv --out a.json", "fleet.csv, row 1: the header lacks lon"),
+        (f"{IMPORT} --out a.csv", "must end in .json"),
+        (f"{IMPORT} --area a.json --out a.json", "would overwrite"),
+        ("import waste streets.osm --out a.json", "needs --fleet and --sites"),
+        ("import waste gone.osm --out a.json", "gone.osm: cannot be read"),
+    ],
+)
+def test_bad_input_is_named_and_writes_nothing(wayworks, line, message):
+    ran = wayworks(line)
+    assert ran.status == 2
+    assert message in ran.err
+    assert not list(Path().glob("a.*"))
