@@ -62,7 +62,7 @@ def test_the_exits_of_a_roundabout_are_counted(sense):
     places |= {name: towards(sense * 60 * i) for i, name in enumerate("PQRS")}
     ring = [link(name, one_way=True) for name in ("AB", "BC", "CD", "DE", "EF", "FA")]
     links = [*ring, "PA", "QB", link("RC", one_way=True), "SD"]  # No way out leads to R.
-    assert turn_of(links, places, "PA", "AB") == ("Enter the roundabout", False)
+    assert turn_of(links, places, "PA", "AB") == ("Enter", False)
     assert turn_of(links, places, "PA", "AB", "BC").obvious
     assert turn_of(links, places, "PA", "AB", "BC", "CD", "-SD").words == "Take the 2nd exit"
 

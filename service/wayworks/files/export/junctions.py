@@ -56,7 +56,7 @@ class Junctions:
             return Turn("Turn round", obvious=False)
         if self.is_roundabout(after):
             inside = self.is_roundabout(before)
-            return Turn("Keep going round" if inside else "Enter the roundabout", obvious=inside)
+            return Turn("Keep going round" if inside else "Enter", obvious=inside)
         if self.is_roundabout(before):
             passed = takewhile(self.is_roundabout, reversed(driven))
             exits = sum(not all(map(self.is_roundabout, self._ways_on(arc))) for arc in passed)

@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import xlsxwriter
@@ -15,6 +16,8 @@ MIME_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 LONGEST_CELL = 32_767  # Excel's limit.
 SECONDS_A_DAY = 86_400
 A4 = 9
+LINE_POINTS = 15
+TALLEST_ROW_POINTS = 409  # Excel's limit.
 
 _BODY = {"valign": "top", "bottom": 1, "bottom_color": "#C8CDD3"}
 _KINDS: dict[str, dict[str, Any]] = {
@@ -42,26 +45,48 @@ def workbook_file(name: str, tables: Sequence[Table], credit: str = "") -> File:
             for emphasis, of_emphasis in _EMPHASES.items()
         }
         title_style = book.add_format({"bold": True, "font_size": 15, "align": "left"})
+        note_style = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
         for table, sheet_name in zip(tables, sheet_names(t.title for t in tables), strict=True):
             sheet = book.add_worksheet(sheet_name)
             sheet.write_string(0, 0, _text(table.title), title_style)
-            for row, note in enumerate(table.notes, start=1):
-                sheet.write_string(row, 0, _text(note))
+            _write_notes(sheet, table, note_style)
             heading_row = len(table.notes) + 2
             _write_table(sheet, heading_row, table, styles)
             _set_up_pages(sheet, heading_row, credit)
     return File(name=name, mime_type=MIME_TYPE, content=content.getvalue())
 
 
+def _write_notes(sheet: Any, table: Table, style: Any) -> None:
+    width = sum(column.width for column in table.columns)
+    for row, note in enumerate(table.notes, start=1):
+        sheet.merge_range(row, 0, row, len(table.columns) - 1, "", style)
+        sheet.write_string(row, 0, _text(note), style)
+        _fit_row(sheet, row, [(note, width)])
+
+
+def _fit_row(sheet: Any, row: int, cells: Iterable[tuple[Cell, float]]) -> None:
+    """Make a row tall enough for its cells, given their widths. Not every program does so."""
+    lines = [
+        len(textwrap.wrap(cell, int(width) - 2))
+        for cell, width in cells
+        if isinstance(cell, str) and len(cell) > width - 2
+    ]
+    if lines:
+        sheet.set_row(row, min(LINE_POINTS * max(1, *lines), TALLEST_ROW_POINTS))
+
+
 def _write_table(sheet: Any, heading_row: int, table: Table, styles: dict[Any, Any]) -> None:
     for place, column in enumerate(table.columns):
         sheet.set_column(place, place, column.width)
         sheet.write_string(heading_row, place, column.title, styles[column.kind, "heading"])
+    widths = [column.width for column in table.columns]
     for index, cells in enumerate(table.rows):
-        emphasis = table.emphasis.get(index)
+        row, emphasis = heading_row + 1 + index, table.emphasis.get(index)
+        _fit_row(sheet, row, zip(cells, widths, strict=True))
         for place, (cell, column) in enumerate(zip(cells, table.columns, strict=True)):
-            style = styles[column.kind, emphasis]
-            _write_cell(sheet, heading_row + 1 + index, place, cell, column, style)
+            is_whole = column.kind == "number" and isinstance(cell, int | float) and cell % 1 == 0
+            style = styles["whole" if is_whole else column.kind, emphasis]
+            _write_cell(sheet, row, place, cell, column, style)
 
 
 def _write_cell(sheet: Any, row: int, place: int, cell: Cell, column: Column, style: Any) -> None:

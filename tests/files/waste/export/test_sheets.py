@@ -111,6 +111,14 @@ def test_the_workbook_has_a_sheet_to_print_for_each_truck():
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
 
 
+def test_a_row_grows_to_show_all_its_bins():
+    request, plan = village()
+    request.waste.tasks[0].bins.extend(f"container-{number}" for number in range(10))
+    sheet = workbook(request, plan)["truck 1"]
+    assert sheet["K8"].value.endswith("container-9")
+    assert sheet.row_dimensions[8].height == 10 * 15
+
+
 def broken_village():
     request, plan = village()
     plan = scored(request, plan).plan.waste

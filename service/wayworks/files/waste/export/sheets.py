@@ -15,9 +15,9 @@ _STEP_COLUMNS = [
     Column("step", "Step", 6, "whole"),
     Column("trip", "Trip", 5, "whole"),
     Column("time", "Time", 7, "clock"),
-    Column("turn", "Turn", 19),
+    Column("turn", "Turn", 20),
     Column("street", "Street", 32),
-    Column("action", "What to do", 22),
+    Column("action", "What to do", 23),
     Column("as_far_as", "As far as", 28),
     Column("length_m", "Metres", 8, "whole"),
     Column("collect_kg", "Collect kg", 12, "whole"),
@@ -101,7 +101,7 @@ def _route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
 
 def _summary(subject: Subject, report: Report, alarm: list[str]) -> Table:
     columns = [Column("figure", "Figure", 44), Column("plan", "This plan", 18, "number")]
-    notes = [*alarm, f"Loads are planned at credibility {number(report.level)}."]
+    notes = [*alarm, f"Loads are planned at credibility {report.level:.3g}."]
     scored = [report.plan.figures]
     if comparison := compare(subject):
         notes += [f"{comparison.headline}.", *comparison.caveats]

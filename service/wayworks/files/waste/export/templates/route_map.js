@@ -92,7 +92,7 @@ class RouteMap {
     this.route.clearLayers();
     this.focus.clearLayers();
     this.draw(faint, colour(truck), 0.3).addTo(this.route);
-    this.draw(bright, colour(truck), 1, 1.4).addTo(this.route);
+    this.draw(bright, colour(truck)).addTo(this.route);
   }
 
   arrowsOn(steps, truck) {
@@ -111,13 +111,13 @@ class RouteMap {
     else this.leftOut.remove();
   }
 
-  draw(steps, color, opacity = 1, scale = 1) {
+  draw(steps, color, opacity = 1) {
     const driven = this.linesOf(steps.filter((step) => step.action === "drive"));
     const served = this.linesOf(steps.filter((step) => step.action === "collect"));
     const stops = steps.filter((step) => step.action === "stop" && step.point);
     return L.featureGroup([
-      L.polyline(driven, { color, opacity, weight: 1.3 * scale, dashArray: "4 5", interactive: false }),
-      L.polyline(served, { color, opacity, weight: 3 * scale }),
+      L.polyline(driven, { color, opacity, weight: 1.6, dashArray: "4 5", interactive: false }),
+      L.polyline(served, { color, opacity, weight: 3 }),
       ...stops.map((step) => this.streets.dot(step.point, { fillColor: color, fillOpacity: opacity })),
     ]);
   }
