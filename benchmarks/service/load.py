@@ -80,8 +80,10 @@ def _kill_at_random(
     """Keep two workers, and kill one of them or its solver process every few seconds."""
     rng, kills, alive = random.Random(1), 0, list(workers)
     try:
-        while not finished.wait(rng.uniform(2, 6)):
+        while True:
             victim = rng.choice(alive).wait_until_ready()
+            if finished.wait(rng.uniform(2, 6)):
+                return kills
             if rng.random() < 0.5:
                 for solver in victim.children():
                     solver.kill()
@@ -93,4 +95,3 @@ def _kill_at_random(
     finally:
         for worker in alive:
             worker.kill()
-    return kills

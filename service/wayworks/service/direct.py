@@ -34,8 +34,8 @@ Result = TypeVar("Result")
 class DirectCalls:
     def __init__(self, settings: Settings, nursery: Nursery) -> None:
         self._settings, self._nursery = settings, nursery
-        self._solvers = Pool("solve", settings.solve_slots, settings.slot_wait, nursery)
-        self._checkers = Pool("check", settings.check_slots, None, nursery)
+        self._solvers = Pool("solve", settings.solve_slots, nursery)
+        self._checkers = Pool("check", settings.check_slots, nursery)
         self._large_checks = asyncio.Semaphore(max(1, settings.check_slots - 1))
         self._info: ServerInfo | None = None
 
@@ -67,7 +67,7 @@ class DirectCalls:
 
     async def _solve(self, call: Call) -> bytes:
         audience = tasks.Audience(_search_deadline(call))
-        async with self._solvers.borrow() as process:
+        async with self._solvers.borrow(self._slot_wait_s(call)) as process:
             return await process.run(tasks.solve, call.request, self._settings, audience)
 
     async def _stream_solve(self, call: Call) -> bytes:
@@ -88,13 +88,17 @@ class DirectCalls:
 
         wants_plans = call.metadata.get(INCLUDE_PLANS) == "true"
         audience = tasks.Audience(_search_deadline(call), True, wants_plans)
-        async with self._solvers.borrow() as process:
+        async with self._solvers.borrow(self._slot_wait_s(call)) as process:
             feed.event.state = solver_pb2.JOB_STATE_RUNNING
             feed.event.progress.phase = "preparing"
             process.on_news = on_news
             response = await process.run(tasks.solve, call.request, self._settings, audience)
         last = SolveEvent(state=solver_pb2.JOB_STATE_SUCCEEDED, progress=feed.event.progress)
         return encode(last, response=response)
+
+    def _slot_wait_s(self, call: Call) -> float:
+        """A caller in a hurry should hear that we are busy, rather than nothing."""
+        return min(self._settings.slot_wait, (call.deadline - monotonic()) / 2)
 
     async def _get_server_info(self, call: Call) -> bytes:
         decode(solver_pb2.GetServerInfoRequest, call.request)

@@ -42,6 +42,7 @@ def configure_logs(settings: Settings) -> None:
         structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=common)
     )
     logging.basicConfig(handlers=[handler], level=logging.ERROR, force=True)
+    logging.captureWarnings(True)
     logging.getLogger("wayworks").setLevel(settings.log_level.upper())
     dbos_logger = logging.getLogger("dbos")  # It adds a handler of its own unless it has one.
     dbos_logger.handlers, dbos_logger.propagate = [handler], False

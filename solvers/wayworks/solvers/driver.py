@@ -61,7 +61,7 @@ def validate(request: SolveRequest) -> ValidateResponse:
 
 def evaluate(request: SolveRequest, plan: Plan) -> EvaluateResponse:
     """Score any plan. Raises InvalidRequestError for an invalid request."""
-    problem, _ = _accept(request)
+    problem, _ = accept(request)
     if plan.WhichOneof("problem") != problem.name:
         message = f"must be set, because the request is for {problem.name}"
         raise InvalidRequestError([error("MISSING_FIELD", message, f"plan.{problem.name}")])
@@ -88,7 +88,7 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
     if name := request.WhichOneof("problem"):
         problem_named(name)
     started = control.started + monotonic() - before_import
-    problem, warnings = _accept(request)
+    problem, warnings = accept(request)
     options = with_defaults(request.options, problem)
     algorithm = problem.algorithms[options.algorithm]
     clock = Clock(options, started, control.spent_s, control.deadline)
@@ -167,7 +167,7 @@ def _findings_of(request: SolveRequest) -> list[Finding]:
     return sorted(findings, key=lambda finding: -finding.severity)
 
 
-def _accept(request: SolveRequest) -> tuple[Problem, list[Finding]]:
+def accept(request: SolveRequest) -> tuple[Problem, list[Finding]]:
     """Return the problem of a valid request, and its warnings."""
     findings = _findings_of(request)
     if faults := errors_in(findings):

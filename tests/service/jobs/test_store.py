@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 from google.rpc import code_pb2
 
-from wayworks.service.errors import CallError, StartError
+from wayworks.service.errors import CallError, StartError, draining
 from wayworks.service.jobs import schema
 from wayworks.service.jobs.admission import Submission
 from wayworks.service.jobs.database import connect, database_url, describe
@@ -82,6 +82,12 @@ def test_a_worker_that_is_lost_before_it_begins_does_not_count(parts):
     job_id = first_turn(parts).job_id
     states = [parts.turns.hand_back(Turn(job_id, number), DIED) for number in (1, 2, 3)]
     assert states == [pb.JOB_STATE_PENDING] * 3
+
+
+def test_a_shutdown_does_not_count(parts):
+    parts.turns.begin(turn := first_turn(parts))
+    parts.turns.hand_back(turn, draining())
+    assert (row_of(parts, turn).turn, row_of(parts, turn).losses) == (2, 0)
 
 
 def test_a_job_that_ran_out_of_memory_is_not_tried_again(parts):

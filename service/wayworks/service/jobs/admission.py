@@ -11,7 +11,7 @@ from wayworks.service.settings import Settings
 from wayworks.service.tasks import refuse
 from wayworks.service.wire import decode
 from wayworks.solvers import driver
-from wayworks.solvers.findings import error, errors_in, quoted
+from wayworks.solvers.findings import error, quoted
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import CreateJobRequest
 
@@ -36,7 +36,7 @@ def admit(_: Parent, encoded: bytes, settings: Settings) -> Submission:
     if not call.job.HasField("request"):
         refuse([error("MISSING_FIELD", "must be set", "job.request")])
     refuse(limit_faults(request, settings))
-    refuse(errors_in(driver.validate(request).findings))
+    driver.accept(request)
     content = request.SerializeToString(deterministic=True)
     digest = hashlib.sha256(json.dumps(labels, sort_keys=True).encode() + content).digest()
     return Submission(content, labels, call.request_id or None, digest)

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from dbos import error as dbos_error
 
 from wayworks.service import metrics
-from wayworks.service.errors import CallError, StartError
+from wayworks.service.errors import CallError, StartError, draining
 from wayworks.service.jobs import runner
 from wayworks.service.jobs.database import cause_of, connect, describe
 from wayworks.service.jobs.executors import new_executor
@@ -44,7 +44,7 @@ class JobHost:
         self._sweeping = asyncio.Lock()
         self._store_answers = True
         self._launches = asyncio.Semaphore(0)
-        self._running: set[SolverProcess] = set()
+        self._running: dict[str, SolverProcess] = {}  # By executor.
         self.draining = False
 
     def start(self, nursery: Nursery) -> None:
@@ -60,19 +60,20 @@ class JobHost:
         """Have each running job saved and handed back. One that is too slow keeps its last save."""
         self.draining = True
         self._sweeps.cancel()
-        running = list(self._running)
+        deaths = dict.fromkeys(self._running, draining())
+        running = list(self._running.values())
         for process in running:
             process.stop(STOP_REASON_SHUTDOWN)
         await asyncio.gather(*(process.settle(self._settings.drain_time) for process in running))
         for process in running:
             process.kill()
             await process.death
-        await self._sweep()
+        await self._sweep(deaths)
 
-    async def _run_jobs_in(self, process: SolverProcess) -> NoReturn:
+    async def _run_jobs_in(self, process: SolverProcess) -> None:
         executor = new_executor(process.pid)
         process.on_news = self._note
-        self._running.add(process)
+        self._running[executor] = process
         try:
             if not self.draining:
                 await process.run(runner.run_jobs, self._settings, self._url, executor)
@@ -81,9 +82,8 @@ class JobHost:
                 await self._sweep({executor: death})
                 raise
         finally:
-            self._running.remove(process)
-        while True:  # Until the nursery closes, lest it start another process.
-            await asyncio.Event().wait()
+            del self._running[executor]
+        await asyncio.Event().wait()  # Until the nursery closes, lest it start another process.
 
     def _note(self, news: str | int) -> None:
         if isinstance(news, int):

@@ -1,10 +1,12 @@
 """The DBOS queue of turns."""
 
+import logging
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSConfig, DBOSPortableJSONSerializer, EnqueueOptions
+from dbos import error as dbos_error
 
 APPLICATION = "wayworks"
 # DBOS runs only workflows of its own version. Ours is fixed, or an upgrade would strand jobs.
@@ -101,4 +103,11 @@ def launch_executor(engine: sa.Engine, executor: str) -> None:
         log_level="ERROR",  # It would warn of a failing database at every poll.
     )
     DBOS(config=config)
+    logging.getLogger("dbos").addFilter(_is_news)
     DBOS.launch()
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A worker that has been replaced finds its workflow gone, and has said so in our words."""
+    raised = record.exc_info and record.exc_info[1]
+    return not isinstance(raised, dbos_error.DBOSNonExistentWorkflowError)

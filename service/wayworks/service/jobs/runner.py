@@ -9,6 +9,7 @@ from typing import TypeVar
 import sqlalchemy as sa
 from dbos import DBOS
 
+from wayworks.service.errors import draining
 from wayworks.service.jobs.database import connect
 from wayworks.service.jobs.lease import Lease
 from wayworks.service.jobs.queue import WORKFLOW, Turn, TurnQueue, launch_executor
@@ -97,7 +98,7 @@ class _Runner:
             response.stats.ClearField("stop_reason")  # The job goes on.
             lease.on_snapshot(response)
             _patiently(lease, lease.save)
-            return _patiently(lease, partial(self._turns.hand_back, turn))
+            return _patiently(lease, partial(self._turns.hand_back, turn, draining()))
         state = JOB_STATE_CANCELLED if reason == STOP_REASON_CANCELLED else JOB_STATE_SUCCEEDED
         result = response.SerializeToString(), last_progress(response)
         return _patiently(lease, partial(self._turns.finish, turn, state, *result))

@@ -70,8 +70,8 @@ class Turns:
         with self._engine.begin() as connection:
             return _fail(connection, turn, error)
 
-    def hand_back(self, turn: Turn, loss: CallError | None = None) -> int:
-        """Queue the job's next turn, and return its state. `loss` says how its worker was lost."""
+    def hand_back(self, turn: Turn, loss: CallError) -> int:
+        """Queue the job's next turn, and return its state. `loss` says how it lost its worker."""
         with self._engine.begin() as connection:
             _write(connection, turn, finishing=False)  # Lock the row before reading it.
             job = connection.execute(jobs.select().where(jobs.c.id == turn.job_id)).one()
@@ -79,7 +79,8 @@ class Turns:
                 _write(connection, turn, **ending(JOB_STATE_CANCELLED))
                 return JOB_STATE_CANCELLED
             losses = job.losses
-            if loss is not None and job.state == JOB_STATE_RUNNING:
+            shut_down = loss.status.code == code_pb2.UNAVAILABLE
+            if job.state == JOB_STATE_RUNNING and not shut_down:
                 losses += 1
                 if loss.status.code == code_pb2.RESOURCE_EXHAUSTED:  # It would run out again.
                     return _fail(connection, turn, loss)

@@ -5,7 +5,6 @@ import os
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from time import monotonic
-from typing import NoReturn
 
 from wayworks.service import metrics
 from wayworks.service.errors import CallError
@@ -27,7 +26,7 @@ class Nursery:
         self._cache_is_warm = False
         self._keepers: list[asyncio.Task[None]] = []
 
-    def keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[NoReturn]]) -> None:
+    def keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[None]]) -> None:
         """Hand a warm process to `use`, and a new one each time that it raises CallError."""
         self._keepers.append(asyncio.create_task(self._keep(kind, use)))
 
@@ -40,7 +39,7 @@ class Nursery:
             keeper.cancel()
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
-    async def _keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[NoReturn]]) -> None:
+    async def _keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[None]]) -> None:
         while True:
             earliest_retry = monotonic() + RETRY_S
             try:

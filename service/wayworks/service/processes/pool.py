@@ -16,10 +16,9 @@ ABANDON_PATIENCE_S = 2.0  # A search stops at its next step, but reading a reque
 
 
 class Pool:
-    def __init__(self, kind: str, size: int, wait_s: float | None, nursery: Nursery) -> None:
-        """A call waits `wait_s` for a busy process, but as long as it takes for a starting one."""
+    def __init__(self, kind: str, size: int, nursery: Nursery) -> None:
         self.ready = asyncio.Event()
-        self._kind, self._size, self._wait_s = kind, size, wait_s
+        self._kind, self._size = kind, size
         self._slots = asyncio.Semaphore(size)
         self._idle: asyncio.LifoQueue[SolverProcess] = asyncio.LifoQueue()
         self._alive: set[SolverProcess] = set()
@@ -29,9 +28,12 @@ class Pool:
             nursery.keep(kind, self._offer)
 
     @asynccontextmanager
-    async def borrow(self) -> AsyncIterator[SolverProcess]:
-        """Lend a process. A task that the borrower leaves behind is stopped."""
-        await self._take_slot()
+    async def borrow(self, wait_s: float | None = None) -> AsyncIterator[SolverProcess]:
+        """Lend a process. A task that the borrower leaves behind is stopped.
+
+        Wait `wait_s` for a busy process, but as long as it takes for one that is starting.
+        """
+        await self._take_slot(wait_s)
         try:
             process = await self._live_process()
         except BaseException:
@@ -63,10 +65,10 @@ class Pool:
         finally:
             self._alive.remove(process)
 
-    async def _take_slot(self) -> None:
+    async def _take_slot(self, wait_s: float | None) -> None:
         await self.ready.wait()
         try:
-            async with asyncio.timeout(self._wait_s):
+            async with asyncio.timeout(wait_s):
                 await self._slots.acquire()
         except TimeoutError:
             message = f"all {self._size} {self._kind} slots are busy; try again, or create a job"
