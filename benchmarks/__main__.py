@@ -33,7 +33,9 @@ def main(
     threads: Annotated[int | None, Option(min=1, help="In place of a case's own.")] = None,
     parameter: Annotated[list[str] | None, Option(help="NAME=VALUE for our algorithm.")] = None,
     jobs: Annotated[int, Option(min=1, help="Our runs at a time.")] = 1,
-    peer: Annotated[list[str] | None, Option(help="For waste: pyvrp or pyvrp-defaults.")] = None,
+    peer: Annotated[
+        list[str] | None, Option(help="For waste: pyvrp, pyvrp-gentle or pyvrp-defaults.")
+    ] = None,
     peer_factor: Annotated[float, Option(min=0, help="A peer's CPU time over ours.")] = 1,
     peer_jobs: Annotated[int, Option(min=1, help="Peer runs at a time, on a thread each.")] = 2,
     referee: Annotated[

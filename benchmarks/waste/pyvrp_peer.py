@@ -24,8 +24,6 @@ from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 SCALE = 100  # PyVRP counts in integers. One scale for all units leaves its penalties' meaning.
 FORBIDDEN = 10**12
 START, END, FIRST_DUMP = 0, 1, 2  # Locations. The modes follow the dumps.
-# The defaults start at 50,000 for each kilogram too much, and take long to come down.
-TUNED = pyvrp.PenaltyParams(max_penalty=20, min_penalty=0.01, solutions_between_updates=100)
 
 
 class Profile(NamedTuple):
@@ -35,7 +33,7 @@ class Profile(NamedTuple):
 
 
 def solve_with_pyvrp(
-    instance: WasteInstance, seed: int, cpu_s: float, tuned: bool
+    instance: WasteInstance, seed: int, cpu_s: float, max_penalty: float | None
 ) -> WastePlan | None:
     model = read_model(instance)
     profiles = [_profile_of(model, kind) for kind in model.types]
@@ -56,7 +54,12 @@ def solve_with_pyvrp(
         duration_matrices=[profile.duration for profile in profiles],
         groups=groups,
     )
-    settings = pyvrp.SolveParams(penalty=TUNED if tuned else pyvrp.PenaltyParams())
+    settings = pyvrp.SolveParams()
+    if max_penalty is not None:
+        penalty = pyvrp.PenaltyParams(
+            max_penalty=max_penalty, min_penalty=0.01, solutions_between_updates=100
+        )
+        settings = pyvrp.SolveParams(penalty=penalty)
     end_s = process_time() + cpu_s
     with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
         best = pyvrp.solve(

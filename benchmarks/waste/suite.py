@@ -17,15 +17,22 @@ def size_class(instance: WasteInstance) -> str:
     return "classic, up to 1,000 tasks" if count <= 1000 else "classic, larger"
 
 
-def _pyvrp(instance: WasteInstance, seed: int, cpu_s: float, tuned: bool) -> WastePlan | None:
+def _pyvrp(
+    instance: WasteInstance, seed: int, cpu_s: float, max_penalty: float | None
+) -> WastePlan | None:
     from benchmarks.waste.pyvrp_peer import solve_with_pyvrp  # It is an optional dependency.
 
-    return solve_with_pyvrp(instance, seed, cpu_s, tuned)
+    return solve_with_pyvrp(instance, seed, cpu_s, max_penalty)
 
 
 SUITE = Suite(
     size=lambda instance: len(instance.tasks),
     size_class=size_class,
     second_figure="vehicles",
-    peers={"pyvrp": partial(_pyvrp, tuned=True), "pyvrp-defaults": partial(_pyvrp, tuned=False)},
+    peers={
+        # The defaults start at 50,000 for each kilogram too much, and take long to come down.
+        "pyvrp-defaults": partial(_pyvrp, max_penalty=None),
+        "pyvrp": partial(_pyvrp, max_penalty=20),
+        "pyvrp-gentle": partial(_pyvrp, max_penalty=2),  # For towns, where a kilogram costs little.
+    },
 )
