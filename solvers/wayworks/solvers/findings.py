@@ -1,5 +1,6 @@
 """Findings, and the exception that carries those of a refused request."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from wayworks.v1 import solve_pb2
@@ -42,4 +43,8 @@ def errors_in(findings: Iterable[Finding]) -> list[Finding]:
 
 def quoted(text: str) -> str:
     """Return a user's id as it should stand in a message: on one line, and not too long."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    escaped = repr(text if len(text) <= 60 else text[:57] + "...")
+    # The joiners are a part of ordinary Persian spelling. A pair of backslashes is the user's own.
+    return re.sub(
+        r"\\(\\|u200[cd])", lambda m: m[0] if m[1] == "\\" else chr(int(m[1][1:], 16)), escaped
+    )

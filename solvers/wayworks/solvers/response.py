@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from wayworks.solvers.contract import Evaluation, Problem, Step
-from wayworks.solvers.findings import error, errors_in, warning
+from wayworks.solvers.findings import error, errors_in, info, warning
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Finding, SolveOptions, SolveStats
 from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
@@ -91,7 +91,12 @@ class Responder:
 
     def _baseline_findings(self, baseline: Evaluation, has_plan: bool) -> list[Finding]:
         faults = errors_in(baseline.findings)
-        notes = [note for note in baseline.findings if note.code == "PATHS_COMPLETED"]
+        field = f"{self._problem.name}.initial_plan"
+        notes = [
+            info(note.code, f"in the initial plan, {note.message}", field, note.ids)
+            for note in baseline.findings
+            if note.severity == solve_pb2.SEVERITY_INFO
+        ]
         if not faults:
             return notes
         listed = "; ".join(fault.message for fault in faults[:LISTED_BASELINE_FAULTS])
@@ -102,7 +107,6 @@ class Responder:
         else:
             code, message = "INITIAL_PLAN_INFEASIBLE", "breaks rules"
         ids = dict.fromkeys(name for fault in faults for name in fault.ids)
-        field = f"{self._problem.name}.initial_plan"
         return [*notes, warning(code, f"the initial plan {message}: {listed}", field, ids)]
 
 

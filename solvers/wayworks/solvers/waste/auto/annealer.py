@@ -39,15 +39,13 @@ class Annealer:
         per_kg = district.scale / max(tasks["kg"][singles].mean(), 1e-9)
         per_s = district.scale / max(np.median(modes["time_s"][singles]), 1e-9)
         state["least_price_per_kg"], state["least_price_per_s"] = 0.01 * per_kg, 0.01 * per_s
-        if state["price_per_kg"] == 0:
-            state["price_per_kg"], state["price_per_s"] = 3 * per_kg, 3 * per_s
-        state["trip_price"] = 1
+        self._usual_prices = {"price_per_kg": 3 * per_kg, "price_per_s": 3 * per_s}
         state["mean_removed"], state["longest_string"] = knob("rem", 7), knob("str", 10)
         state["neighbours"], state["far_trips"] = knob("nb", 12), knob("far", 6)
         state["exchange_share"], state["joint_ruin_share"] = knob("ex", 0.9), knob("joint", 0.0)
         varied = len(kinds) > 1 or kinds["max_trips"].max() > 1
         state["regroup_share"] = knob("regroup", 0.04 if varied else 0.01)
-        for i, default in enumerate([60, 0.5, 0.5, 16, 0.3, 0.9, 0, 1]):
+        for i, default in enumerate([60, 0.5, 0.5, 16, 0.3, 0.9, 0.1, 40]):
             state["dial"][i] = knob(f"d{i}", default)
 
     def load(self, tour: Ints, seeds: Ints | None = None) -> None:
@@ -59,7 +57,8 @@ class Annealer:
         state = self.state
         state["seed_count"], state["seeds"][: len(seeds)] = len(seeds), seeds
         state["price_rate"] = knob("rate", 0.05) / max(len(seeds), 30)
-        state["trip_price"] = 1
+        for price, usual in self._usual_prices.items():  # The last tour may have been hopeless.
+            state[price] = min(state[price] or usual, knob("carry", 3) * usual)
         load_tour(self._states, self.area, tour)
         self.forget_best()
 
@@ -75,6 +74,9 @@ class Annealer:
         state, least = self.state, knob("t1", 0.6)
         state["overloaded_target"] = max(least, leniency * (state["trip_end"] - FIRST_TRIP))
         state["overlong_target"] = max(least, leniency * self.area.kinds["used"].sum())
+        if leniency > 0:
+            for price, usual in self._usual_prices.items():
+                state[price] = min(state[price], knob("cap", 3) * usual)
         anneal(self._states, self.area, heat * self.district.scale, moves)
 
     @property

@@ -9,7 +9,6 @@ from wayworks.solvers.arrays import NONE, Bools, Ints, Records
 from wayworks.solvers.compiled import step
 from wayworks.solvers.roads.table import COST, TIME, Table, look_up, look_up_pairs, through_hub
 from wayworks.solvers.waste.auto.catalogue import Catalogue
-from wayworks.solvers.waste.auto.tours import served_by
 
 OUTWARD_PULL = 0.1  # Clearing the far tasks first leaves fewer stragglers.
 COMPARED = 6
@@ -38,14 +37,12 @@ class _Ways(NamedTuple):
 
 
 def construct(
-    catalogue: Catalogue, start: Ints, rng: np.random.Generator, noise: float = 0.0
+    catalogue: Catalogue, rng: np.random.Generator, noise: float = 0.0
 ) -> Generator[None, None, Ints]:
-    """Add routes to a tour while there are tasks and vehicles. Noise varies the kinds chosen."""
-    kinds, tour = catalogue.kinds, [start]
-    waiting = catalogue.servable & (catalogue.price > 0) & ~served_by(catalogue, start)
-    used = np.bincount(
-        start[start >= catalogue.first_depot] - catalogue.first_depot, None, len(kinds)
-    )
+    """Build routes while there are tasks and vehicles. Noise varies the kinds that are chosen."""
+    kinds, tour = catalogue.kinds, [np.zeros(0, dtype=np.int32)]
+    waiting = catalogue.servable & (catalogue.price > 0)
+    used = np.zeros(len(kinds), dtype=np.int32)
     fixed_cost = catalogue.cost[0, catalogue.first_depot :]
     ways: dict[int, _Ways] = {}
     trip = np.zeros(len(waiting), dtype=np.int32)

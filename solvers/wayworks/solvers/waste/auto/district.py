@@ -5,6 +5,7 @@ be moved, and turned round, but not opened.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,17 @@ from wayworks.solvers.roads.table import COST, TIME, fill_matrix, look_up_pairs
 from wayworks.solvers.waste.auto.catalogue import Catalogue
 from wayworks.solvers.waste.auto.moves.state import MODE, NEAR_COUNT, TASK, Area
 from wayworks.solvers.waste.auto.tours import is_dump, spans, vehicle_at
+
+
+class Patch(NamedTuple):
+    """Some routes, and more tasks for them to take."""
+
+    tour: Ints
+    glued: Bools  # [position]; whether it stays behind the one before, in a chain
+    unserved: Ints
+    limits: Ints  # [kind]
+    relief_kg: Floats  # [position]; taken off its chain's weight
+    relief_s: Floats  # [position]; and off its time
 
 
 @dataclass(frozen=True)
@@ -35,10 +47,9 @@ class District:
         return self.sequences[spans(self.first[tour], self.length[tour])]
 
 
-def make_district(
-    catalogue: Catalogue, tour: Ints, glued: Bools, unserved: Ints, kinds: Records
-) -> District:
-    """Make a district of a tour and more tasks. A `glued` position stays behind the one before."""
+def make_district(catalogue: Catalogue, patch: Patch) -> District:
+    tour, glued, unserved, kinds = patch.tour, patch.glued, patch.unserved, catalogue.kinds.copy()
+    kinds["limit"] = patch.limits
     heads = np.flatnonzero(~glued).astype(np.int32)
     lengths = np.diff(heads, append=len(tour)).astype(np.int32)
     chained = lengths > 1
@@ -47,7 +58,7 @@ def make_district(
     mode_counts = np.diff(catalogue.first_mode)[singles]
     plain = spans(catalogue.first_mode[singles], mode_counts)
     yards = np.arange(catalogue.first_dump, len(catalogue.task), dtype=np.int32)
-    chains = _Chains(catalogue, tour, heads[chained], lengths[chained])
+    chains = _Chains(catalogue, patch, heads[chained], lengths[chained])
     chain_modes = np.arange(len(plain), len(plain) + len(chains.first))
     own = np.concatenate([np.arange(len(plain)), len(plain) + len(chain_modes) + yards - yards[0]])
 
@@ -112,7 +123,8 @@ def make_district(
 class _Chains:
     """The figures of some stretches of a tour, each forward and then turned round."""
 
-    def __init__(self, catalogue: Catalogue, tour: Ints, heads: Ints, lengths: Ints) -> None:
+    def __init__(self, catalogue: Catalogue, patch: Patch, heads: Ints, lengths: Ints) -> None:
+        tour = patch.tour
         forward = tour[spans(heads, lengths)]
         offsets = (np.cumsum(lengths) - lengths).astype(np.int32)
         self.sequences = np.concatenate([forward, catalogue.opposite[forward[::-1]]])
@@ -143,6 +155,9 @@ class _Chains:
         tasks = catalogue.task[modes]
         self.kg = summed(np.where(tasks == NONE, 0, catalogue.kg[tasks]))[::2]
         self.price = summed(np.where(tasks == NONE, 0, catalogue.price[tasks]))[::2]
+        if len(heads):
+            self.kg = np.maximum(0, self.kg - np.add.reduceat(patch.relief_kg, heads))
+            self.time_s -= np.add.reduceat(patch.relief_s, heads).repeat(2)
 
         # A chain of whole trips stays with its kind of vehicle, and leaves no room beside it.
         kinds = tour[tour >= catalogue.first_depot] - catalogue.first_depot
@@ -174,7 +189,6 @@ def _matrices(
             fill_matrix(
                 table, min(measure, len(table.whole) - 1), rows, columns, legs[layer, measure]
             )
-    kinds = kinds.copy()
     kinds["costs_at"] = catalogue.layer * legs[0].size
     kinds["times_at"] = kinds["costs_at"] + (measures - 1) * legs[0, 0].size
     return legs, kinds

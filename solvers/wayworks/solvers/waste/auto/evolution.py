@@ -10,11 +10,9 @@ from wayworks.solvers.waste.auto.annealer import knob
 from wayworks.solvers.waste.auto.breeding import crossed, with_other_fleet
 from wayworks.solvers.waste.auto.budget import Budget, Cooling
 from wayworks.solvers.waste.auto.construct import construct
-from wayworks.solvers.waste.auto.district import make_district
+from wayworks.solvers.waste.auto.district import Patch, make_district
 from wayworks.solvers.waste.auto.incumbent import Incumbent
 from wayworks.solvers.waste.auto.tours import Scored, served_by, tasks_around
-
-NO_ROUTES = np.zeros(0, dtype=np.int32)
 
 
 class _Trial(NamedTuple):
@@ -29,8 +27,9 @@ class Evolution:
         self.catalogue = catalogue = incumbent.catalogue
         tour = incumbent.best.tour
         unserved = np.flatnonzero(catalogue.servable & ~served_by(catalogue, tour)).astype(np.int32)
-        glued = np.zeros(len(tour), dtype=np.bool_)
-        self.district = make_district(catalogue, tour, glued, unserved, catalogue.kinds)
+        none = np.zeros(len(tour))
+        whole = Patch(tour, none > 0, unserved, catalogue.kinds["limit"], none, none)
+        self.district = make_district(catalogue, whole)
         self.tasks = catalogue.task[self.district.expanded(self.district.tasks["first_mode"])]
         for annealer in budget.annealers:
             annealer.enter(self.district)
@@ -50,7 +49,7 @@ class Evolution:
         while budget.share() < founded or not self.population:
             trials, waiting = waiting[:threads], waiting[threads:]
             while len(trials) < threads:
-                tour = yield from construct(self.catalogue, NO_ROUTES, self.rng, noise=0.4)
+                tour = yield from construct(self.catalogue, self.rng, noise=0.4)
                 trials.append(_Trial(tour, self.hot))
             self.population += yield from self._anneal(trials, budget.after_moves(each, founded))
             yield

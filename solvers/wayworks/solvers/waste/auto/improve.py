@@ -8,7 +8,7 @@ from wayworks.solvers.arrays import Ints
 from wayworks.solvers.waste.auto.annealer import knob
 from wayworks.solvers.waste.auto.budget import Budget
 from wayworks.solvers.waste.auto.construct import construct
-from wayworks.solvers.waste.auto.evolution import NO_ROUTES, Evolution
+from wayworks.solvers.waste.auto.evolution import Evolution
 from wayworks.solvers.waste.auto.incumbent import Incumbent
 from wayworks.solvers.waste.auto.patchwork import Patchwork
 
@@ -22,7 +22,7 @@ def improve(
     catalogue = incumbent.catalogue
     task_count = int(catalogue.servable.sum())
     scored = [incumbent.offer(start) for start in starts]
-    built = incumbent.offer((yield from construct(catalogue, NO_ROUTES, budget.rng)))
+    built = incumbent.offer((yield from construct(catalogue, budget.rng)))
     yield
     if task_count == 0:
         return

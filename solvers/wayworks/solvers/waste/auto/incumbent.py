@@ -18,6 +18,6 @@ class Incumbent:
     def offer(self, tour: Ints) -> Scored:
         scored = score(self.catalogue, tour)
         self.offered = True
-        if scored.rank < self.best.rank:
+        if scored.rank <= self.best.rank:
             self.best = scored
         return scored

@@ -21,7 +21,7 @@ from wayworks.solvers.waste.exact.subsets import MOST_TASKS, best_routes
 from wayworks.solvers.waste.model import WasteModel, read_model
 from wayworks.solvers.waste.routes import build_plan
 from wayworks.solvers.waste.sample import sample_instance
-from wayworks.solvers.waste.screening import Screening, screen
+from wayworks.solvers.waste.screening import Screening, no_plan_exists, screen
 
 MOST_PROOF_STEPS = 8  # A proof that needs more is dropped, and the time goes to the search.
 
@@ -69,8 +69,12 @@ def _prove(model: WasteModel, screening: Screening) -> Generator[Step, None, boo
             return False
         except StopIteration as done:
             routes, proven = done.value
-    if routes is None or not proven:
+    if not proven:
         return False
+    if routes is None:
+        findings = [no_plan_exists(model), *screening.findings]
+        yield Step("proving", outcome=lambda: Outcome((), findings, proven=True))
+        return True
     plan = build_plan(model, routes, model.credibility)
     cost = evaluate(model, plan).plan.figures.cost
     outcome = Outcome([plan], screening.findings, proven=True)

@@ -23,8 +23,9 @@ class Scored:
     kinds: Ints  # [vehicle]
     time_s: Floats  # [vehicle]
     load_kg: Floats  # [trip]
-    overlong: Bools  # [vehicle]
-    overloaded: Bools  # [trip]
+    room_s: Floats  # [vehicle]
+    room_kg: Floats  # [trip]
+    too_many_trips: bool
 
     @property
     def is_plan(self) -> bool:
@@ -77,8 +78,11 @@ def score(catalogue: Catalogue, tour: Ints) -> Scored:
     room_kg = trip_kind["capacity_kg"] - load_kg
     risk = trip_kind["risk_per_kg2"] * np.maximum(0, trip_kind["safe_room_kg"] - room_kg) ** 2
     left = ~served_by(catalogue, tour)
-    overlong = time_s > kind["shift_s"]
-    within_trips = (np.bincount(vehicle, is_dump(catalogue, tour)) <= kind["max_trips"]).all()
+    room_s = kind["shift_s"] - np.nan_to_num(time_s, posinf=1e300)
+    too_many_trips = bool(
+        (np.bincount(vehicle, is_dump(catalogue, tour)) > kind["max_trips"]).any()
+    )
+    fits = (room_kg >= 0).all() and (room_s >= 0).all() and not too_many_trips
     possible = bool(np.isfinite(legs).all())
     cost = np.inf
     if possible:
@@ -86,16 +90,15 @@ def score(catalogue: Catalogue, tour: Ints) -> Scored:
     return Scored(
         tour=tour,
         cost=float(cost + risk.sum() + catalogue.price[left].sum()),
-        feasible=bool(
-            cost < np.inf and (room_kg >= 0).all() and within_trips and not overlong.any()
-        ),
+        feasible=bool(cost < np.inf and fits),
         missing=int((left & catalogue.required).sum()),
         unserved=int(left.sum()),
         kinds=kinds,
         time_s=time_s,
         load_kg=load_kg,
-        overlong=overlong,
-        overloaded=room_kg < 0,
+        room_s=room_s,
+        room_kg=room_kg,
+        too_many_trips=too_many_trips,
     )
 
 
@@ -142,7 +145,7 @@ def tasks_around(catalogue: Catalogue, centre: int) -> Ints:
     columns = np.arange(table.whole.shape[2], dtype=np.int32)
     line = np.empty((1, len(columns)), dtype=np.float32)
     fill_matrix(table, COST, catalogue.row[modes[[which]]], columns, line)
-    tasks = np.flatnonzero(catalogue.servable).astype(np.int32)
+    tasks: Ints = np.flatnonzero(catalogue.servable).astype(np.int32)
     first, last = catalogue.first_mode[tasks], catalogue.first_mode[tasks + 1] - 1
     away = np.minimum(line[0, catalogue.column[first]], line[0, catalogue.column[last]])
     away[tasks == centre] = -1

@@ -9,14 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step
-from wayworks.solvers.findings import error, info
+from wayworks.solvers.findings import info
 from wayworks.solvers.waste.auto.search import AUTO, AutoParameters
 from wayworks.solvers.waste.each_level import Steps, each_level, portion
 from wayworks.solvers.waste.evaluate import evaluate
 from wayworks.solvers.waste.exact.subsets import MOST_TASKS, best_routes
 from wayworks.solvers.waste.model import WasteModel
 from wayworks.solvers.waste.routes import Route, build_plan
-from wayworks.solvers.waste.screening import Screening
+from wayworks.solvers.waste.screening import Screening, no_plan_exists
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 
@@ -169,7 +169,7 @@ class _Level:
     def _step(self, phase: str) -> Step:
         plan, proven = self.plan, self._is_proven()
         if plan is None:
-            findings = [_no_plan_exists(self.model)] if proven else self.findings
+            findings = [no_plan_exists(self.model)] if proven else self.findings
             outcome = partial(Outcome, (), findings, proven)
             return Step(
                 phase, self.iterations, bound=None if proven else self.bound, outcome=outcome
@@ -185,19 +185,6 @@ class _Level:
             outcome=partial(Outcome, [plan], notes, proven),
             finish_s=self.finish_s,
         )
-
-
-def _no_plan_exists(model: WasteModel) -> Finding:
-    message = (
-        "a search of every possible plan found none with room for all the tasks that must be"
-        " served: allow more trucks, trips or time, or give tasks a skip_cost"
-    )
-    return error(
-        "NO_PLAN_EXISTS",
-        message,
-        "waste.vehicle_types",
-        (kind.id for kind in model.instance.vehicle_types),
-    )
 
 
 EXACT = Algorithm(

@@ -105,6 +105,20 @@ def no_full_plan(model: WasteModel, left_out_tasks: Iterable[int]) -> Finding:
     return error("NO_FULL_PLAN", message, "waste.tasks", names)
 
 
+def no_plan_exists(model: WasteModel) -> Finding:
+    """For a search that has tried every plan."""
+    message = (
+        "a search of every possible plan found none with room for all the tasks that must be"
+        " served: allow more trucks, trips or time, or give tasks a skip_cost"
+    )
+    return error(
+        "NO_PLAN_EXISTS",
+        message,
+        "waste.vehicle_types",
+        (kind.id for kind in model.instance.vehicle_types),
+    )
+
+
 def level_infeasible(level: float, screening: Screening | None) -> Finding:
     """For a level that a sweep leaves out. Only an infeasible screening makes that a proof."""
     faults = errors_in(screening.findings) if screening else []

@@ -112,14 +112,6 @@ def _adapt_prices(state: Record) -> None:
         1 + rate * min(3.0, balance.overloaded / state.overloaded_target - 1)
     )
     per_s = state.price_per_s * (1 + rate * min(3.0, balance.overlong / state.overlong_target - 1))
-    if state.dial[6] > 0:
-        for trip in range(POOL, state.trip_end):
-            over = state.items[trip].room < 0
-            state.trip_price[trip] = (
-                1
-                + (state.trip_price[trip] - 1) * (1 - rate * state.dial[7])
-                + over * rate * state.dial[6] * state.trip_price[trip]
-            )
     state.price_per_kg = min(max(per_kg, state.least_price_per_kg), HIGHEST_PRICE)
     state.price_per_s = min(max(per_s, state.least_price_per_s), HIGHEST_PRICE)
 

@@ -32,7 +32,7 @@ def exchange(state: Record, area: Area, allowance: float) -> int:
     for _ in range(TRIES):
         seed = any_seed(state)
         other = signed(state.near[seed, below(state, min(state.near_count, int(state.dial[3])))])
-        if uniform(state) < 0.1:  # The drives to and from the yards pass many tasks.
+        if uniform(state) < state.dial[6]:  # The drives to and from the yards pass many tasks.
             other = FIRST_TRIP + below(state, state.trip_end - FIRST_TRIP)
         if state.items[seed].trip == NOWHERE or state.items[other].trip == NOWHERE:
             continue
@@ -137,7 +137,7 @@ def _swap_stretches(
             j,
         )
         count += 2 * (state.items[partner].trip == trip_a.trip)
-    stride = 1 + last_a // MOST_SCANNED
+    stride = 1 + last_a // int(state.dial[7])
     for place in range(below(state, stride), last_a, stride):
         sides = below(state, 4**PARTNERS)
         for rank in range(1, min(state.near_count, PARTNERS + 1)):
@@ -155,8 +155,8 @@ def _swap_stretches(
         a0, a1 = state.cuts[min(i, k)], state.cuts[max(i, k)]
         b0, b1 = state.cuts[min(j, m)], state.cuts[max(j, m)]
         kg = (b1.kg - b0.kg) - (a1.kg - a0.kg)
-        cost = load_charge(state, kind_a, trip_a.room, kg, trip_a.trip)
-        cost += load_charge(state, kind_b, trip_b.room, -kg, trip_b.trip)
+        cost = load_charge(state, kind_a, trip_a.room, kg)
+        cost += load_charge(state, kind_b, trip_b.room, -kg)
         cost -= kind_a.factor * (a0.leg + a1.leg * (k != i))
         cost -= kind_b.factor * (b0.leg + b1.leg * (m != j))
         if state.timed and trip_a.vehicle != trip_b.vehicle:
@@ -224,8 +224,8 @@ def _rearrange(
                     cost = base - kind.factor * state.items[before].leg
                     if partner.trip != trip.trip:
                         host = state.items[partner.trip]
-                        cost += load_charge(state, area.kinds[host.kind], host.room, kg, host.trip)
-                        cost += load_charge(state, kind, trip.room, -kg, trip.trip)
+                        cost += load_charge(state, area.kinds[host.kind], host.room, kg)
+                        cost += load_charge(state, kind, trip.room, -kg)
                 column = state.items[before].column
                 onward = _drive(area, kind, row, right.right_column)
                 onward += _drive(area, kind, left.left_row, column)

@@ -52,13 +52,15 @@ def recreate(state: Record, area: Area, allowance: float, regardless: bool) -> b
 
 @kernel
 def _sort_loose(state: Record) -> None:
-    """Order the loose tasks at random, heaviest first, farthest first or nearest first."""
-    order = below(state, 11)
+    """Order the loose tasks at random, or the heaviest, farthest, nearest or dearest first."""
+    order = below(state, 12)
     for slot in range(state.loose_count):
         index = state.loose[slot]
         task = state.tasks[index]
         rank = 1.0 + (1.0 if order < 4 else 0.01) * uniform(state)
-        if order >= 4:
+        if order == 11:
+            rank = -task.price / (task.kg + 1e-9) + 1e-9 * rank
+        elif order >= 4:
             rank *= -task.kg if order < 8 else -task.remoteness if order < 10 else task.remoteness
         place = slot
         while place > 0 and state.rank[place - 1] > rank:
@@ -116,7 +118,7 @@ def _best_place(state: Record, area: Area, index: int, ceiling: float) -> tuple[
         right = state.items[before]
         left, trip = state.items[right.pred], state.items[right.trip]
         kind = area.kinds[trip.kind]
-        base = load_charge(state, kind, trip.room, task.kg, trip.trip) - kind.factor * right.leg
+        base = load_charge(state, kind, trip.room, task.kg) - kind.factor * right.leg
         for mode in range(task.first_mode, task.end_mode):
             way = area.modes[kind.modes_at + mode]
             to, on = left.row + way.column, way.row + right.column
@@ -163,7 +165,7 @@ def _best_new_trip(
             right = state.items[state.items[after].succ]
             row, column = state.items[after].row, right.column
             base, room_s = -kind.factor * right.leg, vehicle.room
-        base += load_charge(state, kind, kind.capacity_kg, task.kg, NOWHERE)
+        base += load_charge(state, kind, kind.capacity_kg, task.kg)
         saved_s = area.legs[kind.times_at + row + column]
         for mode in range(task.first_mode, task.end_mode):
             way = area.modes[kind.modes_at + mode]

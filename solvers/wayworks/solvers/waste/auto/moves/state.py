@@ -142,7 +142,6 @@ STATE = np.dtype(
         ("price_rate", "f8"),
         ("overloaded_target", "f8"),
         ("overlong_target", "f8"),
-        ("trip_price", "f8", (NOWHERE + 1,)),
         ("mean_removed", "f8"),
         ("longest_string", "f8"),
         ("neighbours", "i8"),
@@ -235,11 +234,9 @@ def risk(kind: Record, room_kg: float) -> float:
 
 
 @kernel
-def load_charge(state: Record, kind: Record, room_kg: float, kg: float, trip: int) -> float:
+def load_charge(state: Record, kind: Record, room_kg: float, kg: float) -> float:
     """Return the charge for more (or less) load in a trip that has so much room."""
-    charge: float = (
-        state.price_per_kg * state.trip_price[trip] * (excess(room_kg - kg) - excess(room_kg))
-    )
+    charge: float = state.price_per_kg * (excess(room_kg - kg) - excess(room_kg))
     if state.risky:
         charge += risk(kind, room_kg - kg) - risk(kind, room_kg)
     return charge
@@ -256,7 +253,7 @@ def appraise(state: Record, area: Area) -> float:
 
     A move that met an impossible drive gives infinity or NaN, which no threshold admits.
     """
-    charged = cost = overload_kg = overtime_s = 0.0
+    cost = overload_kg = overtime_s = 0.0
     overloaded = overlong = 0
     for entry in range(state.touched_count):
         index = state.touched[entry]
@@ -265,7 +262,6 @@ def appraise(state: Record, area: Area) -> float:
             cost += state.tasks[index].price * ((now.trip == NOWHERE) - (was.trip == NOWHERE))
         elif index < FIRST_VEHICLE:
             overload_kg += excess(now.room) - excess(was.room)
-            charged += state.trip_price[index] * (excess(now.room) - excess(was.room))
             overloaded += (now.room < 0) - (was.room < 0)
             if state.risky:
                 cost += risk(area.kinds[now.kind], now.room) - risk(area.kinds[was.kind], was.room)
@@ -276,4 +272,4 @@ def appraise(state: Record, area: Area) -> float:
     change = state.change
     change.cost, change.overload_kg, change.overtime_s = cost, overload_kg, overtime_s
     change.overloaded, change.overlong = overloaded, overlong
-    return float(cost + state.price_per_kg * charged + state.price_per_s * overtime_s)
+    return float(cost + state.price_per_kg * overload_kg + state.price_per_s * overtime_s)
