@@ -46,6 +46,9 @@ def report(error: Exception) -> int:
             return BAD_INPUT
         case OSError():
             complain(error.strerror or str(error))
+        case UnicodeEncodeError():
+            complain(f"{error.object[:60]!r} is not valid text")
+            return BAD_INPUT
         case MemoryError():
             complain("there is not enough memory")
         case _:

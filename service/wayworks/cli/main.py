@@ -4,6 +4,7 @@ Each subcommand is a function in a file of its own. It imports what is slow to l
 numba, the file readers) only when it runs, and leaves its exceptions to `failures.report`.
 """
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -72,6 +73,8 @@ app.add_typer(jobs.app, name="jobs")
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # Its own log repeats our errors, obscurely.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A street's name may not fit the locale.
     try:
         app()
     except Exception as error:
