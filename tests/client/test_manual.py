@@ -1,0 +1,16 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.callers import quick
+from wayworks.files.messages import write_message
+
+
+def test_the_manuals_code_runs(server, tmp_path):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    assert blocks
+    write_message(tmp_path / "town.json", quick())
+    code = "\n".join(blocks).replace("127.0.0.1:50051", server.address)
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
