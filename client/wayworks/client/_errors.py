@@ -73,7 +73,11 @@ def from_rpc(failure: Any, address: str) -> WayworksError:
     """Translate the RpcError of a blocking or an asyncio call."""
     code, message = failure.code(), failure.details() or failure.code().name
     kind = _KINDS.get(code, WayworksError)
-    error = kind(f"{address} is not available: {message}" if kind is UnavailableError else message)
+    if kind is UnavailableError:
+        message = f"{address} is not available: {message}"
+    elif kind is DeadlineError:
+        message = f"{address} did not answer before the deadline: {message}"
+    error = kind(message)
     error.code = code
     for key, value in failure.trailing_metadata() or ():
         if key == "grpc-status-details-bin":
