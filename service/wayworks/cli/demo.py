@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -88,7 +88,7 @@ def _server(token: str) -> Iterator[str]:
                 start_new_session=True,  # Ctrl-C is for us: the server has a plan to hand over.
             )
         try:
-            yield f"127.0.0.1:{_port_of(server, log_file)}"
+            yield f"127.0.0.1:{_port_when_ready(server, log_file)}"
         finally:
             server.terminate()
             try:
@@ -97,10 +97,19 @@ def _server(token: str) -> Iterator[str]:
                 server.kill()
 
 
-def _port_of(server: "subprocess.Popen[bytes]", log_file: Path) -> int:
-    while server.poll() is None:
-        for line in log_file.read_bytes().split(b"\n")[:-1]:
-            if line.startswith(b"{") and (record := json.loads(line))["event"] == "listening":
-                return int(record["port"])
+def _port_when_ready(server: "subprocess.Popen[bytes]", log_file: Path) -> int:
+    """Follow the server's log, which alone tells its port and whether it has to compile."""
+    from wayworks.cli.progress import COMPILING
+
+    events: dict[str, dict[str, Any]] = {}
+    while "ready" not in events:
+        if server.poll() is not None:
+            log = log_file.read_text(errors="replace").strip()
+            raise OSError(f"the server did not start:\n{log}")
         time.sleep(0.05)
-    raise OSError(f"the server did not start:\n{log_file.read_text(errors='replace').strip()}")
+        lines = log_file.read_bytes().split(b"\n")[:-1]
+        for record in (json.loads(line) for line in lines if line.startswith(b"{")):
+            if record["event"].startswith("compiling") and record["event"] not in events:
+                say(COMPILING)
+            events[record["event"]] = record
+    return int(events["listening"]["port"])
