@@ -11,6 +11,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.rpc import status_pb2 as _status_pb2
+from wayworks.v1 import pavement_pb2 as _pavement_pb2
 from wayworks.v1 import solve_pb2 as _solve_pb2
 from wayworks.v1 import waste_pb2 as _waste_pb2
 import builtins as _builtins
@@ -132,6 +133,7 @@ class SolveRequest(_message.Message):
 
     OPTIONS_FIELD_NUMBER: _builtins.int
     WASTE_FIELD_NUMBER: _builtins.int
+    PAVEMENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def options(self) -> _solve_pb2.SolveOptions:
         """Default: every option's own default."""
@@ -140,17 +142,22 @@ class SolveRequest(_message.Message):
     def waste(self) -> _waste_pb2.WasteInstance:
         """Waste collection routes."""
 
+    @_builtins.property
+    def pavement(self) -> _pavement_pb2.PavementInstance:
+        """Pavement maintenance programmes."""
+
     def __init__(
         self,
         *,
         options: _solve_pb2.SolveOptions | None = ...,
         waste: _waste_pb2.WasteInstance | None = ...,
+        pavement: _pavement_pb2.PavementInstance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -166,6 +173,7 @@ class SolveResponse(_message.Message):
     FINDINGS_FIELD_NUMBER: _builtins.int
     STATS_FIELD_NUMBER: _builtins.int
     WASTE_FIELD_NUMBER: _builtins.int
+    PAVEMENT_FIELD_NUMBER: _builtins.int
     status: _solve_pb2.SolveStatus.ValueType
     """Whether there is a plan, and what is proven."""
     @_builtins.property
@@ -180,6 +188,10 @@ class SolveResponse(_message.Message):
     def waste(self) -> _waste_pb2.WasteResult:
         """Waste collection routes."""
 
+    @_builtins.property
+    def pavement(self) -> _pavement_pb2.PavementResult:
+        """Pavement maintenance programmes."""
+
     def __init__(
         self,
         *,
@@ -187,12 +199,13 @@ class SolveResponse(_message.Message):
         findings: _abc.Iterable[_solve_pb2.Finding] | None = ...,
         stats: _solve_pb2.SolveStats | None = ...,
         waste: _waste_pb2.WasteResult | None = ...,
+        pavement: _pavement_pb2.PavementResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem", "stats", b"stats", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "stats", b"stats", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "problem", b"problem", "stats", b"stats", "status", b"status", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "pavement", b"pavement", "problem", b"problem", "stats", b"stats", "status", b"status", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -297,20 +310,26 @@ class Plan(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     WASTE_FIELD_NUMBER: _builtins.int
+    PAVEMENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def waste(self) -> _waste_pb2.WastePlan:
         """Waste collection routes."""
+
+    @_builtins.property
+    def pavement(self) -> _pavement_pb2.PavementPlan:
+        """Pavement maintenance programmes."""
 
     def __init__(
         self,
         *,
         waste: _waste_pb2.WastePlan | None = ...,
+        pavement: _pavement_pb2.PavementPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 

@@ -1,0 +1,1 @@
+"""Pavement maintenance programmes."""
