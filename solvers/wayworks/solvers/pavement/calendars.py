@@ -32,7 +32,8 @@ def make_calendars(model: PavementModel) -> Calendars:
 
     by_events: dict[object, int] = {}
     by_content: dict[bytes, int] = {}
-    committed, permitted, of_section = [], [], []
+    committed: list[Ints] = []
+    permitted, of_section = [], []
     for section, tag_set in zip(
         model.instance.sections, model.sections["tag_set"].tolist(), strict=True
     ):

@@ -89,7 +89,8 @@ class PavementModel:
         return np.array([wanted <= each for each in self.tag_sets], dtype=np.bool_)
 
     def sections_with(self, tags: Iterable[str]) -> Bools:
-        return self.tag_sets_with(tags).take(self.sections["tag_set"])
+        covered: Bools = self.tag_sets_with(tags)[self.sections["tag_set"]]
+        return covered
 
     def treatments_in(self, budget: Budget) -> Bools:
         ids = set(budget.treatments)
@@ -136,8 +137,8 @@ def read_model(instance: PavementInstance) -> PavementModel:
         treatment_index={each.id: index for index, each in enumerate(instance.treatments)},
         tag_sets=list(tag_sets),
         poor=_badness(instance, "poor_threshold", sign, np.inf),
-        inflation=(1 + instance.inflation_rate) ** np.arange(instance.years),
-        discount=(1 + instance.discount_rate) ** np.arange(instance.years),
+        inflation=np.power(1 + instance.inflation_rate, np.arange(instance.years)),
+        discount=np.power(1 + instance.discount_rate, np.arange(instance.years)),
     )
 
 

@@ -134,7 +134,8 @@ def tidied(catalogue: Catalogue, tour: Ints) -> Ints:
 def spans(starts: Ints, lengths: Ints) -> Ints:
     """Return the ranges with these starts and lengths, end to end."""
     offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    return (offsets + np.arange(len(offsets))).astype(np.int32)
+    around: Ints = (offsets + np.arange(len(offsets))).astype(np.int32)
+    return around
 
 
 def tasks_around(catalogue: Catalogue, centre: int) -> Ints:
