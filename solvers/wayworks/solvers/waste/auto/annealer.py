@@ -1,7 +1,5 @@
 """One thread's annealing in one district."""
 
-import os
-
 import numpy as np
 
 from wayworks.solvers.arrays import Ints
@@ -9,9 +7,9 @@ from wayworks.solvers.waste.auto.district import District
 from wayworks.solvers.waste.auto.moves.anneal import anneal, load_tour, write_tour
 from wayworks.solvers.waste.auto.moves.state import FIRST_TRIP, NOWHERE, STATE
 
-
-def knob(name: str, default: float) -> float:
-    return float(os.environ.get("K_" + name, default))
+PRICE_RATE = 0.05  # The share by which a price moves while each seed gets one move.
+PRICE_CAP = 3  # In usual prices: at the start, and for as long as excess is welcome.
+LEAST_EXCESS_TARGET = 0.6  # Trips or routes over their limit, on average.
 
 
 class Annealer:
@@ -40,13 +38,8 @@ class Annealer:
         per_s = district.scale / max(np.median(modes["time_s"][singles]), 1e-9)
         state["least_price_per_kg"], state["least_price_per_s"] = 0.01 * per_kg, 0.01 * per_s
         self._usual_prices = {"price_per_kg": 3 * per_kg, "price_per_s": 3 * per_s}
-        state["mean_removed"], state["longest_string"] = knob("rem", 7), knob("str", 10)
-        state["neighbours"], state["far_trips"] = knob("nb", 12), knob("far", 6)
-        state["exchange_share"], state["joint_ruin_share"] = knob("ex", 0.9), knob("joint", 0.0)
         varied = len(kinds) > 1 or kinds["max_trips"].max() > 1
-        state["regroup_share"] = knob("regroup", 0.04 if varied else 0.01)
-        for i, default in enumerate([60, 0.5, 0.5, 16, 0.3, 0.9, 0.1, 40]):
-            state["dial"][i] = knob(f"d{i}", default)
+        state["regroup_share"] = 0.04 if varied else 0.01
 
     def load(self, tour: Ints, seeds: Ints | None = None) -> None:
         """Start from a tour, with moves at the given tasks or at all single ones."""
@@ -56,9 +49,9 @@ class Annealer:
             )
         state = self.state
         state["seed_count"], state["seeds"][: len(seeds)] = len(seeds), seeds
-        state["price_rate"] = knob("rate", 0.05) / max(len(seeds), 30)
+        state["price_rate"] = PRICE_RATE / max(len(seeds), 30)
         for price, usual in self._usual_prices.items():  # The last tour may have been hopeless.
-            state[price] = min(state[price] or usual, knob("carry", 3) * usual)
+            state[price] = min(state[price] or usual, PRICE_CAP * usual)
         load_tour(self._states, self.area, tour)
         self.forget_best()
 
@@ -71,12 +64,12 @@ class Annealer:
         Prices are steered so that about the share `leniency` of the trips is overloaded and of
         the routes too long, or at 0 so that about half of the plans are feasible.
         """
-        state, least = self.state, knob("t1", 0.6)
+        state, least = self.state, LEAST_EXCESS_TARGET
         state["overloaded_target"] = max(least, leniency * (state["trip_end"] - FIRST_TRIP))
         state["overlong_target"] = max(least, leniency * self.area.kinds["used"].sum())
         if leniency > 0:
             for price, usual in self._usual_prices.items():
-                state[price] = min(state[price], knob("cap", 3) * usual)
+                state[price] = min(state[price], PRICE_CAP * usual)
         anneal(self._states, self.area, heat * self.district.scale, moves)
 
     @property

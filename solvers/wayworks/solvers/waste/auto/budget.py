@@ -9,13 +9,14 @@ import numpy as np
 
 from wayworks.solvers.contract import Run
 from wayworks.solvers.threads import Crew
-from wayworks.solvers.waste.auto.annealer import Annealer, knob
+from wayworks.solvers.waste.auto.annealer import Annealer
 
 STEP_S = 0.04
 MOVES_PER_STEP = 16_000  # On each thread, when iterations are the limit.
 MOVES_PER_CALL = 1000
 LEAST_CALLS = 30  # So that a short annealing still cools smoothly.
 FIRST_GUESS_MOVES_PER_S = 400_000
+LENIENT_SHARE = 0.7  # Of a cooling.
 
 
 class Cooling(NamedTuple):
@@ -27,7 +28,7 @@ class Cooling(NamedTuple):
 
     def at(self, progress: float) -> tuple[float, float]:
         heat = self.start * (self.end / self.start) ** progress
-        return heat, self.leniency * max(0.0, 1 - progress / knob("ts", 0.7))
+        return heat, self.leniency * max(0.0, 1 - progress / LENIENT_SHARE)
 
 
 class Budget:

@@ -6,13 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import Bools, Ints
-from wayworks.solvers.waste.auto.annealer import knob
 from wayworks.solvers.waste.auto.breeding import crossed, with_other_fleet
 from wayworks.solvers.waste.auto.budget import Budget, Cooling
 from wayworks.solvers.waste.auto.construct import construct
 from wayworks.solvers.waste.auto.district import Patch, make_district
 from wayworks.solvers.waste.auto.incumbent import Incumbent
 from wayworks.solvers.waste.auto.tours import Scored, served_by, tasks_around
+
+HOT = Cooling(0.4, 0.02, leniency=0.1)  # For a tour that was just built.
+WARM = Cooling(0.15, 0.02)  # For a tour whose shape is worth keeping.
+FOUNDING_SHARE = 0.3  # Of the time.
+MOST_FOUNDERS = 24
+FOUNDER_MOVES_PER_TASK = 600
+CHILD_MOVES_PER_SEED = 100
+SHRINKING = 0.7  # The population falls with this power of the time that is left.
+MUTATION_SHARE = 0.1
+HALO = 8  # A child is annealed at the tasks that changed, and so many neighbours of each.
 
 
 class _Trial(NamedTuple):
@@ -34,34 +43,32 @@ class Evolution:
         for annealer in budget.annealers:
             annealer.enter(self.district)
         self.population: list[Scored] = []
-        self.hot = Cooling(knob("h0", 0.4), knob("h1", 0.02), knob("t0", 0.1))
-        self.warm = Cooling(knob("w0", 0.15), knob("w1", 0.02), knob("wt", 0.0))
 
     def run(self, starts: Sequence[Ints], until: float) -> Generator[None, None, None]:
         budget, threads = self.budget, len(self.budget.annealers)
         task_count = max(len(self.tasks), 20)
-        founded = budget.part_of(until, knob("found", 0.3))
-        each = knob("L0", 600) * task_count
-        each = max(each, budget.moves_until(founded) * threads / knob("P", 24))
+        founded = budget.part_of(until, FOUNDING_SHARE)
+        each = FOUNDER_MOVES_PER_TASK * task_count
+        each = max(each, budget.moves_until(founded) * threads / MOST_FOUNDERS)
         if budget.moves_until(founded) < 0.4 * each:
             founded = until
-        waiting = [_Trial(start, self.warm) for start in starts]
+        waiting = [_Trial(start, WARM) for start in starts]
         while budget.share() < founded or not self.population:
             trials, waiting = waiting[:threads], waiting[threads:]
             while len(trials) < threads:
                 tour = yield from construct(self.catalogue, self.rng, noise=0.4)
-                trials.append(_Trial(tour, self.hot))
+                trials.append(_Trial(tour, HOT))
             self.population += yield from self._anneal(trials, budget.after_moves(each, founded))
             yield
         founders = len(self.population)
         while (share := budget.share()) < until:
             left = (until - share) / max(until - founded, 1e-9)
             self.population.sort(key=lambda member: member.rank)
-            del self.population[max(threads, 2, round(founders * left ** knob("shrink", 0.7))) :]
+            del self.population[max(threads, 2, round(founders * left**SHRINKING)) :]
             hosts = self.rng.permutation(len(self.population))[:threads]
             trials = [self._child_of(host) for host in hosts]
             seeds = np.mean([task_count if t.seeds is None else len(t.seeds) for t in trials])
-            moves = knob("L1", 100) * max(float(seeds), 40)
+            moves = CHILD_MOVES_PER_SEED * max(float(seeds), 40)
             children = yield from self._anneal(trials, budget.after_moves(moves, until))
             for host, child in zip(hosts, children, strict=True):
                 known = any(abs(child.cost - member.cost) < 1e-9 for member in self.population)
@@ -71,17 +78,17 @@ class Evolution:
 
     def _child_of(self, host: int) -> _Trial:
         parent, rng = self.population[host], self.rng
-        if rng.random() < knob("mut", 0.1) or len(self.population) == 1 or not len(parent.tour):
-            return _Trial(with_other_fleet(self.catalogue, parent, rng), self.warm)
+        if rng.random() < MUTATION_SHARE or len(self.population) == 1 or not len(parent.tour):
+            return _Trial(with_other_fleet(self.catalogue, parent, rng), WARM)
         donor = self.population[
             (host + rng.integers(1, len(self.population))) % len(self.population)
         ]
         around = tasks_around(self.catalogue, rng.choice(self.tasks))
         tour, affected = crossed(self.catalogue, parent.tour, donor.tour, around, rng)
-        return _Trial(tour, self.warm, self._seeds_near(affected))
+        return _Trial(tour, WARM, self._seeds_near(affected))
 
     def _seeds_near(self, affected: Bools) -> Ints | None:
-        seeds = np.unique(self.district.near[affected[self.tasks], : int(knob("halo", 8))])
+        seeds = np.unique(self.district.near[affected[self.tasks], :HALO])
         return seeds if len(seeds) else None
 
     def _anneal(self, trials: list[_Trial], until: float) -> Generator[None, None, list[Scored]]:

@@ -5,7 +5,6 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from wayworks.solvers.arrays import Ints
-from wayworks.solvers.waste.auto.annealer import knob
 from wayworks.solvers.waste.auto.budget import Budget
 from wayworks.solvers.waste.auto.construct import construct
 from wayworks.solvers.waste.auto.evolution import Evolution
@@ -13,6 +12,8 @@ from wayworks.solvers.waste.auto.incumbent import Incumbent
 from wayworks.solvers.waste.auto.patchwork import Patchwork
 
 MOST_LEGS = 40_000_000  # In all the matrices of one district.
+MOST_TASKS_AS_A_WHOLE = 1300
+DISTRICT_TASKS = 700
 
 
 def improve(
@@ -29,9 +30,9 @@ def improve(
     modes_per_task = np.diff(catalogue.first_mode)[catalogue.servable].mean()
     matrices = len(catalogue.tables) * max(len(table.whole) for table in catalogue.tables)
     most_tasks = max(20, int((MOST_LEGS / matrices) ** 0.5 / modes_per_task))
-    if task_count <= min(knob("whole", 1300), most_tasks):
+    if task_count <= min(MOST_TASKS_AS_A_WHOLE, most_tasks):
         yield from Evolution(incumbent, budget).run(starts, until)
     else:
         start = min([*scored, built], key=lambda each: each.cost)
-        size = min(int(knob("size", 700)), most_tasks)
+        size = min(DISTRICT_TASKS, most_tasks)
         yield from Patchwork(incumbent, budget, start, size).run(until)

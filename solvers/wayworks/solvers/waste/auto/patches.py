@@ -3,7 +3,6 @@
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
-from wayworks.solvers.waste.auto.annealer import knob
 from wayworks.solvers.waste.auto.catalogue import Catalogue
 from wayworks.solvers.waste.auto.district import Patch
 from wayworks.solvers.waste.auto.moves.state import MOST_TASKS
@@ -11,6 +10,7 @@ from wayworks.solvers.waste.auto.tours import Scored, is_dump, tasks_around, tri
 
 MOST_OPEN_TRIPS = 32  # Of a vehicle. With more, its untouched trips are contracted together.
 LEAST_FREE_SHARE = 0.3  # With fewer of its tasks free, a trip or route is not asked to shrink.
+HELPERS = 4
 
 
 class Cutter:
@@ -70,7 +70,7 @@ class Cutter:
         """Order tasks by their distance from a centre or, as often, by that of their trips."""
         around = tasks_around(self.catalogue, centre)
         around = around[available[around]]
-        if self.rng.random() >= knob("bytrip", 0.5):
+        if self.rng.random() >= 0.5:
             return around
         rank, trip = np.arange(len(around)), self.trip_of[around]
         nearest = np.full(len(self.scored.load_kg) + 1, len(around))
@@ -85,7 +85,7 @@ class Cutter:
         helpers = np.zeros(len(self.taken), dtype=np.bool_)
         room_s = np.where(self.taken, -np.inf, self.scored.room_s)
         luck = self.rng.lognormal(0, 1, len(room_s))
-        helpers[np.argsort(-room_s * luck, kind="stable")[: int(knob("helpers", 4))]] = True
+        helpers[np.argsort(-room_s * luck, kind="stable")[:HELPERS]] = True
         return helpers & (room_s >= 0) & np.isfinite(room_s)
 
     def _free_at(self, free: Ints) -> Bools:

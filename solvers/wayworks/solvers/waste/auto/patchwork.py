@@ -5,12 +5,17 @@ from collections.abc import Generator
 import numpy as np
 
 from wayworks.solvers.arrays import Ints
-from wayworks.solvers.waste.auto.annealer import Annealer, knob
+from wayworks.solvers.waste.auto.annealer import Annealer
 from wayworks.solvers.waste.auto.budget import Budget, Cooling
 from wayworks.solvers.waste.auto.district import make_district
 from wayworks.solvers.waste.auto.incumbent import Incumbent
 from wayworks.solvers.waste.auto.patches import Cutter
 from wayworks.solvers.waste.auto.tours import Scored
+
+QUICK, SLOW = Cooling(0.1, 0.02), Cooling(0.3, 0.015, leniency=0.1)
+QUICK_MOVES_PER_TASK = 60
+LEAST_VISITS = 10  # To each task in one cooling, as far as the next range allows.
+VISIT_MOVES_PER_TASK = 15, 100  # With fewer, cutting a district costs more than annealing it.
 
 
 class Patchwork:
@@ -21,22 +26,20 @@ class Patchwork:
 
     def run(self, until: float) -> Generator[None, None, None]:
         """A quick, cool pass comes first, so that an early stop has a good plan to keep."""
-        quick = Cooling(knob("q0", 0.1), 0.02)
-        slow = Cooling(knob("H0", 0.3), knob("H1", 0.015), knob("T0", 0.1))
         budget, task_count = self.budget, self.catalogue.servable.sum()
-        moves = knob("quick", 60) * task_count / len(budget.annealers)
+        moves = QUICK_MOVES_PER_TASK * task_count / len(budget.annealers)
         first_end = (
             until if budget.moves_until(until) < 4 * moves else budget.after_moves(moves, until)
         )
-        yield from self._cool(quick, first_end)
-        yield from self._cool(slow, until)
+        yield from self._cool(QUICK, first_end)
+        yield from self._cool(SLOW, until)
 
     def _cool(self, cooling: Cooling, until: float) -> Generator[None, None, None]:
         budget, begin = self.budget, self.budget.share()
         moves_per_task = (
             budget.moves_until(until) * len(budget.annealers) / self.catalogue.servable.sum()
         )
-        moves = self.size * np.clip(moves_per_task / knob("sweeps", 10), 15, knob("R", 100))
+        moves = self.size * np.clip(moves_per_task / LEAST_VISITS, *VISIT_MOVES_PER_TASK)
         while (share := budget.share()) < until:
             end = budget.after_moves(moves, until)
             progress = (share - begin) / (until - begin), (end - begin) / (until - begin)

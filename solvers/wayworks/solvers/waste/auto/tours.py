@@ -134,8 +134,8 @@ def tidied(catalogue: Catalogue, tour: Ints) -> Ints:
 def spans(starts: Ints, lengths: Ints) -> Ints:
     """Return the ranges with these starts and lengths, end to end."""
     offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    around: Ints = (offsets + np.arange(len(offsets))).astype(np.int32)
-    return around
+    joined: Ints = (offsets + np.arange(len(offsets))).astype(np.int32)
+    return joined
 
 
 def tasks_around(catalogue: Catalogue, centre: int) -> Ints:

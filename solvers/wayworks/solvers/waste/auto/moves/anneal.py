@@ -34,6 +34,9 @@ from wayworks.solvers.waste.auto.moves.state import (
 
 MOVES_PER_PRICE_CHANGE = 32
 HIGHEST_PRICE = 1e30
+EXCHANGE_SHARE = 0.9  # They are far quicker than ruins.
+MODE_MARGIN = 0.5  # Better modes may yet save about this much of the scale.
+MODE_SHARE = 0.9  # Not all: under a shift, the cheapest modes need not be the right ones.
 
 
 @step
@@ -64,7 +67,7 @@ def anneal(states: Records, area: Area, heat: float, moves: int) -> None:
 @kernel
 def _try_move(state: Record, area: Area, threshold: float) -> bool:
     """Make one move, and return whether its change is under the threshold."""
-    margin = state.dial[1] * state.scale  # Better modes may yet save about this much.
+    margin = MODE_MARGIN * state.scale
     seed, choice = any_seed(state), uniform(state)
     ruins, regardless, reshaped = True, False, False
     if state.fresh:
@@ -72,13 +75,11 @@ def _try_move(state: Record, area: Area, threshold: float) -> bool:
         for task in range(state.task_count):
             if state.items[task].trip == NOWHERE:
                 loosen_unserved(state, task)
-    elif choice < state.exchange_share:
-        ruins = uniform(state) < state.joint_ruin_share
-        seed = exchange(state, area, threshold + (state.dial[2] * state.scale if ruins else 0.0))
-        if seed == NOWHERE:
+    elif choice < EXCHANGE_SHARE:
+        if not exchange(state, area, threshold):
             return False
-        state.loose_count, reshaped = 0, state.headings
-    elif choice < state.exchange_share + state.regroup_share:
+        state.loose_count, ruins, reshaped = 0, False, state.headings
+    elif choice < EXCHANGE_SHARE + state.regroup_share:
         trip = state.items[seed].trip
         if trip == NOWHERE:  # Tasks that are not worth a detour each may be worth one together.
             regardless = True
@@ -98,7 +99,7 @@ def _try_move(state: Record, area: Area, threshold: float) -> bool:
     if state.loose_count > 0 and not recreate(state, area, allowance, regardless):
         return False
     change = appraise(state, area)
-    if (reshaped or change < threshold + margin) and uniform(state) < state.dial[5]:
+    if (reshaped or change < threshold + margin) and uniform(state) < MODE_SHARE:
         choose_modes(state, area)
         change = appraise(state, area)
     return -np.inf < change < threshold

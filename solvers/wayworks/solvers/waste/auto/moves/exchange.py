@@ -22,17 +22,20 @@ from wayworks.solvers.waste.auto.moves.state import (
 )
 
 TRIES = 12
+NEIGHBOURS = 16  # Those of a task that may give the first pair of cuts.
+YARD_SHARE = 0.1
+PLATEAU_SHARE = 0.3  # Of the tries at cuts that have no drive to save.
 PARTNERS = 6  # The neighbours of a task that may give the second pair of cuts.
 MOST_SCANNED = 40
 
 
 @kernel
-def exchange(state: Record, area: Area, allowance: float) -> int:
-    """Make a move that seems to cost under `allowance`. Return a task at a joint, or NOWHERE."""
+def exchange(state: Record, area: Area, allowance: float) -> bool:
+    """Make a move that seems to cost under `allowance`, and return whether there was one."""
     for _ in range(TRIES):
         seed = any_seed(state)
-        other = signed(state.near[seed, below(state, min(state.near_count, int(state.dial[3])))])
-        if uniform(state) < state.dial[6]:  # The drives to and from the yards pass many tasks.
+        other = signed(state.near[seed, below(state, min(state.near_count, NEIGHBOURS))])
+        if uniform(state) < YARD_SHARE:  # The drives to and from the yards pass many tasks.
             other = FIRST_TRIP + below(state, state.trip_end - FIRST_TRIP)
         if state.items[seed].trip == NOWHERE or state.items[other].trip == NOWHERE:
             continue
@@ -55,15 +58,13 @@ def exchange(state: Record, area: Area, allowance: float) -> int:
         old = kind.factor * (a.leg + b.leg)
         if not min(onward, back) - old < allowance:
             continue
-        if old == 0 and uniform(state) > state.dial[4]:
+        if old == 0 and uniform(state) > PLATEAU_SHARE:
             continue
         if trip_a != trip_b:
-            moved = _swap_stretches(state, area, seed, one, two, allowance)
-        else:
-            reverse = back - old < allowance and (onward - old >= allowance or uniform(state) < 0.5)
-            moved = _rearrange(state, area, one, two, reverse, allowance)
-        return seed if moved else NOWHERE
-    return NOWHERE
+            return _swap_stretches(state, area, seed, one, two, allowance)
+        reverse = back - old < allowance and (onward - old >= allowance or uniform(state) < 0.5)
+        return _rearrange(state, area, one, two, reverse, allowance)
+    return False
 
 
 @kernel
@@ -137,7 +138,7 @@ def _swap_stretches(
             j,
         )
         count += 2 * (state.items[partner].trip == trip_a.trip)
-    stride = 1 + last_a // int(state.dial[7])
+    stride = 1 + last_a // MOST_SCANNED
     for place in range(below(state, stride), last_a, stride):
         sides = below(state, 4**PARTNERS)
         for rank in range(1, min(state.near_count, PARTNERS + 1)):

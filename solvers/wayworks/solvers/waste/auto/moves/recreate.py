@@ -17,6 +17,8 @@ from wayworks.solvers.waste.auto.moves.state import (
     uniform,
 )
 
+NEIGHBOURS = 12  # A task is tried beside so many routed tasks,
+FAR_TRIPS = 6  # and on the drives to and from the yards of so many trips.
 BLINK = 0.01  # The share of places that are passed over, so that greed does not repeat itself.
 
 
@@ -88,13 +90,13 @@ def _list_places(state: Record, task: int) -> int:
         count += in_route & (state.seen[right] != state.tick)
         state.seen[index] = state.seen[right] = state.tick
         routed += in_route
-        if routed == state.neighbours:
+        if routed == NEIGHBOURS:
             break
 
     # A task is nearly free for a trip that passes it on the way to or from a yard.
     trip_count = state.trip_end - FIRST_TRIP
     trip = FIRST_TRIP + below(state, trip_count)
-    for _ in range(min(trip_count, state.far_trips)):
+    for _ in range(min(trip_count, FAR_TRIPS)):
         trip = trip + 1 if trip + 1 < state.trip_end else FIRST_TRIP
         visit = state.items[trip]
         if visit.trip != NOWHERE:
@@ -147,7 +149,7 @@ def _best_new_trip(
     task, trip_count = state.tasks[index], state.trip_end - FIRST_TRIP
     best, best_after, best_mode, best_dump = ceiling, NOWHERE, 0, 0
     start = below(state, trip_count)
-    for option in range(len(area.kinds) + min(trip_count, state.far_trips)):
+    for option in range(len(area.kinds) + min(trip_count, FAR_TRIPS)):
         if option < len(area.kinds):
             after, kind = option, area.kinds[option]
             depot = area.modes[kind.modes_at + state.first_depot + option]

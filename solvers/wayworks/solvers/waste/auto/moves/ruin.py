@@ -12,13 +12,16 @@ from wayworks.solvers.waste.auto.moves.state import (
     uniform,
 )
 
+MEAN_REMOVED = 7
+LONGEST_STRING = 10
+LONG_TRIP = 60  # In tasks.
 MOST_UNSERVED_TRIED = 4
 
 
 @kernel
 def ruin(state: Record, area: Area, seed: int) -> None:
     """Loosen some strings of tasks around the seed, and some unserved tasks that lie there."""
-    wanted = state.loose_count + 1 + below(state, int(2 * state.mean_removed))
+    wanted = state.loose_count + 1 + below(state, 2 * MEAN_REMOVED)
     unserved = 0
     state.tick += 1
     for rank in range(state.near_count):  # The seed is the first of its own neighbours.
@@ -30,10 +33,10 @@ def ruin(state: Record, area: Area, seed: int) -> None:
                 unserved += 1
             continue
         size = state.items[item.trip].size
-        if state.seen[item.trip] == state.tick and uniform(state) * state.dial[0] > size:
+        if state.seen[item.trip] == state.tick and uniform(state) * LONG_TRIP > size:
             continue  # The longer a trip, the likelier it is to lose a second string.
         state.seen[item.trip] = state.tick
-        length = 1 + below(state, min(size, int(state.longest_string)))
+        length = 1 + below(state, min(size, LONGEST_STRING))
         _take_string(state, area, index, length)
         if state.loose_count - unserved >= wanted:
             break
