@@ -17,7 +17,7 @@ HOT = Cooling(0.4, 0.02, leniency=0.1)  # For a tour that was just built.
 WARM = Cooling(0.15, 0.02)  # For a tour whose shape is worth keeping.
 FOUNDING_SHARE = 0.3  # Of the time.
 MOST_FOUNDERS = 24
-FOUNDER_MOVES_PER_TASK = 600
+FOUNDER_MOVES_PER_TASK = 600.0
 CHILD_MOVES_PER_SEED = 100
 SHRINKING = 0.7  # The population falls with this power of the time that is left.
 MUTATION_SHARE = 0.1
