@@ -86,7 +86,7 @@ def test_tasks_that_do_not_pay_for_their_truck_are_left():
 
 def test_a_fleet_that_is_too_small_leaves_out_the_cheapest_tasks():
     bins = [task("B", 100, id=f"bin {n}", skip_cost=1000 + n) for n in range(25)]
-    response = searched(instance(["AB"], bins, trucks=[truck(count=1, max_trips=2)]))
+    response = searched(instance(["AB"], bins, trucks=[truck(count=1, max_trips=2)]), 200_000)
     assert [left.task for left in response.waste.plans[0].unserved] == [
         f"bin {n}" for n in range(5)
     ]

@@ -17,6 +17,7 @@ MOVES_PER_CALL = 1000
 LEAST_CALLS = 30  # So that a short annealing still cools smoothly.
 FIRST_GUESS_MOVES_PER_S = 400_000
 LENIENT_SHARE = 0.7  # Of a cooling.
+QUENCH_SHARE = 0.08  # Heat drops to 0 at the end, for gains that are far below the scale.
 
 
 class Cooling(NamedTuple):
@@ -28,6 +29,7 @@ class Cooling(NamedTuple):
 
     def at(self, progress: float) -> tuple[float, float]:
         heat = self.start * (self.end / self.start) ** progress
+        heat *= min(1.0, (1 - progress) / QUENCH_SHARE)
         return heat, self.leniency * max(0.0, 1 - progress / LENIENT_SHARE)
 
 
