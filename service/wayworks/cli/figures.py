@@ -57,4 +57,5 @@ FIGURES = {
         Figure("credibility", "credibility", fraction, headline=True),
         Figure("figures.expected_failures", "extra dump runs a day", fraction, optional=True),
     ),
+    "pavement": (Figure("figures.mean_condition", "mean condition", fraction, headline=True),),
 }

@@ -77,9 +77,13 @@ class Rows:
         values = np.array(self.column(field), dtype=np.float64)
         wrong = ~((least <= values) & (values <= most)) & (True if where is None else where)
         for row in rows_where(wrong):
-            message = f"must be from {number(least)} to {number(most)}, not {number(values[row])}"
-            self.refuse(row, field, "OUT_OF_RANGE", message)
+            self.check_value(row, field, values[row], least, most)
         return np.where(wrong, np.nan, values)
+
+    def check_value(self, row: int, field: str, value: float, least: float, most: float) -> None:
+        if not least <= value <= most:
+            message = f"must be from {number(least)} to {number(most)}, not {number(value)}"
+            self.refuse(row, field, "OUT_OF_RANGE", message)
 
     def check_amounts(self, *fields: str) -> None:
         for field in fields:

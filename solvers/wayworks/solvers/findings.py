@@ -1,10 +1,13 @@
 """Findings, and the exception that carries those of a refused request."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Finding
+
+MOST_OF_A_KIND = 100  # Of the faults of a plan.
 
 
 class InvalidRequestError(ValueError):
@@ -39,6 +42,25 @@ def info(code: str, message: str, field: str = "", ids: Iterable[str] = ()) -> F
 
 def errors_in(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.severity == solve_pb2.SEVERITY_ERROR]
+
+
+def first_of_kind(rows: list[int]) -> list[int]:
+    """Return as many of the places of one kind of fault as `shortened` needs to see."""
+    return rows[: MOST_OF_A_KIND + 1]
+
+
+def shortened(faults: list[Finding]) -> list[Finding]:
+    """Keep the first faults of each code, and say so where there are more."""
+    seen: Counter[str] = Counter()
+    kept = []
+    for fault in faults:
+        seen[fault.code] += 1
+        if seen[fault.code] <= MOST_OF_A_KIND:
+            kept.append(fault)
+        elif seen[fault.code] == MOST_OF_A_KIND + 1:
+            message = f"only the first {MOST_OF_A_KIND} faults of this kind are listed"
+            kept.append(error(fault.code, message, fault.field))
+    return kept
 
 
 def quoted(text: str) -> str:

@@ -37,6 +37,8 @@ class Responder:
         self._problem, self._options, self._warnings = problem, options, warnings
         instance = getattr(request, problem.name)
         self.model = problem.prepare(instance)
+        # Before the search, so that they take their time from its limit and never delay a stop.
+        self._references = problem.references(self.model) if problem.references else []
         saved_plans = getattr(saved, problem.name).plans if saved else []
         self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
         self._baseline: Evaluation | None = None
@@ -59,6 +61,8 @@ class Responder:
         response = SolveResponse(stats=stats, findings=[*outcome.findings, *self._warnings])
         result = getattr(response, self._problem.name)
         result.SetInParent()
+        if self._references:
+            result.references.extend(self._references)
         if plans:
             selection = self._problem.select(self.model, plans, self._options.max_plans)
             self._known = list(selection.plans)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Records
+from wayworks.solvers.derived import Deriving
 from wayworks.v1.pavement_pb2 import BETTER_HIGHER, Budget, PavementInstance, Target
 
 SLACK = 1e-9  # Absolute for conditions and shares, and relative for money.
@@ -70,7 +71,7 @@ class Policy(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class PavementModel:
+class PavementModel(Deriving):
     instance: PavementInstance
     sign: float
     years: int
@@ -106,8 +107,12 @@ class PavementModel:
         return self.sign if figure == "mean_condition" else 1.0
 
 
+def sign_of(instance: PavementInstance) -> float:
+    return -1.0 if instance.better == BETTER_HIGHER else 1.0
+
+
 def read_model(instance: PavementInstance) -> PavementModel:
-    sign = -1.0 if instance.better == BETTER_HIGHER else 1.0
+    sign = sign_of(instance)
     family_index = {family.id: index for index, family in enumerate(instance.families)}
     tag_sets: dict[frozenset[str], int] = {}
     rules: Sequence[Any] = [*instance.treatments, *instance.budgets, *instance.targets]
@@ -121,7 +126,7 @@ def read_model(instance: PavementInstance) -> PavementModel:
             section.cost_factor or 1.0,
             _badness(section, "worst_allowed", sign, worst),
             family_index[section.family],
-            tag_sets.setdefault(named_tags.intersection(section.tags), len(tag_sets)),
+            tag_sets.setdefault(named_tags.intersection(section.tags[:]), len(tag_sets)),
         )
         for section in instance.sections
     ]
@@ -131,7 +136,7 @@ def read_model(instance: PavementInstance) -> PavementModel:
         sign=sign,
         years=instance.years,
         objectives=tuple(FIGURE_OF[objective] for objective in objectives),
-        policy=_read_policy(instance, sign, family_index),
+        policy=read_policy(instance),
         sections=np.array(sections, dtype=SECTION),
         section_index={section.id: index for index, section in enumerate(instance.sections)},
         treatment_index={each.id: index for index, each in enumerate(instance.treatments)},
@@ -142,7 +147,9 @@ def read_model(instance: PavementInstance) -> PavementModel:
     )
 
 
-def _read_policy(instance: PavementInstance, sign: float, family_index: dict[str, int]) -> Policy:
+def read_policy(instance: PavementInstance) -> Policy:
+    sign = sign_of(instance)
+    family_index = {family.id: index for index, family in enumerate(instance.families)}
     families, treatments = [], []
     points: list[tuple[float, float]] = []
     for family in instance.families:

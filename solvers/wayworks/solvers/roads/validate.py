@@ -1,5 +1,6 @@
 """The faults of a RoadNetwork message."""
 
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -46,16 +47,30 @@ def _check_positions(nodes: Rows, links: Rows) -> None:
         ),
         Position(),
     )
-    in_degrees = first.HasField("lon") or first.HasField("lat")
-    pair, is_right = (_DEGREES, _is_in_degrees) if in_degrees else (_METRES, _is_in_metres)
+    pair, is_right = _kind_of(first)
     for row, node in enumerate(nodes.messages):
         if node.HasField("position") and not is_right(node.position):
             _refuse_position(nodes, row, "position", node.position, pair)
-    for row, link in enumerate(links.messages):
-        points = link.geometry[:]  # A slice is quicker to go through than the field.
-        if points and not all(map(is_right, points)):
-            index = [*map(is_right, points)].index(False)
-            _refuse_position(links, row, f"geometry[{index}]", points[index], pair)
+    lines = ((row, "geometry", link.geometry) for row, link in enumerate(links.messages))
+    check_lines(links, lines, first)
+
+
+def check_lines(
+    rows: Rows, lines: Iterable[tuple[int, str, Sequence[Position]]], first: Position | None = None
+) -> None:
+    """Check lines, each with its row and field. All use the first point's pair of axes."""
+    for row, field, line in lines:
+        if points := line[:]:  # A slice is quicker to go through than the field.
+            first = points[0] if first is None else first
+            pair, is_right = _kind_of(first)
+            if not all(map(is_right, points)):
+                index = [*map(is_right, points)].index(False)
+                _refuse_position(rows, row, f"{field}[{index}]", points[index], pair)
+
+
+def _kind_of(position: Position) -> tuple[tuple[str, str], Callable[[Position], bool]]:
+    in_degrees = position.HasField("lon") or position.HasField("lat")
+    return (_DEGREES, _is_in_degrees) if in_degrees else (_METRES, _is_in_metres)
 
 
 def _is_in_degrees(position: Position) -> bool:

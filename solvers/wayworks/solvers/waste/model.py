@@ -1,13 +1,13 @@
 """A valid WasteInstance message as arrays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.derived import Deriving
 from wayworks.solvers.roads.graph import Graph, Turns, build_graph, successive_arcs, without_links
 from wayworks.solvers.roads.network import Network, read_network
 from wayworks.solvers.roads.paths import PathFinder
@@ -18,8 +18,6 @@ SLACK = 1e-6  # By so much a load may pass its capacity, and a route its shift.
 NO_LIMIT = 2**31 - 1
 DEFAULT_CREDIBILITY = 0.7
 DEFAULT_SAMPLES = 1000
-
-Derived = TypeVar("Derived")
 
 
 class Tasks(NamedTuple):
@@ -70,7 +68,7 @@ class Layer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class WasteModel:
+class WasteModel(Deriving):
     instance: WasteInstance
     network: Network
     graph: Graph  # Its yards are the depots and the dumps.
@@ -85,17 +83,6 @@ class WasteModel:
     @cached_property
     def task_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.task_ids)}
-
-    @cached_property
-    def _derived(self) -> dict[object, Any]:
-        return {}
-
-    def derived(self, build: Callable[..., Derived], *keys: object) -> Derived:
-        """Return `build(self, *keys)`, which is worked out once for each model."""
-        if (build, keys) not in self._derived:
-            self._derived[build, keys] = build(self, *keys)
-        result: Derived = self._derived[build, keys]
-        return result
 
     def planned_kg(self, level: float) -> Floats:
         """Return the weight that each task stays under with the given credibility."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from wayworks.solvers.checks import counted, number, rows_where
 from wayworks.solvers.contract import Evaluation
-from wayworks.solvers.findings import error, info, warning
+from wayworks.solvers.findings import error, info, shortened, warning
 from wayworks.solvers.waste.evaluate.completion import complete_route, has_paths, name_dumps
 from wayworks.solvers.waste.evaluate.driving import Drive, follow
 from wayworks.solvers.waste.evaluate.faults import (
@@ -13,7 +13,6 @@ from wayworks.solvers.waste.evaluate.faults import (
     path_faults,
     route_faults,
     served_the_wrong_way,
-    shortened,
 )
 from wayworks.solvers.waste.evaluate.figures import clear_outputs, write_figures
 from wayworks.solvers.waste.evaluate.itinerary import DUMP, TASK, Itinerary, read_itinerary

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Ints
 from wayworks.solvers.checks import counted, listing, number, rows_where
-from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.findings import error, first_of_kind, quoted
 from wayworks.solvers.waste.evaluate.driving import Drive
 from wayworks.solvers.waste.evaluate.itinerary import (
     DUMP,
@@ -24,7 +23,6 @@ from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WastePlan
 
 PLAN = "plan.waste"
-MOST_OF_A_KIND = 100
 
 
 class _Site(NamedTuple):
@@ -106,7 +104,7 @@ def path_faults(
     network, arc = model.network, itinerary.arc
 
     def sites(mask: Bools) -> Iterator[tuple[int, _Site]]:
-        for event in islice(rows_where(mask), MOST_OF_A_KIND + 1):
+        for event in first_of_kind(rows_where(mask)):
             yield event, _site_of(model, plan, itinerary, event)
 
     def fault(code: str, site: _Site, message: str, *ids: str) -> Finding:
@@ -162,20 +160,6 @@ def coverage_faults(model: WasteModel, plan: WastePlan, served: Ints) -> Iterato
         if names := [model.task_ids[task] for task in rows_where(mask)]:
             subject = "1 task is" if len(names) == 1 else f"{len(names)} tasks are"
             yield error(code, f"{subject} {fault}: {listing(names)}", f"{PLAN}.{field}", names)
-
-
-def shortened(faults: list[Finding]) -> list[Finding]:
-    """Keep the first faults of each code, and say so where there are more."""
-    seen: Counter[str] = Counter()
-    kept = []
-    for fault in faults:
-        seen[fault.code] += 1
-        if seen[fault.code] <= MOST_OF_A_KIND:
-            kept.append(fault)
-        elif seen[fault.code] == MOST_OF_A_KIND + 1:
-            message = f"only the first {MOST_OF_A_KIND} faults of this kind are listed"
-            kept.append(error(fault.code, message, fault.field))
-    return kept
 
 
 def _words_for(plan: WastePlan, route: int, trip: int = NONE) -> str:

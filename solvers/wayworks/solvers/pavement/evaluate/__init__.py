@@ -1,0 +1,89 @@
+"""The evaluator: it scores any plan, and lists the rules that the plan breaks.
+
+It is plain numpy, and shares no arithmetic with the searches.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from operator import attrgetter
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Bools
+from wayworks.solvers.checks import rows_where
+from wayworks.solvers.contract import Evaluation
+from wayworks.solvers.findings import error, first_of_kind, quoted, shortened
+from wayworks.solvers.pavement.evaluate.figures import summarise
+from wayworks.solvers.pavement.evaluate.limits import limit_faults
+from wayworks.solvers.pavement.evaluate.lives import Indices, simulate
+from wayworks.solvers.pavement.evaluate.works import WORKS, WorkRules
+from wayworks.solvers.pavement.model import PavementModel
+from wayworks.solvers.pavement.schedules import Schedules, no_works
+from wayworks.v1.pavement_pb2 import PavementPlan, Work
+from wayworks.v1.solve_pb2 import Finding
+
+
+def evaluate(model: PavementModel, given: PavementPlan) -> Evaluation:
+    plan = PavementPlan()
+    plan.works.extend(given.works)
+    listed = plan.works[:]  # A slice is quicker to go through than the field.
+    schedules, place, faults = _read_works(model, listed)
+    lives = simulate(model, schedules)
+    works = lives.works
+
+    outputs = np.zeros((3, len(listed)))  # They stay 0 for a work that is not scored.
+    outputs[:, place] = works.price, model.sign * works.before + 0.0, model.sign * works.after + 0.0
+    for work, cost, before, after in zip(listed, *outputs.tolist(), strict=True):
+        work.cost = cost
+        work.condition_before = before
+        work.condition_after = after
+    figures, years = summarise(model, lives)
+    plan.figures.CopyFrom(figures)
+    plan.years.extend(years)
+
+    faults += WorkRules(model, schedules, works, place).faults()
+    faults += limit_faults(model, lives)
+    return Evaluation(plan, feasible=not faults, findings=shortened(faults))
+
+
+def _read_works(
+    model: PavementModel, works: Sequence[Work]
+) -> tuple[Schedules, Indices, list[Finding]]:
+    """Return the works that can be scored, their places in the order of Works, and the others."""
+
+    def indices(field: str, known: dict[str, int]) -> Indices:
+        return np.fromiter(map(known.get, map(attrgetter(field), works), repeat(NONE)), np.intp)
+
+    section = indices("section", model.section_index)
+    treatment = indices("treatment", model.treatment_index)
+    year = np.fromiter(map(attrgetter("year"), works), np.intp) - model.instance.first_year
+    in_horizon = (year >= 0) & (year < model.years)
+    sound = np.flatnonzero((section != NONE) & (treatment != NONE) & in_horizon)
+    _, first = np.unique(year[sound] * len(model.sections) + section[sound], return_index=True)
+    place = sound[first]
+    schedules = no_works(model)
+    schedules[section[place], year[place]] = treatment[place]
+
+    repeated = np.zeros(len(works), dtype=np.bool_)
+    repeated[sound], repeated[place] = True, False
+    faults = _unscored(model, works, section == NONE, treatment == NONE, ~in_horizon, repeated)
+    return schedules, place, list(faults)
+
+
+def _unscored(model: PavementModel, works: Sequence[Work], *wrong: Bools) -> Iterator[Finding]:
+    first = model.instance.first_year
+    kinds = [
+        ("UNKNOWN_SECTION", ".section", "there is no such section"),
+        ("UNKNOWN_TREATMENT", ".treatment", "there is no such treatment"),
+        ("OUTSIDE_HORIZON", ".year", f"the plan runs from {first} to {first + model.years - 1}"),
+        ("DUPLICATE_WORK", "", "the section already has a work in that year"),
+    ]
+    for (code, field, reason), mask in zip(kinds, wrong, strict=True):
+        for row in first_of_kind(rows_where(mask)):
+            work = works[row]
+            message = (
+                f"{quoted(work.treatment)} on section {quoted(work.section)} in {work.year} is not"
+                f" scored, because {reason}"
+            )
+            ids = filter(None, [work.section, work.treatment])
+            yield error(code, message, f"{WORKS}[{row}]{field}", ids)
