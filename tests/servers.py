@@ -36,6 +36,7 @@ class Command:
 
     def __init__(self, subcommand, folder, environment=None, **settings):
         defaults = {"database": f"sqlite:///{folder}/jobs.db", "precompile": False}
+        defaults["preload"] = "waste"  # Most tests need no more, and so start sooner.
         variables = {
             name: value
             for name, value in os.environ.items()

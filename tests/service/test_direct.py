@@ -24,7 +24,7 @@ from tests.service.calling import (
 )
 from tests.waste_instances import bare_plan
 from wayworks import solvers
-from wayworks.solvers.problems import problem_named
+from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 from wayworks.v1 import solve_pb2
 from wayworks.v1 import solver_pb2 as pb
 
@@ -162,11 +162,13 @@ def test_bytes_that_are_no_message_are_an_invalid_argument(server, method):
     assert faulty_fields(refusal(call, b"\xff\xff\xff")) == ["request"]
 
 
-def test_server_info_lists_the_algorithms_and_their_parameters(server):
-    (waste,) = server.stub.GetServerInfo(pb.GetServerInfoRequest()).problems
-    algorithms = problem_named("waste").algorithms
-    assert [each.name for each in waste.algorithms] == list(algorithms)
-    for algorithm in waste.algorithms:
+@pytest.mark.parametrize("name", PROBLEM_NAMES)
+def test_server_info_lists_the_algorithms_and_their_parameters(server, name):
+    problems = server.stub.GetServerInfo(pb.GetServerInfoRequest()).problems
+    (listed,) = (problem for problem in problems if problem.name == name)
+    algorithms = problem_named(name).algorithms
+    assert [each.name for each in listed.algorithms] == list(algorithms)
+    for algorithm in listed.algorithms:
         defaults = {each.name: each.default_value for each in algorithm.parameters}
         assert defaults == algorithms[algorithm.name].parameters().model_dump()
         assert all(p.minimum <= p.default_value <= p.maximum for p in algorithm.parameters)

@@ -29,6 +29,7 @@ def test_a_flag_comes_before_its_variable(monkeypatch):
         ("WAYWORKS_MAX_MESSAGE_SIZE", "4GiB"),
         ("WAYWORKS_MAX_SIZES", "tasks=5"),
         ("WAYWORKS_MAX_SIZES", '{"waste.task": 5}'),
+        ("WAYWORKS_PRELOAD", "waste,snow"),
         ("WAYWORKS_TOKEN", "my secret"),
         ("WAYWORKS_TLS_CERT", "no-such-file.pem"),
         ("WAYWORKS_TLS_KEY", __file__),

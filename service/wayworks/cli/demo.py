@@ -43,7 +43,7 @@ def demo(
     raise_on_interrupt()
     token = secrets.token_urlsafe()
     say("Starting a server ...")
-    with _server(token) as address, Client(address, token=token) as client:
+    with _server(problem, token) as address, Client(address, token=token) as client:
         request = example_request(problem, "town")
         if time_limit is not None:
             request.options.time_limit.FromTimedelta(time_limit)
@@ -60,11 +60,11 @@ def demo(
         if not summary.plans_of(response):
             raise typer.Exit(NO_PLAN)
         write_bytes(out, client.export_plan(request, response).files[0].content)
-    show(f"Open the map and the routes in a browser: {out.resolve().as_uri()}")
+    show(f"Open the plan and its map in a browser: {out.resolve().as_uri()}")
 
 
 @contextmanager
-def _server(token: str) -> Iterator[str]:
+def _server(problem: str, token: str) -> Iterator[str]:
     """Run a private server that leaves nothing behind, and yield its address."""
     # The user's settings are for their own server: its database, its certificates and so on.
     environment = {
@@ -75,7 +75,7 @@ def _server(token: str) -> Iterator[str]:
     with TemporaryDirectory(prefix="wayworks-demo-") as folder:
         settings = {"token": token, "database": f"sqlite:///{folder}/jobs.db", "log_format": "json"}
         settings |= {"port": "0", "workers": "1", "solve_slots": "1", "check_slots": "1"}
-        settings |= {"precompile": "false"}
+        settings |= {"preload": problem, "precompile": "false"}
         environment |= {f"WAYWORKS_{name.upper()}": value for name, value in settings.items()}
         log_file = Path(folder, "server.log")
         with log_file.open("wb") as log:

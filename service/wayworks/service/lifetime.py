@@ -10,6 +10,8 @@ from wayworks.service.metrics import serve_metrics
 from wayworks.service.processes.nursery import Nursery
 from wayworks.service.settings import Settings
 
+Chore = Coroutine[None, None, None]
+
 
 class Lifetime:
     def __init__(self, settings: Settings) -> None:
@@ -20,7 +22,7 @@ class Lifetime:
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._signalled.set))
 
-    async def until_signalled(self, getting_ready: Coroutine[None, None, None]) -> None:
+    async def until_signalled(self, getting_ready: Chore, *meanwhile: Chore) -> None:
         """Get ready, and return at SIGTERM or Ctrl-C, however early that comes."""
 
         async def start() -> None:
@@ -30,9 +32,10 @@ class Lifetime:
                 self.nursery.precompile()
 
         async with asyncio.TaskGroup() as group:
-            starting = group.create_task(start())
+            tasks = [group.create_task(chore) for chore in (start(), *meanwhile)]
             await self._signalled.wait()
-            starting.cancel()
+            for task in tasks:
+                task.cancel()
         log.info("draining")
 
 

@@ -50,15 +50,20 @@ async def serve(settings: Settings) -> None:
         async def get_ready() -> None:
             for part in parts:
                 await part.until_ready()
-            for name in HEALTH_NAMES:
+            for name in ("", SERVICE_NAME, *settings.preload):
                 await status.set(name, health_pb2.HealthCheckResponse.SERVING)
+
+        async def report_when_compiled(name: str) -> None:
+            await life.nursery.compiled[name].wait()
+            await status.set(name, health_pb2.HealthCheckResponse.SERVING)
 
         for name in HEALTH_NAMES:
             await status.set(name, health_pb2.HealthCheckResponse.NOT_SERVING)
         await server.start()
         log.info("listening", host=settings.host, port=port, version=wayworks_version())
         warn_if_exposed(settings)
-        await life.until_signalled(get_ready())
+        later = [name for name in PROBLEM_NAMES if name not in settings.preload]
+        await life.until_signalled(get_ready(), *map(report_when_compiled, later))
 
         await status.enter_graceful_shutdown()
         await asyncio.gather(reception.drain(settings.drain_time), *(p.drain() for p in parts))

@@ -1,6 +1,7 @@
 """What an operator can set. Each setting is also a WAYWORKS_ variable."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -14,7 +15,7 @@ from pydantic import (
     field_validator,
     model_validator,
 )
-from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from wayworks.service.errors import StartError
 from wayworks.solvers.options import (
@@ -23,6 +24,7 @@ from wayworks.solvers.options import (
     MOST_THREADS,
     usable_cores,
 )
+from wayworks.solvers.problems import PROBLEM_NAMES
 
 PREFIX = "WAYWORKS_"
 UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -33,6 +35,10 @@ DEFAULT_MAX_SIZES = {
     "waste.tasks": 200_000,
     "waste.dumps": 1_000,
     "waste.vehicle_types": 1_000,
+    "pavement.sections": 1_000_000,
+    "pavement.treatments": 250,
+    "pavement.budgets": 2_000,
+    "pavement.targets": 2_000,
 }
 
 
@@ -71,6 +77,7 @@ class Settings(BaseSettings):
     threads: Count = Field(default_factory=lambda: min(usable_cores(), MOST_DEFAULT_THREADS))
     slot_wait: Seconds = 5.0
     drain_time: Seconds = 8.0
+    preload: Annotated[tuple[str, ...], NoDecode] = PROBLEM_NAMES
     precompile: bool = True
 
     database: SecretStr | None = None
@@ -92,6 +99,14 @@ class Settings(BaseSettings):
         if unknown := sizes.keys() - DEFAULT_MAX_SIZES.keys():
             raise ValueError(f"{min(unknown)!r} is not one of {', '.join(DEFAULT_MAX_SIZES)}")
         return DEFAULT_MAX_SIZES | sizes
+
+    @field_validator("preload", mode="before")
+    @classmethod
+    def _names_problems(cls, given: str | Iterable[str]) -> tuple[str, ...]:
+        names = set(given.replace(",", " ").split() if isinstance(given, str) else given)
+        if not names or not names.issubset(PROBLEM_NAMES):
+            raise ValueError(f"must be one or more of {', '.join(PROBLEM_NAMES)}, with commas")
+        return tuple(name for name in PROBLEM_NAMES if name in names)
 
     @field_validator("token")
     @classmethod

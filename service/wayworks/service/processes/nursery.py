@@ -20,18 +20,22 @@ RETRY_S = 3.0  # The least time between two starts, in case no process can live.
 
 class Nursery:
     def __init__(self, settings: Settings) -> None:
-        self.compiling = False
+        self.compiled = {name: asyncio.Event() for name in PROBLEM_NAMES}  # Its default algorithm.
         self._settings = settings
-        self._first_warm_up = asyncio.Lock()
-        self._cache_is_warm = False
+        self._first_warm_up = {name: asyncio.Lock() for name in settings.preload}
+        self._compiling: set[object] = set()
         self._keepers: list[asyncio.Task[None]] = []
+
+    @property
+    def compiling(self) -> bool:
+        return bool(self._compiling)
 
     def keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[None]]) -> None:
         """Hand a warm process to `use`, and a new one each time that it raises CallError."""
         self._keepers.append(asyncio.create_task(self._keep(kind, use)))
 
     def precompile(self) -> None:
-        """Fill the cache with the other algorithms, using only time that nobody else wants."""
+        """Fill the cache with all that is not preloaded, using only time that nobody else wants."""
         self._keepers.append(asyncio.create_task(self._precompile()))
 
     async def close(self) -> None:
@@ -60,39 +64,53 @@ class Nursery:
             await asyncio.shield(process.death)
 
     async def _warm(self, process: SolverProcess) -> None:
-        """Let one process compile, while the others wait to load what it has made."""
-        async with self._first_warm_up:
-            if not self._cache_is_warm:
-                process.on_news = self._note_compiling
-                await process.run(_warm_defaults)
-                self._cache_is_warm, self.compiling = True, False
-        await process.run(_warm_defaults)
+        """Let one process compile each problem, while the others wait to load what it has made."""
+        waiting = list(self._settings.preload)
+        while waiting:
+            name = min(waiting, key=lambda each: self._first_warm_up[each].locked())
+            waiting.remove(name)
+            async with self._first_warm_up[name]:
+                if not self.compiled[name].is_set():
+                    process.on_news = self._note_compiling
+                    await process.run(_warm_default, name)
+                    self._compiling.discard(name)
+                    self.compiled[name].set()
+            await process.run(_warm_default, name)
 
-    def _note_compiling(self, _: object) -> None:
-        if not self.compiling and not self._cache_is_warm:
-            self.compiling = True
-            log.info("compiling the solvers, which is needed once and may take a minute")
+    def _note_compiling(self, name: object) -> None:
+        if name not in self._compiling and not self.compiled[str(name)].is_set():
+            self._compiling.add(name)
+            log.info("compiling a solver, which is needed once and may take a minute", problem=name)
 
     async def _precompile(self) -> None:
+        async def compile_in(process: SolverProcess) -> None:
+            await process.run(_give_way)
+            for name in PROBLEM_NAMES:
+                await process.run(_warm_default, name)
+                self.compiled[name].set()
+            await process.run(_warm_others)
+
         with suppress(CallError, OSError):  # A search then compiles what it needs.
-            await self._with_process(lambda process: process.run(_warm_others))
+            await self._with_process(compile_in)
             log.info("every algorithm is compiled")
 
 
 def _load(_: Parent, settings: Settings) -> None:
     configure_logs(settings)
-    for name in PROBLEM_NAMES:
+    for name in settings.preload:
         problem_named(name)
 
 
-def _warm_defaults(parent: Parent) -> None:
-    for name in PROBLEM_NAMES:
-        driver.warm_up(problem_named(name), "auto", lambda: parent.tell("compiling"))
+def _warm_default(parent: Parent, name: str) -> None:
+    driver.warm_up(problem_named(name), "auto", lambda: parent.tell(name))
+
+
+def _give_way(_: Parent) -> None:
+    if hasattr(os, "nice"):
+        os.nice(19)
 
 
 def _warm_others(_: Parent) -> None:
-    if hasattr(os, "nice"):
-        os.nice(19)
     for problem in map(problem_named, PROBLEM_NAMES):
         for algorithm in problem.algorithms:
             driver.warm_up(problem, algorithm)
