@@ -3,7 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.callers import quick
+from tests.callers import quick, quick_programme
 from wayworks.files.messages import write_message
 
 
@@ -12,5 +12,6 @@ def test_the_manuals_code_runs(server, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     assert blocks
     write_message(tmp_path / "town.json", quick())
+    write_message(tmp_path / "roads.json", quick_programme())
     code = "\n".join(blocks).replace("127.0.0.1:50051", server.address)
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

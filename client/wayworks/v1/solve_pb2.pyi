@@ -227,6 +227,7 @@ class SolveStats(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    OBJECTIVES_FIELD_NUMBER: _builtins.int
     stop_reason: Global___StopReason.ValueType
     """Why it ended."""
     elapsed_s: _builtins.float
@@ -241,6 +242,10 @@ class SolveStats(_message.Message):
     def options(self) -> Global___SolveOptions:
         """The options as used, with the defaults filled in."""
 
+    @_builtins.property
+    def objectives(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The names of the figures that the search optimises, such as "cost". Two make a front."""
+
     def __init__(
         self,
         *,
@@ -250,10 +255,11 @@ class SolveStats(_message.Message):
         options: Global___SolveOptions | None = ...,
         bound: _builtins.float | None = ...,
         version: _builtins.str = ...,
+        objectives: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "elapsed_s", b"elapsed_s", "iterations", b"iterations", "options", b"options", "stop_reason", b"stop_reason", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "elapsed_s", b"elapsed_s", "iterations", b"iterations", "objectives", b"objectives", "options", b"options", "stop_reason", b"stop_reason", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -332,6 +338,7 @@ class Progress(_message.Message):
     FIGURES_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     PLAN_COUNT_FIELD_NUMBER: _builtins.int
+    OBJECTIVES_FIELD_NUMBER: _builtins.int
     elapsed_s: _builtins.float
     """Seconds of wall time so far, without compiling."""
     phase: _builtins.str
@@ -344,6 +351,10 @@ class Progress(_message.Message):
     def figures(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Figures of the best plan so far, such as "cost". Empty until there is a plan."""
 
+    @_builtins.property
+    def objectives(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The names of the figures that the search optimises. Empty until it has started."""
+
     def __init__(
         self,
         *,
@@ -352,10 +363,11 @@ class Progress(_message.Message):
         figures: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         bound: _builtins.float | None = ...,
         plan_count: _builtins.int = ...,
+        objectives: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "elapsed_s", b"elapsed_s", "figures", b"figures", "phase", b"phase", "plan_count", b"plan_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "bound", b"bound", "elapsed_s", b"elapsed_s", "figures", b"figures", "objectives", b"objectives", "phase", b"phase", "plan_count", b"plan_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015

@@ -14,7 +14,10 @@ from wayworks.cli.terminal import say_findings
 def evaluate(
     request_file: RequestFile,
     plan_file: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A plan, a result, or a table of your routes.")
+        Path,
+        typer.Argument(
+            metavar="PLAN", help="A plan, a result, or a table of your routes or works."
+        ),
     ],
     *,
     index: Annotated[

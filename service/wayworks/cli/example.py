@@ -10,7 +10,10 @@ from wayworks.cli.flags import OutFile, check_problem
 
 def example(
     problem: Annotated[
-        str, typer.Argument(metavar="PROBLEM", callback=check_problem, help="Such as waste.")
+        str,
+        typer.Argument(
+            metavar="PROBLEM", callback=check_problem, help="Such as waste or pavement."
+        ),
     ],
     size: Annotated[
         Literal["small", "town"],

@@ -36,7 +36,7 @@ def export(
         ),
     ] = None,
 ) -> None:
-    """Turn a plan into a page, route sheets or map files."""
+    """Turn a plan into a page, tables or map files."""
     from wayworks.cli.inputs import read_request
     from wayworks.files.export import export_plan, format_of
     from wayworks.files.messages import read_one_of

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 
 
 def amount(value: float) -> str:
@@ -14,6 +15,15 @@ def count(value: float) -> str:
 
 def fraction(value: float) -> str:
     return f"{value:.2f}"
+
+
+def digits(value: float) -> str:
+    """Write five digits, for a figure that is on a scale of the user's."""
+    return count(value) if abs(value) >= 10_000 else f"{value:,.5g}"
+
+
+def share(value: float) -> str:
+    return f"{value:.1%}"
 
 
 def kilometres(metres: float) -> str:
@@ -34,12 +44,15 @@ class Figure:
     path: str  # From the plan message. Its last part is the figure's name in Progress.
     label: str
     format: Callable[[float], str]
-    headline: bool = False  # It is also shown as progress, and for each plan of several.
+    headline: bool = False  # Like an objective, it is shown as progress and for each of several.
     optional: bool = False  # It is left out of a summary when it is zero.
 
     @property
     def name(self) -> str:
         return self.path.rpartition(".")[2]
+
+    def of(self, plan: object) -> float:
+        return float(attrgetter(self.path)(plan))
 
 
 FIGURES = {
@@ -57,5 +70,14 @@ FIGURES = {
         Figure("credibility", "credibility", fraction, headline=True),
         Figure("figures.expected_failures", "extra dump runs a day", fraction, optional=True),
     ),
-    "pavement": (Figure("figures.mean_condition", "mean condition", fraction, headline=True),),
+    "pavement": (
+        Figure("figures.mean_condition", "mean condition", digits),
+        Figure("figures.final_condition", "final condition", digits),
+        Figure("figures.final_poor_share", "final poor share", share, optional=True),
+        Figure("figures.final_deviation", "final deviation", digits, optional=True),
+        Figure("figures.cost", "cost", count),
+        Figure("figures.level_budget", "level budget", count),
+        Figure("figures.energy_mj", "energy (MJ)", count, optional=True),
+        Figure("figures.co2_kg", "CO2 (kg)", count, optional=True),
+    ),
 }

@@ -96,7 +96,7 @@ def list_(
     else:
         rows = [["NAME", "STATE", "CREATED", "BEST", "LABELS"]]
         for job in jobs:
-            best = of_progress(job.progress.figures)
+            best = of_progress(job.progress)
             rows.append([job.name, _state(job), _local(job.create_time), best, _labels(job)])
         show(table(rows))
     if has_more:

@@ -1,4 +1,4 @@
-"""A search's progress on standard error: lines of falling cost, and on a terminal a live bar."""
+"""A search's progress on standard error: lines of better figures, and on a terminal a live bar."""
 
 import math
 import sys
@@ -38,7 +38,7 @@ class ProgressView:
             self._bar.stop()
 
     def __call__(self, progress: Progress) -> None:
-        phase, figures = one_line(progress.phase), summary.of_progress(progress.figures)
+        phase, figures = one_line(progress.phase), summary.of_progress(progress)
         now_s = progress.elapsed_s
         if self._bar:
             text = f"{now_s:.1f} s  {phase or 'waiting'}  {figures}"

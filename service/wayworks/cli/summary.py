@@ -1,7 +1,7 @@
 """A result in a few lines, for a person."""
 
-from collections.abc import Mapping, Sequence
-from operator import attrgetter
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from wayworks.cli.figures import FIGURES, Figure
@@ -36,13 +36,19 @@ def of_response(response: SolveResponse) -> str:
     if plans := plans_of(response):
         problem = str(response.WhichOneof("problem"))
         result, figures = getattr(response, problem), FIGURES[problem]
+        plan, references = plans[result.recommended], getattr(result, "references", ())
         if len(plans) > 1:
-            parts += [_front(plans, result.recommended, figures), "The recommended plan:"]
+            parts += [_front(plans, result.recommended, _headlines(figures, stats.objectives))]
+            parts.append("The recommended plan:")
         baseline = result.baseline if result.baseline.HasField("figures") else None
-        parts.append(_plan(plans[result.recommended], figures, baseline))
-        if stats.HasField("bound") and response.status != solve_pb2.SOLVE_STATUS_OPTIMAL:
-            parts.append(f"No plan can be better than {stats.bound:,.1f}.")
-    return "\n".join(parts)
+        parts.append(_plan(plan, figures, baseline, references))
+        aims = [figure for figure in figures if figure.name in stats.objectives]
+        if len(aims) == 1:
+            parts.append(_against(references, plan, aims[0]))
+            if stats.HasField("bound") and response.status != solve_pb2.SOLVE_STATUS_OPTIMAL:
+                limit, gap = aims[0].format(stats.bound), _gap(aims[0].of(plan), stats.bound)
+                parts.append(f"No plan can be better than {limit}{gap}.")
+    return "\n".join(filter(None, parts))
 
 
 def of_evaluation(evaluation: EvaluateResponse) -> str:
@@ -50,33 +56,65 @@ def of_evaluation(evaluation: EvaluateResponse) -> str:
     problem = evaluation.plan.WhichOneof("problem")
     if problem is None or not (plan := getattr(evaluation.plan, problem)).HasField("figures"):
         return f"{verdict} It cannot be scored."
-    return f"{verdict}\n{_plan(plan, FIGURES[problem], None)}"
+    return f"{verdict}\n{_plan(plan, FIGURES[problem])}"
 
 
-def of_progress(values: Mapping[str, float]) -> str:
-    """Word the headline figures. Progress does not name its problem, so any problem's will do."""
-    headlines = {f.name: f for figures in FIGURES.values() for f in figures if f.headline}
-    shown = [figure for name, figure in headlines.items() if name in values]
-    return ", ".join(f"{figure.label} {figure.format(values[figure.name])}" for figure in shown)
+def of_progress(progress: solve_pb2.Progress) -> str:
+    """Word the headline figures. Progress does not name its problem, so take the likeliest."""
+    values, aims = progress.figures, progress.objectives
+    figures = max(FIGURES.values(), key=lambda own: sum(each.name in values for each in own))
+    shown = [figure for figure in _headlines(figures, aims) if figure.name in values]
+    text = ", ".join(f"{figure.label} {figure.format(values[figure.name])}" for figure in shown)
+    if len(aims) > 1 and progress.plan_count > 1:
+        return f"{progress.plan_count} plans" + (f"; {text}" if text else "")
+    if progress.HasField("bound") and len(aims) == 1 and aims[0] in values:
+        return text + _gap(values[aims[0]], progress.bound)
+    return text
 
 
-def _plan(plan: Any, figures: Sequence[Figure], baseline: Any) -> str:
-    rows = [] if baseline is None else [["", "plan", "initial", "change"]]
+def _headlines(figures: Sequence[Figure], objectives: Sequence[str]) -> list[Figure]:
+    aims = [figure for name in objectives for figure in figures if figure.name == name]
+    return list(dict.fromkeys([*aims, *(figure for figure in figures if figure.headline)]))
+
+
+def _gap(value: float, bound: float) -> str:
+    """A bound of 0 has no gap to speak of, and one beyond 100% tells nothing."""
+    gap = abs(value - bound) / abs(bound) if bound else math.inf
+    return f", gap {round(100 * gap, 6):.2g}%" if gap < 0.995 else ""
+
+
+def _plan(
+    plan: Any, figures: Sequence[Figure], baseline: Any = None, references: Sequence[Any] = ()
+) -> str:
+    initial = [] if baseline is None else [baseline]
+    titles = ["initial", "change"] * len(initial) + [each.name for each in references]
+    rows = [["", "plan", *titles]] if titles else []
     for figure in figures:
-        values = [attrgetter(figure.path)(each) for each in (plan, baseline) if each is not None]
+        values = [figure.of(each) for each in (plan, *initial, *references)]
+        cells = [figure.format(value) for value in values]
+        if initial:
+            cells.insert(2, _change(*values[:2]))
         if any(values) or not figure.optional:
-            rows.append([figure.label, *map(figure.format, values), _change(*values)])
+            rows.append([figure.label, *cells])
     return table(rows, left=1, indent="  ")
 
 
-def _change(new: float, old: float = 0.0) -> str:
-    return f"{new / old - 1:+.1%}" if old and new != old else ""
+def _change(new: float, old: float) -> str:
+    return f"{(new - old) / abs(old):+.1%}" if old and new != old else ""
+
+
+def _against(references: Sequence[Any], plan: Any, aim: Figure) -> str:
+    changes = [
+        f"{_change(aim.of(plan), aim.of(each)) or 'the same'} against {each.name}"
+        for each in references
+        if aim.of(each)
+    ]
+    return f"Its {aim.label} is {', '.join(changes)}." if changes else ""
 
 
 def _front(plans: Sequence[Any], recommended: int, figures: Sequence[Figure]) -> str:
-    headlines = [figure for figure in figures if figure.headline]
-    rows = [["plan", *(figure.label for figure in headlines), ""]]
+    rows = [["plan", *(figure.label for figure in figures), ""]]
     for index, plan in enumerate(plans):
-        values = [figure.format(attrgetter(figure.path)(plan)) for figure in headlines]
+        values = [figure.format(figure.of(plan)) for figure in figures]
         rows.append([str(index), *values, "recommended" if index == recommended else ""])
     return table(rows, left=0, indent="  ")

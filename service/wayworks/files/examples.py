@@ -5,7 +5,7 @@ from typing import Literal
 
 from wayworks.v1.solver_pb2 import SolveRequest
 
-PROBLEMS = ("waste",)
+PROBLEMS = tuple(field.name for field in SolveRequest.DESCRIPTOR.oneofs_by_name["problem"].fields)
 
 
 def example_request(problem: str, size: Literal["small", "town"] = "small") -> SolveRequest:

@@ -62,6 +62,7 @@ def last_progress(response: SolveResponse) -> Progress:
     progress = Progress(
         phase="done", elapsed_s=response.stats.elapsed_s, plan_count=len(result.plans)
     )
+    progress.objectives.extend(response.stats.objectives)
     if response.stats.HasField("bound"):
         progress.bound = response.stats.bound
     if result.plans:

@@ -93,5 +93,7 @@ class Problem:
     prepare: Callable[[Any], Any]  # Turns a valid instance into the model.
     evaluate: Callable[[Any, Any], Evaluation]  # Takes the model and any plan.
     select: Callable[[Any, Sequence[Any], int], Selection]  # From feasible plans, at most so many.
+    # Takes the model, and names the figures that the searches optimise.
+    objectives: Callable[[Any], Sequence[str]] = lambda _: ("cost",)
     # Takes the model, and returns the `references` of every result. Each warm_up must cover it.
     references: Callable[[Any], Sequence[Any]] | None = None

@@ -144,6 +144,7 @@ class _Reporter:
                 figures=step.figures,
                 bound=step.bound,
                 plan_count=step.plan_count,
+                objectives=responder.objectives,
             )
         )
         if self.control.on_snapshot is None or monotonic() < self.next_snapshot:

@@ -37,6 +37,7 @@ class Responder:
         self._problem, self._options, self._warnings = problem, options, warnings
         instance = getattr(request, problem.name)
         self.model = problem.prepare(instance)
+        self.objectives = problem.objectives(self.model)
         # Before the search, so that they take their time from its limit and never delay a stop.
         self._references = problem.references(self.model) if problem.references else []
         saved_plans = getattr(saved, problem.name).plans if saved else []
@@ -57,6 +58,7 @@ class Responder:
             options=self._options,
             bound=step.bound,
             version=wayworks_version(),
+            objectives=self.objectives,
         )
         response = SolveResponse(stats=stats, findings=[*outcome.findings, *self._warnings])
         result = getattr(response, self._problem.name)

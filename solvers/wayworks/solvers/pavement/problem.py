@@ -19,5 +19,6 @@ PROBLEM = Problem(
     prepare=read_model,
     evaluate=evaluate,
     select=select,
+    objectives=lambda model: model.objectives,
     references=references,
 )

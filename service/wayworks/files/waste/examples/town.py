@@ -4,9 +4,9 @@ import math
 import random
 from collections.abc import Iterator
 
+from wayworks.files import town_map
 from wayworks.files.report import Report
 from wayworks.files.streets.model import Size, Street, StreetMap, street_map_of
-from wayworks.files.waste.examples import town_map
 from wayworks.files.waste.importing.assembly import assemble
 from wayworks.files.waste.importing.fleet import Truck
 from wayworks.files.waste.importing.loads import FORWARD, REVERSE, Demand, Load

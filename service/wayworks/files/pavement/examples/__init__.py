@@ -1,0 +1,1 @@
+"""Invented requests, for a first try and for tests."""
