@@ -9,6 +9,7 @@ from tests.waste_instances import bare_plan
 from wayworks.files.examples import example_request
 from wayworks.files.export import export_plan
 from wayworks.solvers import evaluate
+from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solver_pb2 import ExportPlanRequest, Plan, SolveRequest, SolveResponse
 
 FORMATS = ["html", "xlsx", "csv", "geojson", "gpx"]
@@ -46,14 +47,45 @@ def tricky_village():
     return request, plan
 
 
+def programme(*works):
+    return PavementPlan(
+        works=[dict(zip(("section", "year", "treatment"), w, strict=True)) for w in works]
+    )
+
+
+def block():
+    """The small pavement example, in which all loses 4 points a year, and a legal plan."""
+    works = [("high-west", 2027, "seal"), ("high-east", 2027, "resurface")]
+    return example_request("pavement"), programme(*works, ("church", 2028, "resurface"))
+
+
+def tricky_block():
+    """The block with names that a spreadsheet or a browser might act on."""
+    request, plan = block()
+    instance, (formula, sum_, at, script, image, _, comment, _) = request.pavement, TRICKY_NAMES
+    for section, name in zip(
+        instance.sections, [script, image, formula, comment, PERSIAN], strict=True
+    ):
+        section.name = name
+    instance.sections[0].id = plan.works[0].section = sum_
+    instance.sections[3].id = plan.works[2].section = "-007"
+    instance.treatments[0].id = plan.works[0].treatment = image
+    instance.sections[1].tags.append(script)
+    instance.budgets.add(id=at, tags=[script], max_amount=1e6)
+    instance.targets.add(id=image, tags=[script], mean_condition=50)
+    return request, plan
+
+
 def scored(request, plan):
-    return evaluate(request, Plan(waste=plan))
+    return evaluate(request, Plan(**{request.WhichOneof("problem"): plan}))
 
 
 def result_of(request, *plans, recommended=0):
     """A response as a solve gives it, with these plans."""
-    result = {"plans": [scored(request, p).plan.waste for p in plans], "recommended": recommended}
-    return SolveResponse(status="SOLVE_STATUS_FEASIBLE", waste=result)
+    problem = request.WhichOneof("problem")
+    result = {"plans": [getattr(scored(request, plan).plan, problem) for plan in plans]}
+    result["recommended"] = recommended
+    return SolveResponse(status="SOLVE_STATUS_FEASIBLE", **{problem: result})
 
 
 def export(request, plan=None, format="html", **fields):

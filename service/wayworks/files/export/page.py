@@ -18,6 +18,10 @@ from wayworks.v1.solver_pb2 import File
 
 MOST_SHOWN_FINDINGS = 200
 
+_FORMATTERS = (
+    *(wording.number, wording.large, wording.percent),
+    *(wording.duration, wording.distance, wording.area, wording.weight),
+)
 _LIBRARIES = {
     "leaflet.css": ("xstatic.pkg.leaflet", "data/leaflet.css"),
     "leaflet.js": ("xstatic.pkg.leaflet", "data/leaflet.js"),
@@ -37,7 +41,7 @@ def page_file(subject: Subject, template: str, **context: Any) -> File:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for formatter in (wording.number, wording.duration, wording.distance, wording.weight):
+    for formatter in _FORMATTERS:
         environment.filters[formatter.__name__] = formatter
     environment.filters.update(counted=wording.count, json=script_json, severity=severity_of)
     text = environment.get_template(template).render(

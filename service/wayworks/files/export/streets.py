@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from wayworks.files.export.subject import refusal
+from wayworks.solvers import InvalidRequestError
 from wayworks.solvers.roads.network import Network
 from wayworks.v1.roads_pb2 import Link, Position, RoadNetwork
 
@@ -27,7 +28,7 @@ class Streets:
         self.tail: list[int] = network.tail.tolist()
         self.head: list[int] = network.head.tolist()
         self.names = [link.name.strip() for link in message.links]
-        self.points = [_point_of(node.position) for node in message.nodes]
+        self.points = [point_of(node.position) for node in message.nodes]
         self.shapes = [self._shape_of(link) for link in message.links]  # Empty where unknown.
         for link, shape in enumerate(self.shapes):
             for node, end in ((self.tail[2 * link], 0), (self.head[2 * link], -1)):
@@ -83,22 +84,26 @@ class Streets:
     def require_degrees(self, format_name: str, field: str) -> None:
         """Refuse a format that knows only longitude and latitude, if we have none."""
         if not self.in_degrees:
-            held = "x and y" if self.has_positions else "no positions"
-            message = (
-                f"{format_name} needs lon and lat, but this network has {held};"
-                " export HTML, XLSX or CSV instead"
-            )
-            raise refusal("NO_COORDINATES", message, field)
+            raise lack_of_degrees(format_name, self.has_positions, field)
 
     def _shape_of(self, link: Link) -> list[Point]:
         index = self.network.node_index
-        points: Sequence[Point | None] = [_point_of(position) for position in link.geometry]
+        points: Sequence[Point | None] = [point_of(position) for position in link.geometry]
         if len(points) < 2:
             points = self.points[index[link.from_node]], *points, self.points[index[link.to_node]]
         return [point for point in points if point] if all(points) else []
 
 
-def _point_of(position: Position) -> Point | None:
+def lack_of_degrees(format_name: str, has_positions: bool, field: str) -> InvalidRequestError:
+    held = "x and y" if has_positions else "no positions"
+    message = (
+        f"{format_name} needs lon and lat, but this network has {held};"
+        " export HTML, XLSX or CSV instead"
+    )
+    return refusal("NO_COORDINATES", message, field)
+
+
+def point_of(position: Position) -> Point | None:
     if position.HasField("lon"):
         return position.lon, position.lat
     return (position.x, position.y) if position.HasField("x") else None

@@ -30,6 +30,7 @@ class Subject:
     chosen: Evaluation | None  # plans[index], scored anew and with its gaps filled.
     baseline: Evaluation | None  # Today's plan, scored anew, if there is one to compare with.
     status: "solve_pb2.SolveStatus.ValueType"  # UNSPECIFIED for an evaluation.
+    bound: float | None  # On the objective of any plan, if the search has proved one.
     findings: Sequence[Finding]  # The gravest first.
 
     def required_plan(self) -> Any:
@@ -70,6 +71,7 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         elif instance.HasField("initial_plan"):
             today = problem.evaluate(model, instance.initial_plan)
             baseline = None if today.plan == chosen.plan else today
+    stats = request.response.stats
     return Subject(
         problem=problem.name,
         instance=instance,
@@ -80,6 +82,7 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         chosen=chosen,
         baseline=baseline,
         status=request.response.status,
+        bound=stats.bound if stats.HasField("bound") and math.isfinite(stats.bound) else None,
         findings=_in_order(findings),
     )
 

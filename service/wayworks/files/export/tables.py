@@ -13,13 +13,15 @@ from wayworks.v1.solver_pb2 import File
 
 Cell = str | float | None
 Emphasis = Literal["shaded", "strong"]
+# A clock's cells are seconds, and a share's are from 0 to 1. An index is on a scale of the user's.
+Kind = Literal["text", "number", "whole", "clock", "year", "share", "index"]
 
 
 class Column(NamedTuple):
     key: str  # Its heading in CSV, for programs.
     title: str  # Its heading in a workbook, for people.
     width: float  # In characters.
-    kind: Literal["text", "number", "whole", "clock"] = "text"  # A clock's cells are seconds.
+    kind: Kind = "text"
 
 
 @dataclass(frozen=True)
@@ -66,4 +68,5 @@ def _csv_cell(cell: Cell, column: Column) -> str:
         return ""
     if isinstance(cell, str):
         return csv_text(cell)
-    return clock(cell) if column.kind == "clock" else f"{round(cell, 3):.15g}"
+    decimals = 6 if column.kind in ("share", "index") else 3
+    return clock(cell) if column.kind == "clock" else f"{round(cell, decimals):.15g}"

@@ -6,6 +6,18 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}".rstrip("0").rstrip(".")
 
 
+def large(value: float) -> str:
+    """Write an amount as it is said aloud, such as 16.3 million."""
+    for unit, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= 0.9995 * unit:
+            return f"{value / unit:,.{2 if abs(value) < 9.995 * unit else 1}f} {name}"
+    return number(value)
+
+
+def percent(share: float) -> str:
+    return "under 0.1%" if 0 < share < 0.0005 else f"{share:.1%}".replace(".0%", "%")
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
@@ -30,6 +42,10 @@ def duration(seconds: float) -> str:
 
 def distance(metres: float) -> str:
     return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def area(m2: float) -> str:
+    return f"{large(m2)} m²"
 
 
 def weight(kg: float) -> str:

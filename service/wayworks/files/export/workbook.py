@@ -9,11 +9,14 @@ from typing import Any
 import xlsxwriter
 
 from wayworks.files.export.escaping import plain, sheet_names
+from wayworks.files.export.subject import refusal
 from wayworks.files.export.tables import Cell, Column, Table
+from wayworks.solvers.findings import quoted
 from wayworks.v1.solver_pb2 import File
 
 MIME_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 LONGEST_CELL = 32_767  # Excel's limit.
+MOST_ROWS = 1_048_576  # Excel's limit. XlsxWriter would drop the rest in silence.
 SECONDS_A_DAY = 86_400
 A4 = 9
 LINE_POINTS = 15
@@ -26,6 +29,9 @@ _KINDS: dict[str, dict[str, Any]] = {
     "number": {"num_format": "#,##0.00", "align": "right"},
     "whole": {"num_format": "#,##0", "align": "right"},
     "clock": {"num_format": "[h]:mm", "align": "right"},
+    "year": {"num_format": "0", "align": "right"},
+    "share": {"num_format": "0.0%", "align": "right"},
+    "index": {"num_format": "0.00", "align": "right"},
 }
 _EMPHASES: dict[str | None, dict[str, Any]] = {
     None: {},
@@ -37,6 +43,13 @@ _EMPHASES: dict[str | None, dict[str, Any]] = {
 
 def workbook_file(name: str, tables: Sequence[Table], credit: str = "") -> File:
     """Return a workbook with a sheet for each table, and `credit` at the foot of each page."""
+    for table in tables:
+        if _heading_row(table) + len(table.rows) >= MOST_ROWS:
+            message = (
+                f"the sheet {quoted(table.title)} would have {len(table.rows):,} rows,"
+                " which is more than a workbook holds; export CSV instead"
+            )
+            raise refusal("TOO_MANY_ROWS", message, "format")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         styles = {
@@ -50,10 +63,13 @@ def workbook_file(name: str, tables: Sequence[Table], credit: str = "") -> File:
             sheet = book.add_worksheet(sheet_name)
             sheet.write_string(0, 0, _text(table.title), title_style)
             _write_notes(sheet, table, note_style)
-            heading_row = len(table.notes) + 2
-            _write_table(sheet, heading_row, table, styles)
-            _set_up_pages(sheet, heading_row, credit)
+            _write_table(sheet, _heading_row(table), table, styles)
+            _set_up_pages(sheet, _heading_row(table), credit)
     return File(name=name, mime_type=MIME_TYPE, content=content.getvalue())
+
+
+def _heading_row(table: Table) -> int:
+    return len(table.notes) + 2
 
 
 def _write_notes(sheet: Any, table: Table, style: Any) -> None:

@@ -2,63 +2,15 @@
 
 import re
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.exports import TRICKY_NAMES, export, sweep_of, tricky_village, village
-from tests.needs import need
+from tests.exports import TRICKY_NAMES, sweep_of, tricky_village, village
+from tests.pages import pixels
 from tests.waste_instances import bare_plan, instance
 from wayworks.files.examples import example_request
 from wayworks.solvers import solve
 
 STREETS, LEFT_OUT, HERE, MARKED = "#c6ccd3", "#e0182d", "#ffd23f", "#ffb000"
-COUNT_PIXELS = """async (colour) => {
-  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-  const probe = document.createElement("canvas").getContext("2d");
-  probe.fillStyle = colour;
-  probe.fillRect(0, 0, 1, 1);
-  const wanted = probe.getImageData(0, 0, 1, 1).data;
-  const canvas = document.querySelector("#map canvas");
-  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-  copy.drawImage(canvas, 0, 0);
-  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-  let count = 0;
-  for (let i = 0; i < data.length; i += 4) {
-    count += data[i + 3] > 100 && [0, 1, 2].every((c) => Math.abs(data[i + c] - wanted[c]) < 6);
-  }
-  return count;
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = need("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens an export offline. The test fails if the page logs or fetches anything."""
-    context = browser.new_context(offline=True, viewport={"width": 1200, "height": 900})
-    page, complaints, path = context.new_page(), [], tmp_path / "plan.html"
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", lambda error: complaints.append(str(error)))
-    page.on("request", lambda sent: sent.url == path.as_uri() or complaints.append(sent.url))
-
-    def show(*arguments, **fields):
-        path.write_bytes(export(*arguments, **fields)["plan.html"])
-        page.goto(path.as_uri())
-        return page
-
-    show.complaints = complaints
-    yield show
-    context.close()
-    assert complaints == []
-
-
-def pixels(page, colour):
-    return page.evaluate(COUNT_PIXELS, colour)
 
 
 def truck_colours(page):

@@ -1,0 +1,208 @@
+"""What a council asks of a programme, answered in plain words and without flattery."""
+
+import math
+from typing import Literal, NamedTuple
+
+from wayworks.files.export.subject import Subject
+from wayworks.files.export.wording import area, count, large, percent
+from wayworks.files.pavement.export.comparison import (
+    CONDITION_FIGURES,
+    Measure,
+    Programme,
+    measures_of,
+    spend_of,
+)
+from wayworks.files.pavement.export.inventory import span_of
+from wayworks.files.pavement.export.limits import target_uses
+from wayworks.files.pavement.export.report import Report
+from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
+
+LISTED_TARGETS = 3
+
+_MONEY_FIGURES = ("cost", "level_budget")
+
+
+class Answer(NamedTuple):
+    question: str
+    headline: str
+    detail: str
+    tone: Literal["", "good", "warning"] = ""
+
+
+class Answers:
+    def __init__(self, subject: Subject, report: Report, programmes: dict[str, Programme]) -> None:
+        self._subject, self._report, self._programmes = subject, report, programmes
+        self._inventory, self._model, self._plan = report.inventory, report.model, report.plan
+        self._measures = measures_of(report.inventory)
+        self._last_year = span_of(report.inventory.years[-1:])
+
+    def all(self) -> list[Answer]:
+        programmes = self._programmes
+        worst_first = programmes.get("worst_first_same_money") or programmes["worst_first"]
+        today = programmes.get("baseline")
+        answers = [
+            self._budget_needed(),
+            self._what_it_buys(),
+            self._against(worst_first, "How much better is it than fixing the worst roads first?"),
+            today and self._against(today, "How does it compare with today's programme?"),
+            self._left_out(),
+            self._other_choices() if len(self._subject.plans) > 1 else self._gap(),
+        ]
+        return [answer for answer in answers if answer]
+
+    def _budget_needed(self) -> Answer | None:
+        aim, *others = self._model.objectives
+        if others or aim not in _MONEY_FIGURES or self._programmes["plan"].breaks:
+            return None
+        targets = [
+            f"{use.asks} on {use.covers} in {use.window}" for use in target_uses(self._report)
+        ]
+        if len(targets) > LISTED_TARGETS:
+            targets[LISTED_TARGETS:] = [count(len(targets) - LISTED_TARGETS, "more target")]
+        detail = f"That gives {'; and '.join(targets)}." if targets else "That keeps every rule."
+        instance, first = self._model.instance, span_of(self._inventory.years[:1])
+        if aim == "level_budget":
+            amount = f"{large(self._plan.figures.level_budget)} a year"
+            amount += f", in the prices of {first}" * bool(instance.inflation_rate)
+        else:
+            amount = f"{large(self._plan.figures.cost)} in all"
+            amount += f", discounted to {first}" * bool(instance.discount_rate)
+        return Answer("What budget is needed?", f"{amount}.", detail)
+
+    def _what_it_buys(self) -> Answer:
+        inventory, report, figures = self._inventory, self._report, self._plan.figures
+        start = inventory.mean(inventory.starts)
+        was, now = inventory.written(start), inventory.written(figures.final_condition)
+        improves = self._model.sign * (figures.final_condition - start) < 0
+        if was == now:
+            headline = f"The condition is held at {now} to {self._last_year}."
+        else:
+            verb = "improves" if improves else "declines"
+            headline = f"The condition {verb} from {was} to {now} by {self._last_year}."
+        detail = (
+            f"Spending {large(spend_of(self._plan))} in {count(self._model.years, 'year')} pays for"
+            f" {count(len(report.works), 'work')} on {int(report.treated.sum()):,} of"
+            f" {count(len(inventory.areas), 'section')},"
+            f" which are {percent(inventory.mean(report.treated))} of the area."
+        )
+        if inventory.has_threshold:
+            poor = percent(inventory.mean(inventory.is_poor(inventory.starts)))
+            detail += (
+                f" Poor roads go from {poor} of the area to {percent(figures.final_poor_share)}."
+            )
+        nothing = self._programmes["do_nothing"]
+        has_works = any(year.treated_m2 for year in nothing.plan.years)
+        without = "With only the committed works" if has_works else "With no work"
+        detail += f" {without}, {self._ending(nothing)}."
+        has_budget = any(each.HasField("max_amount") for each in self._model.instance.budgets)
+        question = f"What does this {'budget' if has_budget else 'programme'} buy?"
+        return Answer(question, headline, detail, "" if improves or was == now else "warning")
+
+    def _ending(self, programme: Programme) -> str:
+        figures = programme.plan.figures
+        text = f"the condition would end at {self._inventory.written(figures.final_condition)}"
+        if self._inventory.has_threshold:
+            text += f", with {percent(figures.final_poor_share)} of the area poor"
+        return text
+
+    def _against(self, rival: Programme, question: str) -> Answer:
+        """Compare on condition. Where that hides more poor roads or more spending, say so."""
+        aims = [aim for aim in self._model.objectives if aim in CONDITION_FIGURES]
+        measure = self._measures[aims[0] if aims else "mean_condition"]
+        ours, theirs = measure.of(self._plan), measure.of(rival.plan)
+        gain = self._model.sense(measure.figure) * (theirs - ours)
+        name, own = _in_a_sentence(measure), measure.written(ours)
+        if is_same := own == measure.written(theirs):
+            headline = f"Its {name} is the same: {own}."
+        else:
+            verdict = f"{measure.written(abs(gain))} {'better' if gain > 0 else 'worse'}"
+            headline = f"Its {name} is {verdict}: {own} against {measure.written(theirs)}."
+        who = "Today's programme" if rival.name == "baseline" else "Worst first"
+        who += ", held to the same yearly money," * (rival.name == "worst_first_same_money")
+        spend, their_spend = spend_of(self._plan), spend_of(rival.plan)
+        detail = f"{who} would spend {_beside(their_spend, spend)}, and {self._ending(rival)}."
+        if rival.breaks:
+            detail += f" It would break {rival.breaks}."
+        poor, their_poor = (each.figures.final_poor_share for each in (self._plan, rival.plan))
+        if leaves_more_poor := poor > their_poor and percent(poor) != percent(their_poor):
+            detail += f" This programme leaves more of the area poor: {percent(poor)}."
+        if breaks_rules := bool(self._programmes["plan"].breaks):
+            detail += " This programme breaks rules, so it may look better than it is."
+        if is_same or (gain > 0 and (leaves_more_poor or breaks_rules)):
+            return Answer(question, headline, detail)
+        return Answer(question, headline, detail, "good" if gain > 0 else "warning")
+
+    def _left_out(self) -> Answer | None:
+        inventory, abandoned = self._inventory, self._report.abandoned
+        question = "Are any poor roads left out?"
+        poor, left = int(inventory.is_poor(inventory.starts).sum()), int(abandoned.sum())
+        if not poor:
+            return None
+        if not left:
+            detail = (
+                f"At the start there {'is' if poor == 1 else 'are'} {count(poor, 'poor section')}."
+            )
+            return Answer(question, "No: each one gets work.", detail, "good")
+        headline = f"Yes: no work reaches {left:,} of {count(poor, 'poor section')}."
+        detail = (
+            f"That is {area(float(inventory.areas @ abandoned))}, or"
+            f" {percent(inventory.mean(abandoned))} of the network, which a mean hides. To have"
+            " poor roads repaired, set a worst allowed condition or a target for the poor share."
+        )
+        return Answer(question, headline, detail, "warning")
+
+    def _gap(self) -> Answer | None:
+        subject, measure = self._subject, self._measures[self._model.objectives[0]]
+        question, value = "Could any programme do better?", measure.of(self._plan)
+        rivals = "No programme that keeps the rules and budgets"
+        if not subject.status or len(self._model.objectives) > 1:
+            return None
+        if subject.status == SOLVE_STATUS_OPTIMAL:
+            detail = f"{rivals} beats its {_in_a_sentence(measure)} of {measure.written(value)}."
+            return Answer(question, "No. It is proven to be the best.", detail, "good")
+        if subject.bound is None:
+            return Answer(question, "Perhaps.", "This search proved no limit on what is possible.")
+        gap = abs(value - subject.bound)
+        amount = _percent_up(gap / abs(subject.bound)) if subject.bound else measure.written(gap)
+        limit, own = _told_apart(subject.bound, value)
+        detail = (
+            f"{rivals} can beat {limit} in {_in_a_sentence(measure)}: that is proven."
+            f" This one reaches {own}."
+        )
+        is_close = gap <= 0.01 * abs(subject.bound)
+        return Answer(question, f"By {amount} at most.", detail, "good" if is_close else "")
+
+    def _other_choices(self) -> Answer:
+        plans, aims = self._subject.plans, [self._measures[aim] for aim in self._model.objectives]
+        ends = (
+            " with ".join(f"{_in_a_sentence(aim)} {aim.written(aim.of(plan))}" for aim in aims)
+            for plan in (plans[0], plans[-1])
+        )
+        detail = "They run from {}, to {}. The chart below shows them all.".format(*ends)
+        return Answer("What else could be chosen?", f"This is one of {len(plans)} plans.", detail)
+
+
+def _in_a_sentence(measure: Measure) -> str:
+    title = measure.title
+    return title if title[:2].isupper() else title[0].lower() + title[1:]
+
+
+def _beside(amount: float, ours: float) -> str:
+    if large(amount) == large(ours):
+        return "as much"
+    return f"{large(amount)} instead of {large(ours)}"
+
+
+def _percent_up(share: float) -> str:
+    """Write a share with two digits, and never as less than it is."""
+    if not share:
+        return "0%"
+    decimals = max(1 - math.floor(math.log10(100 * share)), 0)
+    return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
+
+
+def _told_apart(first: float, second: float) -> tuple[str, str]:
+    """Write two numbers with enough decimals to show how they differ."""
+    difference = abs(first - second) or 1.0
+    decimals = min(max(1 - math.floor(math.log10(difference)), 0), 9)
+    return f"{first:,.{decimals}f}", f"{second:,.{decimals}f}"

@@ -1,0 +1,16 @@
+// Printing. What a script draws must be drawn again for the width of the paper.
+
+const redraws = [];
+const onPaper = () => document.body.classList.contains("on-paper");
+
+for (const type of ["beforeprint", "afterprint"]) {
+  addEventListener(type, () => {
+    document.body.classList.toggle("on-paper", type === "beforeprint");
+    for (const redraw of redraws) redraw();
+  });
+}
+
+const condition = (value) =>
+  value.toLocaleString("en", { minimumFractionDigits: data.decimals, maximumFractionDigits: data.decimals });
+const change = (work) => `${condition(data.works.before[work])} → ${condition(data.works.after[work])}`;
+const titleOf = (section) => data.sections.names[section] || data.sections.ids[section];

@@ -1,0 +1,32 @@
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.exports import export
+from tests.needs import need
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = need("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens an export offline. The test fails if the page logs or fetches anything."""
+    context = browser.new_context(offline=True, viewport={"width": 1200, "height": 900})
+    page, complaints, path = context.new_page(), [], tmp_path / "plan.html"
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda sent: sent.url == path.as_uri() or complaints.append(sent.url))
+
+    def show(*arguments, **fields):
+        path.write_bytes(export(*arguments, **fields)["plan.html"])
+        page.goto(path.as_uri())
+        return page
+
+    show.complaints = complaints
+    yield show
+    context.close()
+    assert complaints == []
