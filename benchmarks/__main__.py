@@ -25,7 +25,7 @@ def main(
         Path, Argument(exists=True, help="A folder of cases, or a file of results to print again.")
     ],
     case: Annotated[list[str] | None, Option(help="A name, or a pattern such as 'egl-*'.")] = None,
-    min_size: Annotated[int, Option(help="Leave out smaller cases; waste counts tasks.")] = 0,
+    min_size: Annotated[int, Option(help="Leave out cases of fewer tasks or sections.")] = 0,
     max_size: Annotated[int | None, Option(help="Leave out larger cases.")] = None,
     seeds: Annotated[int, Option(min=1, help="Run seeds 1 to this.")] = 3,
     algorithm: Annotated[str, Option(help="Our algorithm.")] = "auto",
@@ -34,7 +34,8 @@ def main(
     parameter: Annotated[list[str] | None, Option(help="NAME=VALUE for our algorithm.")] = None,
     jobs: Annotated[int, Option(min=1, help="Our runs at a time.")] = 1,
     peer: Annotated[
-        list[str] | None, Option(help="For waste: pyvrp, pyvrp-gentle or pyvrp-defaults.")
+        list[str] | None,
+        Option(help="Such as pyvrp or highs. A wrong name lists the problem's peers."),
     ] = None,
     peer_factor: Annotated[float, Option(min=0, help="A peer's CPU time over ours.")] = 1,
     peer_jobs: Annotated[int, Option(min=1, help="Peer runs at a time, on a thread each.")] = 2,

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
+from benchmarks.fronts import hypervolume
 from benchmarks.suites import suite_of
 from wayworks.files.errors import FileError
 from wayworks.files.messages import read_message
@@ -22,10 +24,19 @@ class Case:
     problem: str
     size: int
     size_class: str
-    figure: str  # The objective's name among a plan's figures.
+    figure: str  # The objective's name among a plan's figures, or "hypervolume".
     maximise: bool
     best: float | None
     listed_peers: dict[str, float]  # Values that other solvers are known to reach.
+    front: list[list[float]] = field(default_factory=list)  # The best known, with two objectives.
+    front_figures: list[str] = field(default_factory=list)
+    front_maximised: list[bool] = field(default_factory=list)
+
+    def value_of(self, plans: Sequence[Any], recommended: int) -> float:
+        if not self.front:
+            return float(getattr(plans[recommended].figures, self.figure))
+        points = [[getattr(plan.figures, name) for name in self.front_figures] for plan in plans]
+        return hypervolume(points, self.front, self.front_maximised)
 
 
 def read_cases(folder: Path, patterns: Sequence[str]) -> Iterator[Case]:
@@ -43,8 +54,9 @@ def read_cases(folder: Path, patterns: Sequence[str]) -> Iterator[Case]:
         path = _request_file(folder, name)
         request = read_message(path, SolveRequest)
         problem = request.WhichOneof("problem")
-        if problem is None or "figure" not in entry:
-            raise FileError(f"{path}: a case needs a problem, and a `figure` in {EXPECTED}")
+        if problem is None or not ("figure" in entry or {"figures", "front"} <= entry.keys()):
+            needs = "a `figure`, or two `figures` and a `front`"
+            raise FileError(f"{path}: a case needs a problem, and in {EXPECTED} {needs}")
         suite, instance = suite_of(problem), getattr(request, problem)
         yield Case(
             name=name,
@@ -52,11 +64,26 @@ def read_cases(folder: Path, patterns: Sequence[str]) -> Iterator[Case]:
             problem=problem,
             size=suite.size(instance),
             size_class=suite.size_class(instance),
-            figure=entry["figure"],
-            maximise=entry.get("maximise", False),
-            best=entry.get("best"),
-            listed_peers={peer: run["value"] for peer, run in entry.get("peers", {}).items()},
+            listed_peers={
+                peer: run["value"] for peer, run in entry.get("peers", {}).items() if "value" in run
+            },
+            **_goal(entry),
         )
+
+
+def _goal(entry: dict[str, Any]) -> dict[str, Any]:
+    if "figure" in entry:
+        maximise = entry.get("maximise", False)
+        return {"figure": entry["figure"], "maximise": maximise, "best": entry.get("best")}
+    front, maximised = entry["front"], entry.get("maximise", [False, False])
+    return {
+        "figure": "hypervolume",
+        "maximise": True,
+        "best": hypervolume(front, front, maximised),
+        "front": front,
+        "front_figures": entry["figures"],
+        "front_maximised": maximised,
+    }
 
 
 def _request_file(folder: Path, name: str) -> Path:

@@ -28,8 +28,9 @@ def report(results: Sequence[Result]) -> str:
         for run in results
         for fault in run.faults[:LISTED_FAULTS]
     ]
+    kinds = _grouped(results, _kind)
     parts = [
-        table([_case_row(runs) for runs in ours]),
+        *(table([_case_row(r) for r in ours if _kind(r[0]) == _kind(kind[0])]) for kind in kinds),
         table([_class_row(runs) for runs in classes]),
         table(duels),
         "\n".join(faults),
@@ -37,10 +38,15 @@ def report(results: Sequence[Result]) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
+def _kind(run: Result) -> tuple[str, bool]:
+    """Each problem has columns of its own, and so have fronts."""
+    return run.case.problem, bool(run.case.front)
+
+
 def result_line(run: Result) -> str:
     return (
-        f"{run.case.name}, {run.solver}, seed {run.seed}: {_number(run.value, '.2f')}"
-        f" (gap {_number(_gap([run], run.case.best), '+.2%')}) in {run.cpu_s:.1f} CPU s"
+        f"{run.case.name}, {run.solver}, seed {run.seed}: {_value(run.value, '.2f')}"
+        f" (gap {_share(_gap([run], run.case.best), run)}) in {run.cpu_s:.1f} CPU s"
         + (f", {len(run.faults)} faults" if run.faults else "")
     )
 
@@ -59,17 +65,22 @@ def table(rows: Sequence[dict[str, str]]) -> str:
 def _case_row(runs: list[Result]) -> dict[str, str]:
     case = runs[0].case
     gaps = [_gap([run], case.best) for run in runs]
+    mean = _of_all(fmean, (run.value for run in runs))
+    to_bound = _of_all(max, (_gap([run], run.bound) for run in runs))
     listed = (
-        f"{peer} {_number(_gap(runs, value), '+.2%')}" for peer, value in case.listed_peers.items()
+        f"{peer} {_share(_gap(runs, value), runs[0])}" for peer, value in case.listed_peers.items()
     )
     return {
         "Case": case.name,
         "Size": str(case.size),
         "Solver": runs[0].solver,
         "Seeds": str(len(runs)),
-        "Mean": _number(_of_all(fmean, (run.value for run in runs)), ".1f"),
-        "Gap": _number(_gap(runs, case.best), "+.2%"),
-        "Worst gap": _number(_of_all(max, gaps), "+.2%"),
+        "Status": ", ".join(sorted({run.status or "-" for run in runs})),
+        **({"Plans": str(min(run.plan_count for run in runs))} if case.front else {}),
+        "Hypervolume" if case.front else "Mean": _value(mean, ".1f"),
+        "Gap": _share(_gap(runs, case.best), runs[0]),
+        "Worst gap": _share(_of_all(max, gaps), runs[0]),
+        **({} if case.front else {"Worst gap to bound": _share(to_bound, runs[0])}),
         suite_of(case.problem).second_figure.capitalize(): _number(
             _of_all(max, (run.second for run in runs)), "g"
         ),
@@ -89,8 +100,8 @@ def _class_row(runs: list[Result]) -> dict[str, str]:
         "Class": runs[0].case.size_class,
         "Solver": runs[0].solver,
         "Cases": str(len(cases)),
-        "Mean gap": _number(_of_all(fmean, gaps), "+.2%"),
-        "Worst case": _number(_of_all(max, gaps), "+.2%"),
+        "Mean gap": _share(_of_all(fmean, gaps), runs[0]),
+        "Worst case": _share(_of_all(max, gaps), runs[0]),
         "Over limit s": _number(_of_all(max, map(_overshoot_s, runs)), "+.2f"),
         "Runs without a plan": str(sum(run.value is None for run in runs)),
     }
@@ -108,8 +119,8 @@ def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
         "Peer": peer[0].solver,
         "Its CPU s": f"{cpu_s:.1f}",
         "Its plans": f"{len(values)} of {len(peer)}",
-        "Its mean": _number(value, ".1f"),
-        "Ours against it": _number(_gap(ours, value), "+.2%"),
+        "Its mean": _value(value, ".1f"),
+        "Ours against it": _share(_gap(ours, value), ours[0]),
         "Reached at CPU s": _number(reach_s, ".1f"),
         "Share of its time": _number(reach_s and reach_s / cpu_s, ".0%"),
     }
@@ -118,6 +129,8 @@ def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
 def _gap(runs: list[Result], reference: float | None) -> float | None:
     """Return the share by which the runs' mean is worse than a reference."""
     mean = _of_all(fmean, (run.value for run in runs))
+    if mean is not None and mean == reference:
+        return 0.0
     if mean is None or not reference:
         return None
     gap = (mean - reference) / abs(reference)
@@ -139,6 +152,15 @@ def _of_all(
 
 def _number(value: float | None, style: str) -> str:
     return "-" if value is None else format(value, style)
+
+
+def _value(value: float | None, style: str) -> str:
+    """Small values, such as a roughness, differ in their later digits."""
+    return _number(value, style if abs(value or 0) >= 100 else ".7g")
+
+
+def _share(gap: float | None, run: Result) -> str:
+    return _number(gap, suite_of(run.case.problem).gap_format)
 
 
 def _grouped(runs: Iterable[Result], key: Callable[[Result], Hashable]) -> list[list[Result]]:

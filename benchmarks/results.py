@@ -22,6 +22,9 @@ class Result:
     peak_mb: float | None = None
     trace: list[tuple[float, float]] = field(default_factory=list)  # CPU seconds and the value.
     faults: list[str] = field(default_factory=list)
+    status: str | None = None
+    bound: float | None = None  # The solver's own.
+    plan_count: int = 0
 
     def cpu_s_to_reach(self, value: float) -> float | None:
         sign = -1 if self.case.maximise else 1

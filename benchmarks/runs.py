@@ -19,7 +19,7 @@ from wayworks.solvers import driver
 from wayworks.solvers.findings import errors_in
 from wayworks.solvers.options import seconds
 from wayworks.solvers.problems import problem_named
-from wayworks.v1.solve_pb2 import Progress, SolveOptions
+from wayworks.v1.solve_pb2 import Progress, SolveOptions, SolveStatus
 from wayworks.v1.solver_pb2 import Plan, SolveRequest
 
 
@@ -73,9 +73,11 @@ def run_ours(case: Case, settings: Settings, seed: int, referee: Path | None) ->
     result.limit_s = seconds(response.stats.options.time_limit) or None
     result.peak_mb = peak_memory_mb()
     found = getattr(response, case.problem)
+    result.status = status_name(response.status)
+    result.bound = response.stats.bound if response.stats.HasField("bound") else None
     if found.plans:
         result.first_plan_s = result.first_plan_s or result.wall_s
-        _score(result, found.plans[found.recommended])
+        _score(result, found.plans, found.recommended)
         result.faults = _referee_faults(referee, getattr(request, case.problem), found.plans)
     else:
         result.faults = [fault.message for fault in errors_in(response.findings)]
@@ -83,7 +85,7 @@ def run_ours(case: Case, settings: Settings, seed: int, referee: Path | None) ->
 
 
 def run_peer(case: Case, peer: str, seed: int, cpu_s: float, referee: Path | None) -> Result:
-    """Give a peer `cpu_s` for its search alone. Building its distance matrices is free."""
+    """Give a peer `cpu_s` for its search alone. Building its matrices is free."""
     request = read_message(Path(case.path), SolveRequest)
     instance = getattr(request, case.problem)
     plan = suite_of(case.problem).peers[peer](instance, seed, cpu_s)
@@ -93,9 +95,13 @@ def run_peer(case: Case, peer: str, seed: int, cpu_s: float, referee: Path | Non
         scored = getattr(evaluation.plan, case.problem)
         result.faults = [fault.message for fault in errors_in(evaluation.findings)]
         if evaluation.feasible:
-            _score(result, scored)
+            _score(result, [scored], 0)
             result.faults = _referee_faults(referee, instance, [scored])
     return result
+
+
+def status_name(status: "SolveStatus.ValueType") -> str:
+    return SolveStatus.Name(status).removeprefix("SOLVE_STATUS_")
 
 
 def peak_memory_mb() -> float:
@@ -106,9 +112,9 @@ def peak_memory_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def _score(result: Result, plan: Any) -> None:
-    value = getattr(plan.figures, result.case.figure)
-    result.value = value
+def _score(result: Result, plans: Sequence[Any], recommended: int) -> None:
+    plan, value = plans[recommended], result.case.value_of(plans, recommended)
+    result.value, result.plan_count = value, len(plans)
     result.second = getattr(plan.figures, suite_of(result.case.problem).second_figure)
     result.trace.append((round(result.cpu_s, 3), value))
 

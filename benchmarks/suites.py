@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from wayworks.v1.solver_pb2 import SolveRequest
+
 
 @dataclass(frozen=True)
 class Suite:
@@ -13,6 +15,8 @@ class Suite:
     second_figure: str  # Shown beside the objective.
     # Each peer takes an instance, a seed and CPU seconds, and returns a plan or None.
     peers: Mapping[str, Callable[[Any, int, float], Any]]
+    made_up: Callable[[int], SolveRequest]  # A realistic request of any size.
+    gap_format: str = "+.2%"
 
 
 def suite_of(problem: str) -> Suite:

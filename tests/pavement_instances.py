@@ -283,8 +283,8 @@ def _plan(instance, schedules):
     )
 
 
-def random_instance(seed, objectives=None, most_plans=MOST_PLANS):
-    """Return a valid instance of up to six sections. About two thirds have a plan.
+def random_instance(seed, objectives=None, most_plans=MOST_PLANS, most_sections=6):
+    """Return a valid instance. About two thirds have a plan.
 
     `objectives` is how many it has; by default a quarter of the instances have two.
     """
@@ -301,7 +301,7 @@ def random_instance(seed, objectives=None, most_plans=MOST_PLANS):
             instance.sections.append(section)
             plans *= max(1, len(schedules))
             options.append(schedules)
-        if len(options) == 6:
+        if len(options) == most_sections:
             break
     if not options:
         instance.sections.append(section)
@@ -452,3 +452,23 @@ def _add_limits(rng, instance, witness):
         if not target.HasField("mean_condition") or rng.random() < 0.3:
             share = max(totals(_target_rows(instance, target, of_poor=True)))
             target.max_poor_share = min(1, share * (1 + margin()))
+
+
+def street(id, condition, area_m2=100, **fields):
+    return {"id": id, "condition": condition, "area_m2": area_m2, "family": "road", **fields}
+
+
+def town(*sections, **fields):
+    """Return an instance with round numbers: the PCI falls by 5 a year, from 2030 to 2032."""
+    curve = [{"age_years": 0, "condition": 100}, {"age_years": 20, "condition": 0}]
+    seal = {"id": "seal", "cost_per_m2": 2, "improvement": 10, "best_result": 90}
+    rebuild = {"id": "rebuild", "cost_per_m2": 10, "best_result": 100, "energy_mj_per_m2": 3}
+    defaults = {
+        "better": BETTER_HIGHER,
+        "first_year": 2030,
+        "years": 3,
+        "families": [{"id": "road", "curve": curve}],
+        "treatments": [seal | {"min_condition": 60}, rebuild | {"max_condition": 60}],
+        "sections": sections or [street("ash", 80), street("elm", 40)],
+    }
+    return PavementInstance(**defaults | fields)

@@ -3,6 +3,7 @@
 from functools import partial
 
 from benchmarks.suites import Suite
+from benchmarks.waste.city import city
 from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 
 
@@ -35,4 +36,5 @@ SUITE = Suite(
         "pyvrp": partial(_pyvrp, max_penalty=20),
         "pyvrp-gentle": partial(_pyvrp, max_penalty=2),  # For towns, where a kilogram costs little.
     },
+    made_up=city,
 )

@@ -3,6 +3,7 @@
 from wayworks.solvers.contract import Problem
 from wayworks.solvers.pavement.evaluate import evaluate
 from wayworks.solvers.pavement.model import read_model
+from wayworks.solvers.pavement.paper.soccer_league import SOCCER_LEAGUE
 from wayworks.solvers.pavement.references import BENEFIT_COST, WORST_FIRST, references
 from wayworks.solvers.pavement.selection import select
 from wayworks.solvers.pavement.validate import validate
@@ -12,6 +13,7 @@ PROBLEM = Problem(
     default_max_plans=25,
     algorithms={
         "auto": BENEFIT_COST,
+        "soccer_league": SOCCER_LEAGUE,
         "worst_first": WORST_FIRST,
         "benefit_cost": BENEFIT_COST,
     },

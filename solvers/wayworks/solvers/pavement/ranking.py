@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Records
+from wayworks.solvers.arrays import NONE, Floats, Ints, Record, Records
 from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.pavement.calendars import Calendars, make_calendars
+from wayworks.solvers.pavement.ledger import Ledger, make_ledger
 from wayworks.solvers.pavement.model import SLACK, PavementModel, Policy
 from wayworks.solvers.pavement.schedules import Schedules
 from wayworks.solvers.pavement.wear import applies, family_after, treated, worn
@@ -31,16 +32,7 @@ class Network(NamedTuple):
     sections: Records  # A copy, whose badness and family change.
     schedules: Schedules
     free_from: NDArray[np.int16]  # [section, treatment]; the first year that the gaps allow
-
-
-class Purse(NamedTuple):
-    """The budgets that have a max_amount."""
-
-    first: Ints  # [tag set]; where its budgets start in `budgets`
-    budgets: Ints
-    covers: Bools  # [budget, treatment]
-    account: Ints  # [budget, year]; NONE outside its window
-    left: Floats  # [account]
+    spent: Floats  # [account]
 
 
 def committed_schedules(model: PavementModel) -> Schedules:
@@ -50,10 +42,12 @@ def committed_schedules(model: PavementModel) -> Schedules:
 
 def ranked_schedules(model: PavementModel, by_benefit: bool) -> Schedules:
     """Rank by benefit over price, or else the worst section first."""
-    policy, calendars, purse = model.policy, model.derived(make_calendars), _purse(model)
+    policy, calendars = model.policy, model.derived(make_calendars)
+    ledger = make_ledger(model, [b for b in model.instance.budgets if b.HasField("max_amount")], [])
+    spent = np.zeros(len(ledger.high))
     free_from = np.zeros((len(model.sections), len(policy.treatments)), dtype=np.int16)
-    network = Network(model.sections.copy(), committed_schedules(model), free_from)
-    _pay_commitments(policy, network, purse, model.inflation)
+    network = Network(model.sections.copy(), committed_schedules(model), free_from, spent)
+    _pay_commitments(policy, network, ledger, model.inflation)
     pairs = np.empty(free_from.size, dtype=PAIR)
     outlooks = np.empty(min(MOST_OUTLOOKS, 4 * len(model.sections) + 1), dtype=OUTLOOK)
     for year in range(model.years):
@@ -64,51 +58,40 @@ def ranked_schedules(model: PavementModel, by_benefit: bool) -> Schedules:
             _rank_by_benefit(policy, network.sections, pairs[:count], years_left, outlooks)
         else:
             _rank_worst_first(network.sections, pairs[:count])
-        order = np.argsort(pairs["rank"][:count], kind="stable")
-        _take_pairs(policy, calendars.gaps, network, purse, year, pairs.take(order))
+        order = np.argsort(_without_noise(pairs["rank"][:count]), kind="stable")
+        _take_pairs(policy, calendars.gaps, network, ledger, year, pairs.take(order))
     return network.schedules
 
 
-def _purse(model: PavementModel) -> Purse:
-    budgets = [each for each in model.instance.budgets if each.HasField("max_amount")]
-    tagged = np.zeros((len(model.tag_sets), len(budgets)), dtype=np.bool_)
-    covers = np.zeros((len(budgets), len(model.treatment_index)), dtype=np.bool_)
-    account = np.full((len(budgets), model.years), NONE, dtype=np.int32)
-    left: list[float] = []
-    for index, budget in enumerate(budgets):
-        tagged[:, index], covers[index] = (
-            model.tag_sets_with(budget.tags),
-            model.treatments_in(budget),
-        )
-        for year in model.window(budget):
-            if not budget.pooled or year == model.window(budget).start:
-                # The other half of the slack is for sums that round differently.
-                left.append(budget.max_amount * (1 + SLACK / 2))
-            account[index, year] = len(left) - 1
-    first = np.append(0, np.cumsum(tagged.sum(axis=1))).astype(np.int32)
-    return Purse(first, np.nonzero(tagged)[1].astype(np.int32), covers, account, np.array(left))
+def _without_noise(ranks: Floats) -> Floats:
+    """Keep about 11 digits, so that input order settles a tie, and rounding errors do not."""
+    mantissa, exponent = np.frexp(ranks)
+    rounded: Floats = np.ldexp(np.rint(mantissa * 2.0**36), exponent)
+    return rounded
 
 
 @kernel
-def _fits(purse: Purse, tag_set: int, year: int, treatment: int, price: float) -> bool:
-    for at in range(purse.first[tag_set], purse.first[tag_set + 1]):
-        budget = purse.budgets[at]
-        account = purse.account[budget, year]
-        if account != NONE and purse.covers[budget, treatment] and price > purse.left[account]:
+def _fits(ledger: Ledger, spent: Floats, tag_set: int, year: int, pair: Record) -> bool:
+    for at in range(ledger.first[tag_set], ledger.first[tag_set + 1]):
+        account = ledger.account[ledger.rules[at], year]
+        charged = account != NONE and ledger.covers[ledger.rules[at], pair.treatment]
+        if charged and spent[account] + pair.price > ledger.high[account]:
             return False
     return True
 
 
 @kernel
-def _pay(purse: Purse, tag_set: int, year: int, treatment: int, price: float) -> None:
-    for at in range(purse.first[tag_set], purse.first[tag_set + 1]):
-        budget = purse.budgets[at]
-        if purse.account[budget, year] != NONE and purse.covers[budget, treatment]:
-            purse.left[purse.account[budget, year]] -= price
+def _pay(
+    ledger: Ledger, spent: Floats, tag_set: int, year: int, treatment: int, price: float
+) -> None:
+    for at in range(ledger.first[tag_set], ledger.first[tag_set + 1]):
+        account = ledger.account[ledger.rules[at], year]
+        if account != NONE and ledger.covers[ledger.rules[at], treatment]:
+            spent[account] += price
 
 
 @step
-def _pay_commitments(policy: Policy, network: Network, purse: Purse, inflation: Floats) -> None:
+def _pay_commitments(policy: Policy, network: Network, ledger: Ledger, inflation: Floats) -> None:
     for index in range(len(network.sections)):
         section = network.sections[index]
         for year in range(len(inflation)):
@@ -116,7 +99,7 @@ def _pay_commitments(policy: Policy, network: Network, purse: Purse, inflation: 
             if treatment != NONE:
                 rate = policy.treatments[treatment].cost_per_m2
                 price = section.area_m2 * section.cost_factor * rate * inflation[year]
-                _pay(purse, section.tag_set, year, treatment, price)
+                _pay(ledger, network.spent, section.tag_set, year, treatment, price)
 
 
 @step
@@ -187,21 +170,21 @@ def _rank_by_benefit(
         family = family_after(policy, pair.treatment, section.family)
         gain = _outlook(policy, section.family, section.badness, years_left, known)
         gain -= _outlook(policy, family, pair.after, years_left, known)
-        # The area cancels out. Left in, its rounding would settle ties in place of input order.
+        # The area and the year's inflation do not change the order. A free work ranks first.
         pair.rank = -section.weight * gain / (section.cost_factor * rate) if gain else 0.0
 
 
 @step
 def _take_pairs(
-    policy: Policy, gaps: Ints, network: Network, purse: Purse, year: int, pairs: Records
+    policy: Policy, gaps: Ints, network: Network, ledger: Ledger, year: int, pairs: Records
 ) -> None:
     """Take each pair that fits, and then carry out the year's works."""
-    schedules, free_from = network.schedules, network.free_from
+    schedules, free_from, spent = network.schedules, network.free_from, network.spent
     for at in range(len(pairs)):
         index, treatment, price = pairs[at].section, pairs[at].treatment, pairs[at].price
         tag_set = network.sections[index].tag_set
-        if schedules[index, year] == NONE and _fits(purse, tag_set, year, treatment, price):
-            _pay(purse, tag_set, year, treatment, price)
+        if schedules[index, year] == NONE and _fits(ledger, spent, tag_set, year, pairs[at]):
+            _pay(ledger, spent, tag_set, year, treatment, price)
             schedules[index, year] = treatment
             for later in range(len(gaps)):
                 free_from[index, later] = max(

@@ -1,0 +1,1 @@
+"""What the benchmarks know of pavement: its classes, its peers and made-up networks."""

@@ -1,0 +1,1 @@
+"""The algorithm of Golroo, Fani and Naseri (2021)."""

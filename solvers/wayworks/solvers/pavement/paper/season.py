@@ -1,0 +1,162 @@
+"""The moves of the soccer league. A turn is one player's trials, and a season a row of turns."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from wayworks.solvers.arrays import Floats, Ints, Singles
+from wayworks.solvers.compiled import kernel, step
+from wayworks.solvers.pavement.paper.decoding import BREACH, Decoded, Pitch, decode
+from wayworks.solvers.pavement.schedules import Schedules
+
+
+class League(NamedTuple):
+    numbers: Singles  # [player, section, year]
+    scores: Floats  # [player, figure]
+    fitness: Floats  # [player]; less is better
+    weights: Floats  # [figure]; of a score in the fitness
+    teams: Ints  # [team, place]; the fixed players come first
+    fixed: int
+    winner: Ints  # One entry: the team that won the match in hand.
+    trial: Singles  # [section, year]
+    best_schedules: Schedules  # Of the best legal trial so far.
+    best_score: Floats  # Its breach is infinite until there is one.
+
+
+@step
+def play(
+    pitch: Pitch,
+    league: League,
+    out: Decoded,
+    rng: Generator,
+    recruits: Ints,
+    matches: Ints,
+    start: int,
+    end: int,
+) -> None:
+    """Take some of a season's turns: one for each new player, then each match's winners'."""
+    teams, fitness, fixed = league.teams, league.fitness, league.fixed
+    size = teams.shape[1]
+    for turn in range(start, end):
+        if turn < len(recruits):
+            _draw(pitch, league, rng)
+            _try(pitch, league, out, recruits[turn], np.inf)
+            continue
+        match, place = divmod(turn - len(recruits), min(size, fixed + 1))
+        if place == 0:
+            league.winner[0] = _winner(league, rng, matches[match, 0], matches[match, 1])
+        team = league.winner[0]
+        if place < fixed:
+            _imitate(pitch, league, out, rng, team, place)
+        else:
+            worst = teams[team, fixed]
+            for other in range(fixed + 1, size):
+                if fitness[teams[team, other]] > fitness[worst]:
+                    worst = teams[team, other]
+            _provoke(pitch, league, out, rng, team, worst)
+
+
+@kernel
+def _champion(league: League) -> int:
+    best = 0
+    for player in range(len(league.fitness)):
+        if league.fitness[player] < league.fitness[best]:
+            best = player
+    return best
+
+
+@kernel
+def _winner(league: League, rng: Generator, home: int, away: int) -> int:
+    shift = max(0.0, -2 * league.fitness[_champion(league)])  # It makes every fitness positive.
+    of_home = of_away = 0.0
+    for place in range(league.fixed):
+        of_home += league.fitness[league.teams[home, place]] + shift
+        of_away += league.fitness[league.teams[away, place]] + shift
+    return home if rng.random() * (of_home + of_away) <= of_away else away
+
+
+@kernel
+def _imitate(
+    pitch: Pitch, league: League, out: Decoded, rng: Generator, team: int, place: int
+) -> None:
+    """Follow the league's best player, or else the team's, or else redraw a few numbers."""
+    teams, numbers, trial, fitness = league.teams, league.numbers, league.trial, league.fitness
+    sections, years = trial.shape
+    player, star, top = teams[team, place], teams[team, 0], len(pitch.by_cost) - 1.0
+    for other in range(teams.shape[1]):
+        if fitness[teams[team, other]] < fitness[star]:
+            star = teams[team, other]
+    for idol in (_champion(league), np.int64(star)):
+        mate = teams[team, (place + 1 + int(rng.random() * (league.fixed - 1))) % league.fixed]
+        for s in range(sections):
+            for y in range(years):
+                pull = numbers[idol, s, y] - numbers[mate, s, y]
+                tau = 0.2 + 0.6 * rng.random() if pull else 0.0
+                trial[s, y] = min(max(numbers[player, s, y] + tau * pull, 0.0), top)
+        if _try(pitch, league, out, player, fitness[player]):
+            return
+    for s in range(sections):
+        for y in range(years):
+            trial[s, y] = numbers[player, s, y]
+    for _ in range(1 + int(3 * rng.random())):
+        trial[int(rng.random() * sections), int(rng.random() * years)] = top * rng.random()
+    _try(pitch, league, out, player, fitness[player])
+
+
+@kernel
+def _provoke(
+    pitch: Pitch, league: League, out: Decoded, rng: Generator, team: int, substitute: int
+) -> None:
+    """Mirror a substitute in the fixed players' mean, or else draw it nearer, or else drop it."""
+    numbers, trial, top = league.numbers, league.trial, len(pitch.by_cost) - 1.0
+    for chi in (0.9 + 0.1 * rng.random(), -0.4 - 0.2 * rng.random()):
+        for s in range(trial.shape[0]):
+            for y in range(trial.shape[1]):
+                mean = 0.0
+                for place in range(league.fixed):
+                    mean += numbers[league.teams[team, place], s, y]
+                mean /= league.fixed
+                trial[s, y] = min(max(mean + chi * (mean - numbers[substitute, s, y]), 0.0), top)
+        if _try(pitch, league, out, substitute, league.fitness[substitute]):
+            return
+    _draw(pitch, league, rng)
+    _try(pitch, league, out, substitute, np.inf)
+
+
+@kernel
+def _draw(pitch: Pitch, league: League, rng: Generator) -> None:
+    for s in range(league.trial.shape[0]):
+        for y in range(league.trial.shape[1]):
+            league.trial[s, y] = (len(pitch.by_cost) - 1) * rng.random()
+
+
+@kernel
+def _fitness(league: League, score: Floats) -> float:
+    total = 0.0
+    for figure in range(len(score)):
+        total += league.weights[figure] * score[figure]
+    return total
+
+
+@kernel
+def _try(pitch: Pitch, league: League, out: Decoded, player: int, to_beat: float) -> bool:
+    """Put the trial in a player's place if it is fitter than `to_beat`."""
+    trial, score, best = league.trial, out.score, league.best_score
+    decode(pitch, trial, out)
+    fitness = _fitness(league, score)
+    if score[BREACH] == 0 and (best[BREACH] > 0 or fitness < _fitness(league, best)):
+        for figure in range(len(score)):
+            best[figure] = score[figure]
+        for s in range(trial.shape[0]):
+            for y in range(trial.shape[1]):
+                league.best_schedules[s, y] = out.schedules[s, y]
+    if fitness >= to_beat and to_beat < np.inf:
+        return False
+    league.fitness[player] = fitness
+    for figure in range(len(score)):
+        league.scores[player, figure] = score[figure]
+    for s in range(trial.shape[0]):
+        for y in range(trial.shape[1]):
+            league.numbers[player, s, y] = trial[s, y]
+    return True

@@ -1,0 +1,32 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from wayworks.solvers.fronts import scaled, thinned, undominated
+
+
+def test_the_front_holds_each_undominated_point_once():
+    for seed in range(50):
+        points = np.random.default_rng(seed).integers(-4, 5, (15, 2)).astype(float)
+        pairs = set(map(tuple, points.tolist()))
+        best = [
+            p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs)
+        ]
+        assert list(map(tuple, points[undominated(points)].tolist())) == sorted(best)
+
+
+def test_thinning_takes_the_evenest_choice_that_holds_the_wanted_and_the_ends():
+    for seed in range(50):
+        rng = np.random.default_rng(seed)
+        front = np.sort(rng.random((10, 2)), axis=0) * [1, -1000]
+        wanted, most = rng.integers(10, size=2).tolist(), int(rng.integers(4, 10))
+        along = np.append(0, np.linalg.norm(np.diff(scaled(front), axis=0), axis=1).cumsum())
+        unevenness = {
+            choice: (np.diff(along[list(choice)]) ** 2).sum()
+            for choice in combinations(range(10), most)
+            if {0, 9, *wanted} <= set(choice)
+        }
+        assert unevenness[tuple(thinned(front, wanted, most))] == pytest.approx(
+            min(unevenness.values())
+        )
