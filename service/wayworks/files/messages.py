@@ -41,7 +41,7 @@ def read_one_of(path: Path | str, *kinds: type[AnyMessage]) -> AnyMessage:
         raise FileError.at(path, "the file is empty")
     if _ending(path) == ".binpb":
         return _from_binary(path, content, kinds)
-    document = _json_object(path, content)
+    document = json_object(path, content)
     kind = max(kinds, key=lambda each: _known_names(document, each.DESCRIPTOR, depth=2))
     try:
         return json_format.ParseDict(document, kind())
@@ -88,7 +88,9 @@ def _from_binary(path: Path, content: bytes, kinds: tuple[type[AnyMessage], ...]
     raise FileError.at(path, f"this is no binary {names}, or it is damaged or from a newer version")
 
 
-def _json_object(path: Path, content: bytes) -> dict[str, Any]:
+def json_object(path: Path, content: bytes) -> dict[str, Any]:
+    """Read a JSON object in which no name stands twice."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members = dict(pairs)
         if len(members) < len(pairs):

@@ -9,6 +9,7 @@ from wayworks.solvers.findings import quoted
 
 _SIGNS = str.maketrans("\u066b\u066c\u2212\u2013\u2019", ".'--'")  # Arabic marks, and typography.
 _SPACED = re.compile(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d*)?")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.([0-9]{1,2}|[0-9]{4,}))?")  # Has only one reading.
 _FORMS = {
     mark: re.compile(
         rf"[+-]?((?!0)\d{{1,3}}((\{group}\d\d)*\{group}\d{{3}})+|\d*)(\{mark}\d*)?([eE][+-]?\d+)?"
@@ -30,11 +31,18 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 
+def is_doubtful(text: str) -> bool:
+    """Tell whether a number's value depends on which mark is the decimal one."""
+    return not _PLAIN.fullmatch(text) and len(set(_readings(text).values())) > 1
+
+
 def parse_number(text: str, marks: Set[str]) -> float:
     """Read a finite number, or raise ValueError.
 
     `marks` are the decimal marks in use around it. They settle what 1,234 means.
     """
+    if _PLAIN.fullmatch(text):
+        return float(text)
     readings = _readings(text)
     if not readings:
         raise ValueError(f"{quoted(text)} is not a number")

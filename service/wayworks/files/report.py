@@ -15,6 +15,7 @@ class Report:
     kept: list[str] = field(default_factory=list)
     guessed: list[str] = field(default_factory=list)
     dropped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # Likely mistakes. Not among the lines.
 
     def lines(self) -> Iterator[str]:
         sections = {"Kept": self.kept, "Guessed": self.guessed, "Dropped": self.dropped}
@@ -28,13 +29,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str], most: int = _NAMED) -> str:
     """Join the first few items, and count the rest."""
     items = list(items)
-    more = f" and {len(items) - _NAMED:,} more" if len(items) > _NAMED else ""
-    return ", ".join(items[:_NAMED]) + more
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
-def named(names: Iterable[str]) -> str:
+def named(names: Iterable[str], most: int = _NAMED) -> str:
     """List the first few of a user's names."""
-    return listed(map(quoted, names))
+    return listed(map(quoted, names), most)

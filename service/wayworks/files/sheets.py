@@ -47,10 +47,12 @@ def read_sheets(path: Path, report: Report) -> list[Sheet]:
 
 def _text_rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[Cell]]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    is_plain = text.isascii() and "\x1a" not in text and '="' not in text
+    tidied = str.strip if is_plain else _tidy  # The same result, several times sooner.
     number = 1
     try:
         for cells in reader:
-            yield number, [_tidy(cell) for cell in cells]
+            yield number, list(map(tidied, cells))
             number = reader.line_num + 1
     except csv.Error as error:
         raise FileError.at(path, f"this is not CSV ({error})", f"row {number}") from None
@@ -99,5 +101,5 @@ def _cell_of(value: object) -> Cell:
 
 def _tidy(text: str) -> str:
     text = tidy(text.strip("\x1a"))  # DOS ended its files so.
-    kept_as_text = re.fullmatch(r'="(.*)"', text)  # The trick that saves leading zeros.
-    return kept_as_text[1] if kept_as_text else text
+    is_wrapped = text.startswith('="') and text[2:].endswith('"')  # This saves leading zeros.
+    return text[2:-1] if is_wrapped else text

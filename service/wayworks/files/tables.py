@@ -15,10 +15,12 @@ from wayworks.files.report import Report, named
 from wayworks.files.sheets import Cell, Sheet, read_sheets
 from wayworks.solvers.findings import quoted
 
-_HEADER_WITHIN_ROWS = 50
+HEADER_WITHIN_ROWS = 50
 _SMALLEST, _LARGEST = 0.001, 1e9
-_NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}
+NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}
 _YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
+_TOTAL = re.compile(r"\W*(totals?|sum|(grand|sub)\W*total)\W*", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
 _ALIASES = {"longitude": "lon", "lng": "lon", "long": "lon", "latitude": "lat"}
 
 
@@ -54,10 +56,10 @@ class Row:
         return self._source.error(cause, self.number, column)
 
     def text(self, column: str) -> str:
-        return _text_of(self.cells.get(column, ""))
+        return text_of(self.cells.get(column, ""))
 
     def has(self, column: str) -> bool:
-        return self.text(column).lower() not in _NO_VALUE
+        return self.text(column).lower() not in NO_VALUE
 
     def name(self, column: str) -> str:
         """Return text that must not be empty."""
@@ -124,7 +126,7 @@ class Row:
             raise self.error(str(error), column) from None
 
 
-class _Header(NamedTuple):
+class Header(NamedTuple):
     sheet: Sheet
     number: int
     cells: list[Cell]
@@ -136,31 +138,57 @@ class _Header(NamedTuple):
 
 
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str], report: Report
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    report: Report,
+    *,
+    may_be_empty: bool = False,
 ) -> list[Row]:
-    """Return the rows under the header that has the required columns. There is at least one."""
+    """Return the rows under the header that has the required columns."""
     header = _find_header(path, required, optional, report)
     source = _Source(path, header.sheet.name)
     for column in header.known:
         if header.columns.count(column) > 1:
             raise source.error("two columns have this name", header.number, column)
-    rows, remarks = [], []
-    for number, cells in header.sheet.rows:
-        if not any(cell != "" for cell in cells) or cells == header.cells:
-            continue
-        if _is_remark(cells, header):
-            remarks.append(f"{number}: {_text_of(next(cell for cell in cells if cell != ''))}")
-            continue
-        _check_shape(cells, header, source, number)
-        rows.append(Row(source, number, dict(zip_longest(header.columns, cells, fillvalue=""))))
-    if not rows:
-        raise source.error("there are no rows under the header", header.number)
-    source.marks = _marks_by_column(rows, header)
     headings = zip(header.cells, header.columns, strict=True)
-    if unknown := [_text_of(cell) for cell, column in headings if cell != "" and not column]:
+    if unknown := [text_of(cell) for cell, column in headings if cell != "" and not column]:
         unused = ", ".join(name for name in optional if name not in header.known)
         advice = f" (it could have: {unused})" if unused else ""
         report.dropped.append(f"{path.name}: unknown columns {named(unknown)}{advice}")
+    rows = [
+        Row(source, number, dict(zip_longest(header.columns, cells, fillvalue="")))
+        for number, cells in rows_under(header, path, report, may_be_empty=may_be_empty)
+    ]
+    source.marks = _marks_by_column(rows, header)
+    return rows
+
+
+def rows_under(
+    header: Header,
+    path: Path,
+    report: Report,
+    *,
+    may_be_empty: bool = False,
+    may_be_unnamed: bool = False,  # Whether a last column that is full needs no heading.
+) -> list[tuple[int, list[Cell]]]:
+    """Return the rows that hold data, with their numbers."""
+    source = _Source(path, header.sheet.name)
+    width = max(index for index, cell in enumerate(header.cells, start=1) if cell != "")
+    rows, remarks = [], []
+    for number, cells in header.sheet.rows:
+        if cells.count("") == len(cells) or cells == header.cells:
+            continue
+        if _is_remark(cells, header):
+            remarks.append(f"{number}: {text_of(next(cell for cell in cells if cell != ''))}")
+            continue
+        rows.append((number, cells))
+    if may_be_unnamed and all(len(c) == len(header.cells) and c[-1] != "" for _, c in rows):
+        width = len(header.cells)
+    for number, cells in rows:
+        _check_shape(cells, header.sheet.separator, width, source, number)
+    if not rows and not may_be_empty:
+        raise source.error("there are no rows under the header", header.number)
     if remarks:
         report.dropped.append(f"{path.name}: remarks, totals or units in rows {named(remarks)}")
     return rows
@@ -177,13 +205,13 @@ def check_unique(rows: Iterable[Row], column: str) -> None:
 
 def _find_header(
     path: Path, required: Sequence[str], optional: Sequence[str], report: Report
-) -> _Header:
+) -> Header:
     names = {heading_key(name): name for name in (*required, *optional)}
     whole, partial = [], []
     for sheet in read_sheets(path, report):
-        for number, cells in islice(sheet.rows, _HEADER_WITHIN_ROWS):
-            columns = [names.get(heading_key(_text_of(cell)), "") for cell in cells]
-            header = _Header(sheet, number, cells, columns)
+        for number, cells in islice(sheet.rows, HEADER_WITHIN_ROWS):
+            columns = [names.get(heading_key(text_of(cell)), "") for cell in cells]
+            header = Header(sheet, number, cells, columns)
             if header.known.issuperset(required):
                 whole.append(header)
                 break
@@ -196,28 +224,30 @@ def _find_header(
     if best is None or not best.known:
         raise FileError.at(path, f"no row has the headings {', '.join(required)}")
     missing = ", ".join(name for name in required if name not in best.known)
-    others = [_text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
+    others = [text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
     cause = f"the header lacks {missing}" + (f". It has {named(others)}" if any(others) else "")
     raise _Source(path, best.sheet.name).error(cause, best.number)
 
 
-def _is_remark(cells: list[Cell], header: _Header) -> bool:
+def _is_remark(cells: list[Cell], header: Header) -> bool:
     """Tell a comment, or a row of totals or units, from data."""
-    filled = [_text_of(cell) for cell in cells if cell != ""]
-    if heading_key(filled[0]) in ("total", "totals", "sum", "grandtotal", "subtotal"):
-        return not any(letter.isalpha() for text in filled[1:] for letter in text)
-    if filled[0].startswith("```") or _is_row_of_units(cells, header):
+    filled = [cell for cell in cells if cell != ""]
+    first = text_of(filled[0])
+    if _TOTAL.fullmatch(first):
+        return not any(letter.isalpha() for cell in filled[1:] for letter in text_of(cell))
+    if first.startswith("```") or _is_row_of_units(cells, header):
         return True
-    if filled[0].startswith("#"):  # An id such as #12 has a whole row after it.
+    if first.startswith("#"):  # An id such as #12 has a whole row after it.
         return 2 * len(filled) <= len(header.cells)
-    return len(filled) == 1 and len(header.known) > 1 and len(filled[0].split()) > 2
+    return len(filled) == 1 and len(header.known) > 1 and len(first.split()) > 2
 
 
-def _is_row_of_units(cells: list[Cell], header: _Header) -> bool:
-    texts = [_text_of(cell).strip("()[]") for cell in cells]
+def _is_row_of_units(cells: list[Cell], header: Header) -> bool:
+    if any(not isinstance(cell, str) or _DIGIT.search(cell) for cell in cells):
+        return False
+    texts = [text_of(cell).strip("()[]") for cell in cells]
     pairs = zip(texts, header.columns, strict=False)
-    has_unit = any(text and not _without_unit(text, column) for text, column in pairs)
-    return has_unit and not any(letter.isdigit() for text in texts for letter in text)
+    return any(text and not _without_unit(text, column) for text, column in pairs)
 
 
 def _without_unit(text: str, column: str) -> str:
@@ -226,22 +256,23 @@ def _without_unit(text: str, column: str) -> str:
     return text[: -len(unit)].rstrip() if unit and text.lower().endswith(unit) else text
 
 
-def _check_shape(cells: list[Cell], header: _Header, source: _Source, number: int) -> None:
-    if not header.sheet.separator:
+def _check_shape(
+    cells: list[Cell], separator: str, width: int, source: _Source, number: int
+) -> None:
+    if not separator:
         return
-    width = max(index for index, cell in enumerate(header.cells, start=1) if cell != "")
     if any(cell != "" for cell in cells[width:]):
         cause = (
             f"it has more cells than the header's {width}. "
-            f"Put quotes around any value that holds {header.sheet.separator!r}"
+            f"Put quotes around any value that holds {separator!r}"
         )
         raise source.error(cause, number)
-    lines = _text_of(cells[-1]).splitlines()
-    if any(line.count(header.sheet.separator) >= width - 1 > 0 for line in lines[1:]):
+    lines = text_of(cells[-1]).splitlines()
+    if any(line.count(separator) >= width - 1 > 0 for line in lines[1:]):
         raise source.error("a quote is opened here and never closed", number)
 
 
-def _marks_by_column(rows: list[Row], header: _Header) -> dict[str, set[str]]:
+def _marks_by_column(rows: list[Row], header: Header) -> dict[str, set[str]]:
     """Take each column's decimal mark from its own numbers, or else from the whole table's."""
     marks = {
         column: decimal_marks({_without_unit(text, column) for text in _typed(rows, column)})
@@ -262,7 +293,7 @@ def _typed(rows: list[Row], column: str) -> list[str]:
     return [cell for row in rows if isinstance(cell := row.cells[column], str)]
 
 
-def _text_of(cell: Cell) -> str:
+def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 

@@ -67,6 +67,11 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
+def folded(text: str) -> str:
+    """Remove what typists vary in a word: its case, the width of its letters and a last period."""
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
+
+
 def encoding_of(content: bytes) -> str:
     """Name the Unicode encoding that fits, or else guess a Windows one."""
     if encoding := _unicode_encoding(content):

@@ -1,4 +1,4 @@
-"""Streets from lines in GeoJSON, as a city's own map has them."""
+"""Streets from lines in GeoJSON or a Shapefile, as a city's own map has them."""
 
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 
 from wayworks.files.errors import FileError
-from wayworks.files.geojson import Feature, read_features
+from wayworks.files.features import read_features
 from wayworks.files.geometry import LonLat, Plane
+from wayworks.files.layers import Feature
 from wayworks.files.numbers import decimal_marks, parse_number
 from wayworks.files.report import Report, counted, named
 from wayworks.files.streets.model import Drawing

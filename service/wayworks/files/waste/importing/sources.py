@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from wayworks.files.errors import FileError
-from wayworks.files.geojson import read_area
+from wayworks.files.features import read_area
 from wayworks.files.report import Report, named
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.reading import read_streets

@@ -1,0 +1,215 @@
+"""A user's table or map layer with whatever headings it has, read a column at a time."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wayworks.files.errors import FileError
+from wayworks.files.features import is_layer, read_layer
+from wayworks.files.numbers import decimal_marks, is_doubtful, parse_number
+from wayworks.files.report import Report, counted, named
+from wayworks.files.sheets import Cell, read_sheets
+from wayworks.files.tables import HEADER_WITHIN_ROWS, Header, heading_key, rows_under, text_of
+from wayworks.files.text import tidy
+from wayworks.solvers.findings import quoted
+
+Shapes = NDArray[Any]
+
+_WKT = re.compile(r"(MULTI)?(LINESTRING|POLYGON) ?[ZM]* ?\(", re.IGNORECASE)
+_HUNDREDS = re.compile(r"[1-9]\d\d")
+_ENOUGH_TO_TELL = 3
+_SHAPEFILE_NAME = 10
+
+
+@dataclass
+class Columns:
+    """Rows are addressed by their index, from 0."""
+
+    path: Path
+    report: Report
+    noun: str  # "row" or "feature"
+    numbers: list[int]  # As the user counts them.
+    cells: dict[str, Sequence[Cell]]  # By heading.
+    shapes: Shapes | None = None  # In degrees. Some may be empty.
+    sheet: str = ""
+    separator: str = ""
+    repeated: set[str] = field(default_factory=set)  # Headings that several columns have.
+    _marks: dict[str, set[str]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def error(self, cause: str, index: int, heading: str | None = None) -> FileError:
+        sheet = f"sheet {quoted(self.sheet)}, " if self.sheet else ""
+        column = "" if heading is None else f", column {quoted(heading)}"
+        return FileError.at(self.path, cause, f"{sheet}{self.noun} {self.numbers[index]}{column}")
+
+    def heading_for(self, name: str) -> str:
+        """Return the heading that a name means, in any case and spacing, or raise ValueError."""
+        alike = [heading for heading in self.cells if heading_key(heading) == heading_key(name)]
+        found = [name] if name in self.cells else alike or self._cut_short(name)
+        if not found:
+            folded = {heading.casefold(): heading for heading in self.cells}
+            close = get_close_matches(name.casefold(), folded, n=1)
+            advice = f"Did you mean {quoted(folded[close[0]])}?" if close else self.listing()
+            raise ValueError(f"{self.path.name} has no column {quoted(name)}. {advice}")
+        if len(found) > 1 or found[0] in self.repeated:
+            raise ValueError(f"{self.path.name} has several columns {quoted(name)}. Rename one")
+        return found[0]
+
+    def _cut_short(self, name: str) -> list[str]:
+        """Find a name as a Shapefile has it, where only its first ten letters fit."""
+        start = name[:_SHAPEFILE_NAME].casefold()
+        found = [heading for heading in self.cells if heading.casefold() == start]
+        if not found or self.noun != "feature" or max(map(len, self.cells)) > _SHAPEFILE_NAME:
+            return []
+        note = f"{self.path.name}: {quoted(found[0])} is {quoted(name)}, cut short"
+        if note not in self.report.guessed:
+            self.report.guessed.append(note)
+        return found
+
+    def listing(self) -> str:
+        return f"Its columns are {named(self.cells, most=60)}"
+
+    def texts(self, heading: str) -> list[str]:
+        return list(map(text_of, self.cells[heading]))
+
+    def parse(self, text: str, heading: str) -> float:
+        """Read a number that was typed in a column, or raise ValueError."""
+        if not is_doubtful(text):  # Finding the decimal mark is slow.
+            return parse_number(text, set())
+        if heading not in self._marks:
+            self._marks[heading] = self._marks_of(heading)
+        return parse_number(text, self._marks[heading])
+
+    def drop_first(self) -> None:
+        self.numbers = self.numbers[1:]
+        self.cells = {heading: cells[1:] for heading, cells in self.cells.items()}
+        self.shapes = None if self.shapes is None else self.shapes[1:]
+
+    def _marks_of(self, heading: str) -> set[str]:
+        """Take a column's decimal mark from its own numbers, or else from the other columns'."""
+        own = _typed(self.cells[heading])
+        if marks := decimal_marks(own):
+            return marks
+        own = set(filter(is_doubtful, own))
+        hundreds = sum(bool(_HUNDREDS.fullmatch(text_of(cell))) for cell in self.cells[heading])
+        commas = [text for text in own if "," in text]
+        if hundreds >= max(_ENOUGH_TO_TELL, len(own)) and own and len(commas) in (0, len(own)):
+            return self._as_thousands(heading, min(own))  # Among 865 and 730, 1.050 is not 1.05.
+        if not commas and (self.separator == "," or self.noun == "feature"):
+            return {"."}
+        others = (_typed(cells[:1000]) for cells in self.cells.values())
+        if len(marks := decimal_marks(set().union(*others))) == 1:
+            return marks
+        if self.separator == "," and len(commas) >= _ENOUGH_TO_TELL:
+            return self._as_thousands(heading, min(commas))
+        return set()
+
+    def _as_thousands(self, heading: str, example: str) -> set[str]:
+        self.report.guessed.append(
+            f"{self.path.name}: the marks in {quoted(heading)}, as in {quoted(example)}, "
+            "separate thousands"
+        )
+        return {"." if "," in example else ","}
+
+
+def read_columns(path: Path, is_known: Callable[[str], bool], report: Report) -> Columns:
+    """Read at least one row. A table's header is the row with the most known headings."""
+    if is_layer(path):
+        return _layer_columns(path, report)
+    header = _find_header(path, is_known, report)
+    numbers, rows = zip(*rows_under(header, path, report, may_be_unnamed=True), strict=True)
+    columns = Columns(path, report, "row", list(numbers), {})
+    columns.sheet, columns.separator = header.sheet.name, header.sheet.separator
+    for heading, *cells in zip_longest(map(text_of, header.cells), *rows, fillvalue=""):
+        if heading or any(cell != "" for cell in cells):
+            if heading in columns.cells and columns.cells[heading] != cells:
+                columns.repeated.add(str(heading))
+            columns.cells.setdefault(str(heading), cells)
+    columns.shapes = _shapes_in_text(columns)
+    return columns
+
+
+def _find_header(path: Path, is_known: Callable[[str], bool], report: Report) -> Header:
+    candidates = []
+    for sheet in read_sheets(path, report):
+        opening = list(islice(sheet.rows, HEADER_WITHIN_ROWS))
+        for at, (number, cells) in enumerate(opening):
+            texts = [cell for cell in cells if isinstance(cell, str) and cell]
+            known = len({text for text in texts if is_known(text)})
+            if known or len(texts) > 1:
+                rest = sheet._replace(rows=chain(opening[at + 1 :], sheet.rows))
+                header = Header(rest, number, cells, [text_of(cell) for cell in cells])
+                words = sum(any(map(str.isalpha, text)) for text in texts)
+                candidates.append(((known, words), header))
+    if not candidates:
+        raise FileError.at(path, "no row of headings was found")
+    (known, _), best = max(candidates, key=lambda each: each[0])
+    sheets = {header.sheet.name: None for score, header in candidates if score[0] == known}
+    if known and len(sheets) > 1:
+        raise FileError.at(path, f"the sheets {named(sheets)} all fit. Keep one of them")
+    return best
+
+
+def _layer_columns(path: Path, report: Report) -> Columns:
+    features = read_layer(path, report)
+    if not features:
+        raise FileError.at(path, "there are no features in it")
+    columns = Columns(path, report, "feature", [feature.number for feature in features], {})
+    rows = [feature.properties for feature in features]
+    for key in {key: None for row in rows for key in row}:
+        cells = [_cell_of(row.get(key)) for row in rows]
+        if tidy(key) in columns.cells:
+            columns.repeated.add(tidy(key))
+        columns.cells[tidy(key)] = cells
+    if "id" not in map(heading_key, columns.cells) and any(feature.id for feature in features):
+        columns.cells["id"] = [feature.id for feature in features]
+    columns.shapes = np.array([feature.geometry for feature in features], dtype=object)
+    return columns
+
+
+def _cell_of(value: object) -> Cell:
+    if isinstance(value, str):
+        return tidy(value)
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value).lower()
+    if isinstance(value, int):
+        return float(value) if abs(value) < 1e15 else str(value)  # A long id keeps its digits.
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    return tidy(json.dumps(value, ensure_ascii=False, default=str).strip('"'))
+
+
+def _shapes_in_text(columns: Columns) -> Shapes | None:
+    """Read the lines or polygons that a table has as well-known text, if they are in degrees."""
+    for heading, cells in columns.cells.items():
+        if any(_WKT.match(text_of(cell)) for cell in islice(filter(None, cells), 100)):
+            texts = [text or "POINT EMPTY" for text in columns.texts(heading)]
+            with np.errstate(invalid="ignore"):
+                shapes: Shapes = shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
+            where = f"{columns.path.name}: the shapes in {quoted(heading)}"
+            if not (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
+                columns.report.dropped.append(f"{where}, which are not longitudes and latitudes")
+                return None
+            if broken := int(shapely.is_missing(shapes).sum()):
+                columns.report.dropped.append(f"{where} of {counted(broken, 'row')}: not valid")
+            shapes[shapely.is_missing(shapes)] = shapely.GeometryCollection()
+            return shapes
+    return None
+
+
+def _typed(cells: Sequence[Cell]) -> set[str]:
+    """Return the numbers with a mark. A spreadsheet's own numbers say nothing of marks."""
+    texts = {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}
+    return {re.sub(r"\s*[^\W\d].*", "", text) for text in texts}  # Without any unit.
