@@ -2,12 +2,16 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from wayworks.cli.terminal import one_line, say, show
+from wayworks.cli.terminal import complain, one_line, say, show
 from wayworks.files.waste.importing.settings import KG_PER_M, WEIGHT_COLUMN, Settings
+
+if TYPE_CHECKING:
+    from wayworks.files.report import Report
+    from wayworks.v1.solver_pb2 import SolveRequest
 
 LARGE_REQUEST_BYTES = 1_000_000  # In binary. As JSON it is three times that, and slow to read.
 
@@ -88,16 +92,11 @@ def waste(
     ] = False,
 ) -> None:
     """Make a waste collection request, and print what was kept, guessed and dropped."""
-    from wayworks.files.messages import is_message_file, write_message
     from wayworks.files.waste.importing.sources import import_waste
 
     if sum(value is not None for value in (bins, kg_per_m, total_kg, weight_column)) > 1:
         raise typer.BadParameter("give only one of --bins, --kg-per-m, --total-kg, --weight-column")
-    if not is_message_file(out):
-        raise typer.BadParameter("its name must end in .json or .binpb", param_hint="--out")
-    inputs = (source, fleet, sites, bins, area, routes)
-    if any(path and path.resolve() == out.resolve() for path in inputs):
-        raise typer.BadParameter("it would overwrite one of the inputs", param_hint="--out")
+    _check_out(out, source, fleet, sites, bins, area, routes)
     settings = Settings(
         fleet=fleet,
         sites=sites,
@@ -118,10 +117,67 @@ def waste(
         credibility=credibility,
         sweep=sweep,
     )
-    request, report = import_waste(source, settings)
+    _deliver(*import_waste(source, settings), out)
+
+
+@app.command("pavement")
+def pavement(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="INVENTORY",
+            help="The sections: CSV, XLSX, GeoJSON or a Shapefile, which may be zipped.",
+        ),
+    ],
+    out: Annotated[Path, _file("The request to write: .json or .binpb, either with .gz.")],
+    policy: Annotated[
+        Path | None, _file("Years, wear, treatments and budgets. [default: write a starter]")
+    ] = None,
+    columns: Annotated[
+        Path | None, _file("Which column holds what. [default: guess, and write a starter]")
+    ] = None,
+    committed: Annotated[
+        Path | None, _file("A table of works that must be done: section, year, treatment.")
+    ] = None,
+    forbidden: Annotated[
+        Path | None, _file("Such a table of works that must not. An empty cell means any.")
+    ] = None,
+    programme: Annotated[
+        Path | None, _file("Such a table of today's programme, to compare with.")
+    ] = None,
+) -> None:
+    """Make a pavement maintenance request, and print what was kept, guessed and dropped."""
+    from wayworks.files.pavement.importing import settings
+    from wayworks.files.pavement.importing.sources import import_pavement
+
+    files = (policy, columns, committed, forbidden, programme)
+    _check_out(out, source, *files)
+    request, report, starters = import_pavement(source, settings.Settings(out, *files))
+    _deliver(request, report, out)
+    if starters:
+        show(f"Wrote the guesses to {' and '.join(map(str, starters))}")
+        show("Correct them there, and run this command again before you rely on a plan.")
+
+
+def _check_out(out: Path, *inputs: Path | None) -> None:
+    from wayworks.files.messages import is_message_file
+    from wayworks.files.writing import check_writable
+
+    if not is_message_file(out):
+        raise typer.BadParameter("its name must end in .json or .binpb", param_hint="--out")
+    if any(path and path.resolve() == out.resolve() for path in inputs):
+        raise typer.BadParameter("it would overwrite one of the inputs", param_hint="--out")
+    check_writable(out)
+
+
+def _deliver(request: "SolveRequest", report: "Report", out: Path) -> None:
+    from wayworks.files.messages import write_message
+
     write_message(out, request)
     for line in report.lines():
         show(one_line(line))
+    for warning in report.warnings:
+        complain(one_line(warning), "warning")
     show(f"Wrote {out}")
     if request.ByteSize() > LARGE_REQUEST_BYTES and ".binpb" not in out.name.lower():
         say("This request is large. With a name that ends in .binpb it loads much faster.")

@@ -1,0 +1,1 @@
+"""A road agency's files as a request. `sources.import_pavement` is the way in."""

@@ -1,0 +1,50 @@
+"""A column map for an inventory that came without one."""
+
+from wayworks.files.columns import Columns
+from wayworks.files.errors import FileError
+from wayworks.files.pavement.importing.guessing.area import guess_area
+from wayworks.files.pavement.importing.guessing.classes import (
+    guess_family,
+    guess_last_work,
+    guess_weight,
+)
+from wayworks.files.pavement.importing.guessing.clues import Clues, Json
+from wayworks.files.pavement.importing.guessing.condition import guess_condition
+from wayworks.files.pavement.importing.guessing.identity import guess_id, guess_name, guess_tags
+from wayworks.files.report import Report
+from wayworks.solvers.findings import quoted
+from wayworks.v1.pavement_pb2 import BETTER_HIGHER, PavementInstance
+
+_BY_HAND = (
+    "Rename its column, or give --columns FILE with "
+    '{"condition": {"column": "NAME"}, "area_m2": {"column": "NAME"}}'
+)
+
+
+def guess_columns(
+    table: Columns, units: dict[str, str], policy: PavementInstance | None, report: Report
+) -> dict[str, Json]:
+    """Return the map as JSON, and tell the report each guess."""
+    clues = Clues(table, units)
+    document = {"id": guess_id(clues), "name": guess_name(clues)}
+    if not (condition := guess_condition(clues, policy)):
+        wanted = "PCI, IRI or condition"
+        if policy is not None:
+            is_higher = policy.better == BETTER_HIGHER
+            wanted = "PCI or condition" if is_higher else "IRI or condition"
+            wanted += f", as the policy says that {'higher' if is_higher else 'lower'} is better"
+        cause = f"no column of numbers is named like {wanted}"
+        raise FileError.at(table.path, f"{cause}. {table.listing()}. {_BY_HAND}")
+    is_imperial = condition["condition"].get("unit") == "in/mi"
+    if (area := guess_area(clues, is_imperial)) is None:
+        cause = "no column of numbers is named like area or length"
+        raise FileError.at(table.path, f"{cause}. {table.listing()}. {_BY_HAND}")
+    document |= condition | {"area_m2": area, "family": guess_family(clues, policy)}
+    for field in ("weight", "cost_factor", "worst_allowed"):
+        if heading := clues.named(field):
+            clues.notes.append(f"{field} is {quoted(heading)}")
+            document[field] = clues.source(heading)
+    document["weight"] = document.get("weight") or guess_weight(clues)
+    document |= {"tags": guess_tags(clues, policy)} | guess_last_work(clues, policy)
+    report.guessed += dict.fromkeys(clues.notes)
+    return {key: source for key, source in document.items() if source is not None}

@@ -1,0 +1,153 @@
+"""The guesses that sort sections into kinds: their family, their weight and their last work."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from wayworks.files.pavement.importing.guessing.clues import Clues, Json, round_to
+from wayworks.files.pavement.importing.names import Names
+from wayworks.files.pavement.importing.units import words_of
+from wayworks.files.pavement.importing.vocabulary import road_class_of, surface_of, treatment_of
+from wayworks.files.report import named
+from wayworks.solvers.findings import quoted
+from wayworks.v1.pavement_pb2 import PavementInstance
+
+_CLASS_WEIGHTS = {"arterial": 3, "collector": 2}
+# The functional systems of the United States, from 1 for interstates to 7 for local roads.
+_CLASS_CODES = dict(zip("1234567", ["arterial"] * 4 + ["collector"] * 2 + ["local"], strict=True))
+_MOST_VALUES = 500
+
+
+def guess_family(clues: Clues, policy: PavementInstance | None) -> Json:
+    ids = [family.id for family in policy.families] if policy else ["major", "local", "concrete"]
+    if policy and len(ids) == 1:
+        return None
+    own, names = clues.named("family"), Names(ids)
+    for heading in [*clues.candidates("class"), *clues.candidates("surface"), *clues.table.cells]:
+        values = clues.values(heading) if policy and own is None else []
+        if values and all(map(names.find, values)):
+            own = heading
+    if own is not None:
+        clues.notes.append(f"family is {quoted(own)}")
+        return {"column": own}
+
+    concrete = [name for name in ids if surface_of(name) == "concrete"]
+    flexible = [name for name in ids if name not in concrete] or ids
+    local = [name for name in flexible if road_class_of(name) == "local"]
+    major = next((name for name in flexible if name not in local), flexible[0])
+    rules = []
+    if surface := clues.first("surface"):
+        surfaces = _sorted_by(surface_of, clues.values(surface))
+        if concrete and surfaces["concrete"]:
+            rules.append(_rule(surface, surfaces["concrete"], concrete[0]))
+        if surfaces["unpaved"]:
+            clues.notes.append(f"Roads of {named(surfaces['unpaved'])} are planned as if paved")
+    heading, classes = _classes(clues)
+    for kind, values in classes.items():
+        fitting = [name for name in flexible if road_class_of(name) == kind]
+        if kind and fitting and fitting[0] != major:
+            rules.append(_rule(heading, values, fitting[0]))
+    _tell(clues, "family", rules, quoted(major))
+    return {"rules": [*rules, {"value": major}]} if rules else major
+
+
+def guess_weight(clues: Clues) -> Json:
+    if heading := clues.first_numeric("traffic"):
+        return _by_traffic(clues, heading)
+    heading, classes = _classes(clues)
+    rules = [
+        _rule(heading, classes[kind], n) for kind, n in _CLASS_WEIGHTS.items() if classes[kind]
+    ]
+    if rules:
+        _tell(clues, "weight", rules, "1")
+        return {"rules": [*rules, {"value": 1}]}
+    clues.notes.append("All sections weigh the same, as no traffic or class of road was recognised")
+    return None
+
+
+def guess_last_work(clues: Clues, policy: PavementInstance | None) -> dict[str, Json]:
+    if (year := clues.first_dated(clues.candidates("last_work_year"))) is None:
+        return {}
+    ids = [treatment.id for treatment in policy.treatments] if policy else []
+    names = Names(ids)
+    alike = {treatment_of(name): name for name in reversed(ids)}
+    if overlay := alike.get("mill_and_overlay") or alike.get("thin_overlay"):
+        alike = {"mill_and_overlay": overlay, "thin_overlay": overlay} | alike
+
+    def treatment(text: str) -> str:
+        kind = treatment_of(text)
+        return (names.find(text) or (alike.get(kind, "") if kind else "")) if policy else kind
+
+    best: list[Json] = []
+    fitted, left = 0, []
+    for heading in clues.candidates("last_work_treatment"):
+        kinds = _sorted_by(treatment, clues.values(heading))
+        unknown = kinds.pop("", [])
+        known = {text for texts in kinds.values() for text in texts}
+        if (count := sum(text in known for text in clues.table.texts(heading))) > fitted:
+            best = [_rule(heading, texts, kind) for kind, texts in kinds.items()]
+            fitted, left = count, unknown
+    source: Json = {"rules": best}
+    if best:
+        unplaced = f". None is like {named(left)}" if left else ""
+        words = f"the treatment most like {quoted(*best[0]['when'])}{unplaced}"
+    elif likely := treatment(year) or treatment("overlay"):
+        source = {"rules": [_rule(year, [""], None), {"value": likely}]}
+        words = f"{quoted(likely)}, since no column names a known treatment"
+    else:
+        return {}
+    clues.notes.append(f"The last work was in {quoted(year)}, and is {words}")
+    return {"last_work_year": {"column": year}, "last_work_treatment": source}
+
+
+def _by_traffic(clues: Clues, heading: str) -> Json:
+    """Weigh by the traffic on a lane, since the area already counts the lanes."""
+    times = clues.source(heading, "", (0,))
+    scale = median = round_to(clues.usual(heading), 6)
+    words, over = quoted(heading), []
+    if gaps := int((~(clues.numbers(heading) > 0)).sum()):
+        times["default"] = median
+        words += f" (the median, {median:,}, for {gaps:,} with none)"
+    if lanes := clues.first_numeric("lanes"):
+        over.append({"column": lanes})
+        if not (clues.numbers(lanes) > 0).all():
+            over = [clues.source(lanes, "", (0,)) | {"default": round_to(clues.usual(lanes), 2)}]
+        scale /= clues.usual(lanes)
+        words += f" for each of {quoted(lanes)}"
+    clues.notes.append(f"weight is the traffic in {words}, so that a usual road has about 1")
+    return {"times": [times], "over": [*over, round_to(scale, 2)]}
+
+
+def _classes(clues: Clues) -> tuple[str, dict[str, list[str]]]:
+    """Return the column of road classes, and its values by kind."""
+    for heading in clues.candidates("class"):
+        values = clues.values(heading)
+        is_coded = re.search(r"func|^f ?(system|class)|^fc$", words_of(heading))
+        if is_coded and set(values) <= _CLASS_CODES.keys():
+            return heading, _sorted_by(_CLASS_CODES.__getitem__, sorted(values))
+        if any(classes := _sorted_by(road_class_of, values)):
+            return heading, classes
+    return "", defaultdict(list)
+
+
+def _sorted_by(kind_of: Callable[[str], str], texts: list[str]) -> dict[str, list[str]]:
+    kinds = defaultdict(list)
+    for text in sorted(texts) if len(texts) <= _MOST_VALUES else ():
+        kinds[kind_of(text)].append(text)
+    return kinds
+
+
+def _rule(heading: str, texts: list[str], value: Json) -> Json:
+    return {"when": {heading: texts if len(texts) > 1 else texts[0]}, "value": value}
+
+
+def _tell(clues: Clues, field: str, rules: Iterable[Json], otherwise: str) -> None:
+    cases = [
+        f"{rule['value']!r} where {quoted(heading)} is "
+        + named([texts] if isinstance(texts, str) else texts)
+        for rule in rules
+        for heading, texts in rule["when"].items()
+    ]
+    clues.notes.append(
+        f"{field} is " + "; ".join([*cases, f"else {otherwise}"] if cases else [otherwise])
+    )

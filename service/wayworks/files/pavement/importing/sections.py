@@ -1,0 +1,176 @@
+"""Rows become the sections of an instance: matched with its policy, worn to its start, merged."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from math import fsum
+
+from wayworks.files.pavement.importing.ageing import wear_to_start
+from wayworks.files.pavement.importing.names import Names
+from wayworks.files.pavement.importing.rows import Inventory, Piece
+from wayworks.files.report import Report, counted, listed, named
+from wayworks.solvers.findings import quoted
+from wayworks.v1.pavement_pb2 import PavementInstance
+
+
+def add_sections(
+    instance: PavementInstance, inventory: Inventory, report: Report
+) -> dict[str, str]:
+    """Add the sections. Return the section of each id that was merged into another."""
+    _match_families(instance, inventory)
+    wear_to_start(instance, inventory, report)
+    _match_last_works(instance, inventory, report)
+    for field in ("weight", "cost_factor"):
+        if field in inventory.columns.fields:
+            lacking = [piece for piece in inventory.pieces if getattr(piece, field) is None]
+            _tell(report.guessed, f"A {field} of 1 for {{}} with none", lacking, inventory)
+    groups = _groups(inventory)
+    sections = [_merged(group) for group in groups]
+    _check_ids(sections, inventory)
+    for section in sections:
+        _add(instance, section)
+    _describe(sections, inventory, report)
+    return _merged_ids(groups, sections)
+
+
+def _match_families(instance: PavementInstance, inventory: Inventory) -> None:
+    ids = [family.id for family in instance.families]
+    if "family" not in inventory.columns.fields and len(ids) > 1:
+        inventory.columns.refuse("family", f"it is needed, to choose among {named(ids)}")
+    names = Names(ids)
+    for piece in inventory.pieces:
+        family = names.find(piece.family) if piece.family else ids[0] if len(ids) == 1 else None
+        if family is None:
+            given = f"the family {quoted(piece.family)}" if piece.family else "no family"
+            cause = f"{inventory.columns.path.name} gives it {given}. The policy has {named(ids)}"
+            raise inventory.error(piece, "family", cause)
+        piece.family = family
+
+
+def _match_last_works(instance: PavementInstance, inventory: Inventory, report: Report) -> None:
+    """Leave a last work only where it has a year before the plan, and a treatment."""
+    ids = [treatment.id for treatment in instance.treatments]
+    names = Names(ids)
+    partial: list[Piece] = []
+    late: list[Piece] = []
+    strange: list[Piece] = []
+    for piece in inventory.pieces:
+        year, given = piece.last_work_year, piece.last_work_treatment
+        treatment = names.find(given) if given else None
+        if year and treatment and year < instance.first_year:
+            piece.last_work_treatment = treatment
+        elif year or given:
+            (late if year and treatment else strange if year and given else partial).append(piece)
+            piece.last_work_year = None
+    if strange:
+        unknown = named({str(piece.last_work_treatment): None for piece in strange})
+        report.warnings.append(
+            f"the last work of {inventory.counted(strange)} is left out, because the policy has no "
+            f"treatment {unknown}. Translate them with rules in {inventory.columns.path.name}: "
+            + listed(map(inventory.label, strange))
+        )
+    _tell(report.dropped, "The last work of {} with no year or no treatment", partial, inventory)
+    cause = f"which is not before first_year {instance.first_year} (see --committed)"
+    _tell(report.dropped, f"The last work of {{}}, {cause}", late, inventory)
+
+
+def _groups(inventory: Inventory) -> list[list[Piece]]:
+    table = inventory.table
+    columns = [table.texts(table.heading_for(name)) for name in inventory.columns.merge_by]
+    if not columns:
+        return [[piece] for piece in inventory.pieces]
+    groups: dict[object, list[Piece]] = defaultdict(list)
+    for piece in inventory.pieces:
+        key = tuple(column[piece.index] for column in columns)
+        groups[key if any(key) else piece.index].append(piece)  # Nameless roads are not one road.
+    return list(groups.values())
+
+
+def _merged(group: list[Piece]) -> Piece:
+    if len(group) == 1:
+        return group[0]
+    area_m2 = fsum(piece.area_m2 for piece in group)
+    latest = max(group, key=lambda piece: (piece.last_work_year or 0, piece.area_m2))
+    weight = fsum(piece.area_m2 * (piece.weight or 1) for piece in group) / area_m2
+    return replace(
+        max(group, key=lambda piece: piece.area_m2),
+        area_m2=area_m2,
+        condition=fsum(piece.area_m2 * piece.condition for piece in group) / area_m2,
+        weight=weight if any(piece.weight for piece in group) else None,
+        last_work_year=latest.last_work_year,
+        last_work_treatment=latest.last_work_treatment,
+        lines=[line for piece in group for line in piece.lines],
+    )
+
+
+def _check_ids(sections: Iterable[Piece], inventory: Inventory) -> None:
+    first: dict[str, Piece] = {}
+    for section in sections:
+        if (other := first.setdefault(section.id, section)) is not section:
+            place = f"{inventory.table.noun} {inventory.table.numbers[other.index]}"
+            cause = f"the id {quoted(section.id)} is already in {place}"
+            advice = "Give each its own, or join them with merge_by in the column map"
+            raise inventory.error(section, "id", f"{cause}. {advice}")
+
+
+def _add(instance: PavementInstance, piece: Piece) -> None:
+    section = instance.sections.add(
+        id=piece.id,
+        name=piece.name or "",
+        area_m2=_rounded(piece.area_m2),
+        condition=_rounded(piece.condition),
+        family=piece.family or "",
+        tags=piece.tags,
+        weight=piece.weight and _rounded(piece.weight),
+        cost_factor=piece.cost_factor,
+        worst_allowed=piece.worst_allowed,
+    )
+    if piece.last_work_year and piece.last_work_treatment:
+        section.history.add(year=piece.last_work_year, treatment=piece.last_work_treatment)
+    for line in piece.lines:
+        add_point = section.geometry.add().points.add
+        for lon, lat in zip(line[::2], line[1::2], strict=True):
+            add_point(lon=lon, lat=lat)
+
+
+def _rounded(value: float) -> float:
+    """Remove the noise of converting units, so that equal values stay equal."""
+    return float(f"{value:.12g}")
+
+
+def _describe(sections: Sequence[Piece], inventory: Inventory, report: Report) -> None:
+    area_m2 = fsum(section.area_m2 for section in sections)
+    conditions = [section.condition for section in sections]
+    mean = fsum(section.area_m2 * section.condition for section in sections) / area_m2
+    is_merged = len(sections) < len(inventory.pieces)
+    merged = f", merged from {inventory.counted(inventory.pieces)}" if is_merged else ""
+    report.kept[:0] = [
+        f"{counted(len(sections), 'section')} of {area_m2:,.0f} m2{merged}",
+        f"Conditions from {min(conditions):.4g} to {max(conditions):.4g}, {mean:.4g} on average",
+    ]
+    if len(families := Counter(section.family or "" for section in sections)) > 1:
+        sizes = (f"{count:,} {quoted(name)}" for name, count in families.most_common())
+        report.kept.append(f"Sections by family: {listed(sizes)}")
+    if worked := sum(section.last_work_year is not None for section in sections):
+        report.kept.append(f"The last work of {counted(worked, 'section')}")
+    if drawn := [section for section in sections if section.lines]:
+        lon, lat = drawn[len(drawn) // 2].lines[0][:2]  # So that a swap of the two can be seen.
+        where = f"{abs(lat):.1f} {'NS'[lat < 0]}, {abs(lon):.1f} {'EW'[lon < 0]}"
+        report.kept.append(f"The lines of {counted(len(drawn), 'section')}, near {where}")
+    if inventory.table.shapes is not None:
+        undrawn = [section for section in sections if not section.lines]
+        _tell(report.kept, "{} with no line, which maps leave out", undrawn, inventory)
+
+
+def _merged_ids(groups: Sequence[list[Piece]], sections: Sequence[Piece]) -> dict[str, str]:
+    homes = defaultdict(set)
+    for group, section in zip(groups, sections, strict=True):
+        for piece in group if len(group) > 1 else ():
+            homes[piece.id].add(section.id)
+    return {name: min(ids) for name, ids in homes.items() if len(ids) == 1 and name not in ids}
+
+
+def _tell(notes: list[str], sentence: str, pieces: Sequence[Piece], inventory: Inventory) -> None:
+    if pieces:
+        names = listed(map(inventory.label, pieces))
+        notes.append(f"{sentence.format(inventory.counted(pieces))}: {names}")

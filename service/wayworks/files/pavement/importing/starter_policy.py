@@ -1,0 +1,153 @@
+"""A policy for an inventory that came without one. Its figures are plausible, and no more."""
+
+import json
+from datetime import date
+from math import fsum
+from statistics import median
+from typing import NamedTuple
+
+from wayworks.files.pavement.importing.guessing.clues import Json, round_to
+from wayworks.files.pavement.importing.guessing.condition import ROUGHEST_M_PER_KM
+from wayworks.files.pavement.importing.rows import Inventory
+from wayworks.files.pavement.importing.units import ROUGHNESS, words_of
+from wayworks.files.pavement.importing.vocabulary import road_class_of, surface_of
+from wayworks.files.report import Report, named
+
+YEARS, TAIL_YEARS, INFLATION_RATE, DISCOUNT_RATE = 10, 5, 0.03, 0.04
+_MOST_FAMILIES = 100
+
+_TREATMENTS: dict[str, dict[str, Json]] = {
+    "seal": {"cost_per_m2": 7, "energy_mj_per_m2": 20, "min_gap_years": 3, "repeat_gap_years": 6},
+    "thin_overlay": {"cost_per_m2": 28, "energy_mj_per_m2": 75, "min_gap_years": 5},
+    "mill_and_overlay": {"cost_per_m2": 55, "energy_mj_per_m2": 140, "min_gap_years": 7},
+    "reconstruct": {"cost_per_m2": 140, "energy_mj_per_m2": 200, "min_gap_years": 10},
+}
+_EFFECT_FIELDS = ("min_condition", "max_condition", "improvement", "best_result")
+
+
+class _Index(NamedTuple):
+    better: str
+    poor: float
+    budget_per_m2: float  # About what keeps a middling network as it is.
+    effects: dict[str, tuple[float | None, ...]]  # As in _EFFECT_FIELDS.
+
+
+_PCI = _Index(
+    "BETTER_HIGHER",
+    poor=50,
+    budget_per_m2=2.5,
+    effects={
+        "seal": (65, 85, 8, 92),
+        "thin_overlay": (50, 70, None, 92),
+        "mill_and_overlay": (25, 55, None, 100),
+        "reconstruct": (None, 35, None, 100),
+    },
+)
+_IRI = _Index(
+    "BETTER_LOWER",
+    poor=2.7,  # 170 inches a mile.
+    budget_per_m2=2.0,
+    effects={
+        "seal": (1.1, 2.0, 0.3, 0.9),
+        "thin_overlay": (1.5, 3.2, 1.2, 0.9),
+        "mill_and_overlay": (2.2, 5.0, 2.5, 0.9),
+        "reconstruct": (3.5, None, None, 0.8),
+    },
+)
+_CURVE = (100, 85, 70, 50, 25, 5)  # The PCI at each of a family's ages.
+_AGES = {
+    "major": (0, 7, 12, 17, 25, 38),
+    "local": (0, 8, 15, 21, 30, 45),
+    "concrete": (0, 15, 27, 40, 55, 75),
+}
+_ROUGHENING = {"major": 0.045, "local": 0.035, "concrete": 0.025}
+
+
+def starter_policy(inventory: Inventory, report: Report) -> dict[str, Json]:
+    """Return the policy as JSON, and tell the report what it assumes."""
+    index, scale = _index_of(inventory, report)
+    families = list(dict.fromkeys(piece.family or "road" for piece in inventory.pieces))
+    if len(families) > _MOST_FAMILIES:
+        inventory.columns.refuse("family", f"it gives {len(families):,} families. Use a few")
+    first_year, reason = _first_year(inventory)
+    budget = _budget(inventory, index)
+    prices = ", ".join(f"{name} {each['cost_per_m2']}" for name, each in _TREATMENTS.items())
+    report.guessed += [
+        f"The plan runs for {YEARS} years from {first_year}, {reason}",
+        f"The budget is {budget:,} a year, and prices rise by {INFLATION_RATE:.0%} a year",
+        f"Prices for a m2, in something like dollars or euros: {prices}",
+        f"Typical wear for {named(families)}. A road is poor beyond {_scaled(index.poor, scale)}",
+    ]
+    return {
+        "better": index.better,
+        "first_year": first_year,
+        "years": YEARS,
+        "tail_years": TAIL_YEARS,
+        "inflation_rate": INFLATION_RATE,
+        "discount_rate": DISCOUNT_RATE,
+        "poor_threshold": _scaled(index.poor, scale),
+        "families": [_family(name, index, scale) for name in sorted(families)],
+        "treatments": [_treatment(name, index, scale) for name in _TREATMENTS],
+        "budgets": [{"id": "all", "max_amount": budget}],
+        "objectives": ["OBJECTIVE_MEAN_CONDITION"],
+    }
+
+
+def _index_of(inventory: Inventory, report: Report) -> tuple[_Index, float]:
+    """Return the kind of index, and what turns its usual numbers into the inventory's."""
+    conditions = [piece.condition for piece in inventory.pieces]
+    words = words_of(json.dumps(inventory.columns.document["condition"]))
+    if any(sign in f" {words} " for sign in ("iri ", " mri ", "rough", " in mi ", " m km ")):
+        unit = "in/mi" if median(conditions) > ROUGHEST_M_PER_KM else "m/km"
+        report.guessed.append(f"The policy is for an IRI in {unit}, where lower is better")
+        return _IRI, 1 / ROUGHNESS[unit]
+    is_pci = "pci" in words and max(conditions) > 1
+    tops = [100] if is_pci else [10] if "paser" in words else [1, 5, 10, 100]
+    top = next((each for each in tops if max(conditions) <= each), 100)
+    report.guessed.append(f"The policy is for an index from 0 to {top}, where higher is better")
+    if not any(name in words for name in ("pci", "paser", "psi", "psr", "oci", "pqi", "rules")):
+        report.warnings.append(
+            f"the condition was taken to run from 0 (failed) to {top} (new). If lower is better "
+            "in your index, the starter policy is wrong. For roughness, call the column IRI"
+        )
+    return _PCI, top / 100
+
+
+def _first_year(inventory: Inventory) -> tuple[int, str]:
+    next_year = date.today().year + 1
+    # A later year is a mistake, or a work that is only planned.
+    surveys = [
+        year for piece in inventory.pieces if 0 < (year := piece.survey_year or 0) < next_year
+    ]
+    if not surveys:
+        return next_year, "because no survey_year dates the conditions"
+    return max(surveys) + 1, "the year after the latest survey"
+
+
+def _budget(inventory: Inventory, index: _Index) -> float:
+    """Return enough for the network, and in a small one for the overlay of a large section."""
+    areas = sorted(piece.area_m2 for piece in inventory.pieces)
+    overlay = areas[len(areas) * 3 // 4] * _TREATMENTS["mill_and_overlay"]["cost_per_m2"]
+    return round_to(max(index.budget_per_m2 * fsum(areas), 1.2 * overlay), 2)
+
+
+def _family(name: str, index: _Index, scale: float) -> Json:
+    is_local = road_class_of(name) == "local"
+    kind = "concrete" if surface_of(name) == "concrete" else "local" if is_local else "major"
+    if index is _IRI:
+        return {"id": name, "growth_rate": _ROUGHENING[kind]}
+    points = zip(_AGES[kind], _CURVE, strict=True)
+    return {
+        "id": name,
+        "curve": [{"age_years": a, "condition": _scaled(c, scale)} for a, c in points],
+    }
+
+
+def _treatment(name: str, index: _Index, scale: float) -> Json:
+    effect = zip(_EFFECT_FIELDS, index.effects[name], strict=True)
+    given = {field: _scaled(value, scale) for field, value in effect if value is not None}
+    return {"id": name} | given | _TREATMENTS[name]
+
+
+def _scaled(condition: float, scale: float) -> float:
+    return round_to(condition * scale, 3)

@@ -1,0 +1,139 @@
+"""Tables of section, year and treatment: a plan, committed works and forbidden works."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+from wayworks.files.pavement.importing.names import Names
+from wayworks.files.pavement.importing.years import year_in
+from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.tables import Row, read_table
+from wayworks.solvers.findings import quoted
+from wayworks.v1.pavement_pb2 import Event, PavementInstance, PavementPlan, Section
+
+_COLUMNS = ("section", "year", "treatment")
+
+
+def read_works(path: Path, instance: PavementInstance, report: Report) -> PavementPlan:
+    """Return the plan as the table has it. Judging it, and unknown ids, is left to Evaluate."""
+    sections = Names(section.id for section in instance.sections)
+    treatments = Names(treatment.id for treatment in instance.treatments)
+    plan = PavementPlan()
+    for row in read_table(path, _COLUMNS, (), report, may_be_empty=True):
+        section, treatment = row.name("section"), row.name("treatment")
+        plan.works.add(
+            section=sections.find(section) or section,
+            year=_year_of(row),
+            treatment=treatments.find(treatment) or treatment,
+        )
+    return plan
+
+
+class Works:
+    """Adds the tables of an import to its instance."""
+
+    def __init__(
+        self,
+        instance: PavementInstance,
+        merged: Mapping[str, str],  # The section of each row that was merged into another.
+        skipped: Mapping[str, str],  # What each skipped row lacks.
+        report: Report,
+    ) -> None:
+        self._instance, self._merged, self._skipped = instance, merged, skipped
+        self._report = report
+        self._sections = {section.id: section for section in instance.sections}
+        self._section_names = Names([*self._sections, *merged, *skipped])
+        self._treatment_names = Names(treatment.id for treatment in instance.treatments)
+        self._years = range(instance.first_year, instance.first_year + instance.years)
+
+    def commit(self, path: Path) -> None:
+        first: dict[tuple[str, int], tuple[int, str]] = {}
+        for row in read_table(path, _COLUMNS, (), self._report, may_be_empty=True):
+            section, year, treatment = self._section(row), self._year(row), self._treatment(row)
+            number, earlier = first.setdefault((section.id, year), (row.number, treatment))
+            if earlier != treatment:
+                cause = f"section {quoted(section.id)} already has {quoted(earlier)} in {year}"
+                raise row.error(f"{cause}, in row {number}")
+            if number == row.number:
+                section.committed.add(year=year, treatment=treatment)
+        self._report.kept.append(counted(len(first), "committed work"))
+
+    def forbid(self, path: Path) -> None:
+        count, needless = 0, []
+        for row in read_table(path, _COLUMNS[:1], _COLUMNS[1:], self._report, may_be_empty=True):
+            if "year" not in row.cells and "treatment" not in row.cells:
+                raise FileError.at(path, "the header needs year or treatment beside section")
+            year = _year_of(row) if row.has("year") else 0
+            ban = Event(year=year, treatment=self._treatment(row) if row.has("treatment") else "")
+            if self._lack(row) or (year and year not in self._years):
+                needless.append(str(row.number))
+            elif ban not in (section := self._section(row)).forbidden:
+                section.forbidden.append(ban)
+                count += 1
+        self._report.kept.append(counted(count, "forbidden work"))
+        if needless:
+            self._report.dropped.append(
+                f"{path.name}: {counted(len(needless), 'ban')} outside the plan's years or of "
+                f"skipped sections, in rows {listed(needless)}"
+            )
+
+    def start_from(self, path: Path) -> None:
+        """Set the initial plan. Works that do not fit are left out, so that the rest is scored."""
+        works: dict[tuple[str, int, str], None] = {}
+        faults: list[FileError] = []
+        for row in read_table(path, _COLUMNS, (), self._report, may_be_empty=True):
+            row.name("section"), _year_of(row), row.name("treatment")  # These must be readable.
+            try:
+                works[self._section(row).id, self._year(row), self._treatment(row)] = None
+            except FileError as fault:
+                faults.append(fault)
+        if faults and not works:
+            raise FileError(f"{faults[0]}. No other row fits either")
+        self._instance.initial_plan.CopyFrom(PavementPlan())  # The policy may have brought one.
+        for section, year, treatment in works:
+            self._instance.initial_plan.works.add(section=section, year=year, treatment=treatment)
+        self._report.kept.append(f"Today's programme of {counted(len(works), 'work')}")
+        if faults:
+            causes = (f"[{str(fault).removeprefix(f'{path}, ')}]" for fault in faults)
+            self._report.dropped.append(
+                f"{path.name}: {counted(len(faults), 'work')} that the request cannot hold: "
+                + listed(causes)
+            )
+
+    def _section(self, row: Row) -> Section:
+        given = row.name("section")
+        if lack := self._lack(row):
+            raise row.error(f"{quoted(given)} was skipped, for want of {lack}", "section")
+        name = self._section_names.find(given)
+        if name is None:
+            cause = f"there is no section {quoted(given)}. The ids are like {self._example()}"
+            raise row.error(cause, "section")
+        return self._sections[name if name in self._sections else self._merged[name]]
+
+    def _example(self) -> str:
+        return quoted(next(iter(self._sections)))
+
+    def _lack(self, row: Row) -> str | None:
+        name = self._section_names.find(row.name("section")) or ""
+        return None if name in self._sections or name in self._merged else self._skipped.get(name)
+
+    def _year(self, row: Row) -> int:
+        if (year := _year_of(row)) not in self._years:
+            cause = f"{year} is outside the plan's years, {self._years[0]} to {self._years[-1]}"
+            raise row.error(cause, "year")
+        return year
+
+    def _treatment(self, row: Row) -> str:
+        if treatment := self._treatment_names.find(row.name("treatment")):
+            return treatment
+        ids = named(treatment.id for treatment in self._instance.treatments) or "none"
+        cause = f"there is no treatment {quoted(row.text('treatment'))}. The policy has {ids}"
+        raise row.error(cause, "treatment")
+
+
+def _year_of(row: Row) -> int:
+    text = row.name("year")
+    try:
+        return year_in(text) or 0
+    except ValueError as error:
+        raise row.error(str(error), "year") from None

@@ -1,0 +1,44 @@
+"""The year in a cell that holds a year or a date, in any order of day and month."""
+
+import re
+from datetime import date, timedelta
+
+from wayworks.files.numbers import plain_digits
+from wayworks.solvers.findings import quoted
+
+_EXCEL_START, _UNIX_START = date(1899, 12, 30), date(1970, 1, 1)
+_NO_YEAR = {0, 1899, 1900, 9999}  # What databases and spreadsheets write for no date.
+_TIME = re.compile(r"[T ]\d\d?:\d\d.*")
+_SHORT_DATE = re.compile(r"(\d\d?[/.]\d\d?[/.]|(\d\d?[ -])?[A-Za-z]{3,9}[ -])(?P<year>\d\d)")
+
+
+def year_in(text: str) -> int | None:
+    """Return None for a placeholder such as 0. Raises ValueError."""
+    year = _year(_TIME.sub("", plain_digits(text)))
+    if year is None:
+        raise ValueError(f"{quoted(text)} is not a year or a date")
+    return None if year in _NO_YEAR else year
+
+
+def _year(text: str) -> int | None:
+    if whole := re.fullmatch(r"(-?\d{1,13})([.,]0*)?|([12])[,. ](\d{3})([.,]0+)?", text):
+        return _year_of_number(int(whole[1] or whole[3] + whole[4]))
+    if years := re.findall(r"(?<!\d)\d{4}(?!\d)", text):
+        year = int(years[0])  # A fiscal year such as 2019/2020 goes by its start.
+        return year if 1300 <= year < 2200 or year in _NO_YEAR else None
+    if short := _SHORT_DATE.fullmatch(text):
+        year = 2000 + int(short["year"])
+        return year if year <= date.today().year + 10 else year - 100
+    return None
+
+
+def _year_of_number(number: int) -> int | None:
+    if 0 <= number <= 9999:  # Some agencies count plan years from 1, or by another calendar.
+        return number
+    if 20_000 <= number <= 80_000:
+        return (_EXCEL_START + timedelta(days=number)).year
+    if 19_000_000 <= number < 22_000_000:  # As in 20220720.
+        return number // 10_000
+    if 1e10 < abs(number) < 5e12:  # ArcGIS writes dates as milliseconds.
+        return (_UNIX_START + timedelta(milliseconds=number)).year
+    return None

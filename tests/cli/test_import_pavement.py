@@ -1,0 +1,65 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.inventories import EXAMPLES
+from wayworks.files.messages import read_message
+from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
+
+MANUAL = EXAMPLES.parents[1] / "docs" / "pavement.md"
+IMPORT = "import pavement streets.csv"
+
+
+@pytest.fixture(autouse=True)
+def town(folder):
+    shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
+
+
+def test_the_manuals_commands_work(wayworks):
+    commands = re.findall(r"^wayworks (.*)$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+    for command in commands:
+        ran = wayworks(command.replace("--time-limit 2s", "--iteration-limit 100"))
+        assert ran.status == 0, (command, ran.err)
+    better = read_message("better.json", SolveResponse).pavement
+    assert better.plans[0].figures.mean_condition > better.baseline.figures.mean_condition
+    assert read_message("scored.json", EvaluateResponse).plan.pavement == better.baseline
+    [plan] = read_message("result.json", SolveResponse).pavement.plans
+    rescored = read_message("rescored.json", EvaluateResponse).plan.pavement
+    assert rescored.figures.mean_condition == pytest.approx(plan.figures.mean_condition)
+
+
+def test_a_newcomer_is_told_what_was_guessed_and_where_to_correct_it(wayworks):
+    ran = wayworks(f"{IMPORT} --out a.binpb.gz")
+    assert re.findall(r"^\w+$", ran.out, re.MULTILINE) == ["Kept", "Guessed", "Dropped"]
+    assert "a.columns.json and a.policy.json" in ran.out
+    again = wayworks(f"{IMPORT} --policy a.policy.json --columns a.columns.json --out b.binpb.gz")
+    assert "Guessed" not in again.out
+    assert Path("a.binpb.gz").read_bytes() == Path("b.binpb.gz").read_bytes()
+
+
+def test_warnings_go_to_standard_error(wayworks):
+    Path("short.json").write_text(Path("policy.json").read_text().replace('"tail_years": 5,', ""))
+    ran = wayworks(f"{IMPORT} --policy short.json --columns columns.json --out a.json")
+    assert ran.status == 0
+    assert "warning: short.json has no tail_years" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{IMPORT} --out a.csv", "must end in .json"),
+        (f"{IMPORT} --policy policy.json --out policy.json", "would overwrite"),
+        (f"{IMPORT} --policy columns.json --out a.json", "columns.json: a PavementInstance has no"),
+        (f"{IMPORT} --columns policy.json --out a.json", "policy.json: a column map has no key"),
+        (f"{IMPORT} --out gone/a.json", "there is no folder"),
+        ("import pavement gone.shp --out a.json", "gone.shp: cannot be read"),
+        ("import pavement policy.json --out a.json", "policy.json: this is not GeoJSON"),
+    ],
+)
+def test_bad_input_is_named_and_writes_nothing(wayworks, line, message):
+    ran = wayworks(line)
+    assert ran.status == 2
+    assert message in ran.err
+    assert not list(Path().glob("a.*"))
