@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from pathlib import Path
@@ -28,6 +29,17 @@ def test_the_manuals_commands_work(wayworks):
     [plan] = read_message("result.json", SolveResponse).pavement.plans
     rescored = read_message("rescored.json", EvaluateResponse).plan.pavement
     assert rescored.figures.mean_condition == pytest.approx(plan.figures.mean_condition)
+
+
+def test_the_manuals_answers_to_the_council_make_valid_policies(wayworks):
+    rows = re.findall(r"^\| What .*\? \| (`\".*)", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(rows) == 2
+    for row in rows:
+        changes = json.loads("{" + ",".join(re.findall(r'`(".*?)`', row)) + "}")
+        policy = json.loads(Path("policy.json").read_text()) | {"budgets": []} | changes
+        Path("asked.json").write_text(json.dumps(policy))
+        ran = wayworks(f"{IMPORT} --policy asked.json --columns columns.json --out a.json")
+        assert (ran.status, ran.err) == (0, "")
 
 
 def test_a_newcomer_is_told_what_was_guessed_and_where_to_correct_it(wayworks):

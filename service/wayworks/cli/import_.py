@@ -41,7 +41,7 @@ def waste(
         Path,
         typer.Argument(
             metavar="SOURCE",
-            help="Streets (.osm.pbf, .osm, .osm.gz or GeoJSON lines), or a benchmark file.",
+            help="Streets (OpenStreetMap, GeoJSON or a Shapefile), or a benchmark file.",
         ),
     ],
     out: Annotated[Path, _file("The request to write: .json or .binpb, either with .gz.")],
