@@ -34,11 +34,12 @@ def line_feature(lines: Sequence[Sequence[Point]], properties: Json) -> Json:
 
 
 def geojson_file(name: str, features: Iterable[Json], credit: str) -> File:
-    collection: Json = {"type": "FeatureCollection", "features": list(features)}
-    if credit:
-        collection["attribution"] = f"{credit}, {OSM_COPYRIGHT_URL}"
-    text = json.dumps(collection, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    return File(name=name, mime_type="application/geo+json", content=text.encode())
+    """Encode the features one by one, because a state's would take a gigabyte as objects."""
+    encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+    listed = b",".join(encode(feature).encode() for feature in features)
+    notice = f',"attribution":{encode(f"{credit}, {OSM_COPYRIGHT_URL}")}' if credit else ""
+    content = b'{"type":"FeatureCollection","features":[%b]%b}' % (listed, notice.encode())
+    return File(name=name, mime_type="application/geo+json", content=content)
 
 
 def gpx_file(

@@ -5,6 +5,7 @@ const OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStr
 const OSM_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const ARROWS_FROM_PX = 24; // A shorter line has no room for an arrow.
 const LABEL_ROOM_PX = 90;
+const LINES_IN_A_PATH = 200; // A canvas is slow to stroke a path of many thousands.
 
 class StreetMap {
   constructor(id, { shapes, names, inDegrees, fromOsm }) {
@@ -23,7 +24,7 @@ class StreetMap {
     this.tiles = L.tileLayer(OSM_TILES, { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6 });
 
     const drawn = shapes.filter((shape) => shape.length);
-    const streets = L.polyline(drawn, { color: "#c6ccd3", weight: 1.3, interactive: false });
+    const streets = backdrop(drawn, { color: "#c6ccd3", weight: 1.3 });
     const bounds = drawn.length ? streets.getBounds() : L.latLngBounds([[0, 0], [1, 1]]);
     // A plane has no scale that we know, so there "close" is twice the scale of the whole.
     this.closeZoom = inDegrees ? 17 : Math.min(this.map.getBoundsZoom(bounds) + 1, 20);
@@ -128,6 +129,15 @@ class StreetMap {
       L.polyline(drawn, { color, weight, smoothFactor: 0, interactive: false }).addTo(this.arrows);
     }
   }
+}
+
+/** Returns a layer of any number of lines, which takes no clicks. */
+function backdrop(lines, style) {
+  const layer = L.featureGroup();
+  for (let first = 0; first < lines.length; first += LINES_IN_A_PATH) {
+    L.polyline(lines.slice(first, first + LINES_IN_A_PATH), { ...style, interactive: false }).addTo(layer);
+  }
+  return layer;
 }
 
 /** Returns the three corners of each arrowhead along a line of pixels, within a view. */

@@ -59,7 +59,7 @@ def export_page(subject: Subject) -> list[File]:
     conditions = inventory.starts[:, None]  # The start, and then each year.
     if subject.chosen:
         conditions = np.hstack([conditions, report.conditions])
-    grades = Grades(inventory, conditions[:, [0, -1]])
+    grades = Grades(inventory, conditions)
     sections = inventory.instance.sections
     places = [_sections_in(each, inventory) for each in subject.findings[:MOST_SHOWN_FINDINGS]]
     data = {

@@ -1,9 +1,10 @@
-// The sections on a map. All lines of one colour are one Leaflet layer, so that a state is quick.
+// The sections on a map. A section is no Leaflet layer of its own, so that a state is quick.
 
 const sectionMap = (() => {
   const NONE = -1, MARKED = "#ffd23f", CLICK_PX = 10;
   const { works, sections, treatments, years, grades } = data;
-  const { lines, inDegrees } = data.map; // For each section, its lines.
+  const { inDegrees } = data.map;
+  const lines = data.map.lines.map((own) => own.map((line) => line.map((point) => L.latLng(point))));
   const shapes = lines.flat();
   // A name such as "High Street, Elm Lane to West Way" is too long for a label.
   const names = lines.flatMap((own, section) => own.map(() => sections.names[section].split(/[,:]/)[0]));
@@ -11,7 +12,8 @@ const sectionMap = (() => {
   const { map } = street;
   const [painted, marked] = [L.layerGroup().addTo(map), L.featureGroup().addTo(map)];
   const [viewBox, yearBox] = [byId("map-view"), byId("map-year")];
-  const thickness = () => (map.getZoom() >= street.closeZoom - 2 || shapes.length < 2000 ? 4 : 2);
+  const isLarge = shapes.length > 5000;
+  const thickness = () => (isLarge && map.getZoom() < street.closeZoom - 3 ? 1.5 : 4);
 
   /** Returns a colour from 0 to 1 along a scale of red, green and blue values. */
   function along(scale, share) {
@@ -53,8 +55,8 @@ const sectionMap = (() => {
       from: -1,
     }),
     abandoned: () => ({
-      keys: [["Poor, and gets work", "#1c62b9"], ["Poor, and gets none", "#e0182d"]],
-      keyOf: (section) => (gradeOf(section, -1) < grades.poor ? Number(firstYears[section] === NONE) : NONE),
+      keys: [["Poor, and gets no work", "#e0182d"], ["Poor, and gets work", "#1c62b9"]],
+      keyOf: (section) => (gradeOf(section, -1) < grades.poor ? Number(firstYears[section] !== NONE) : NONE),
       rest: "Not poor at the start",
     }),
   };
@@ -65,9 +67,9 @@ const sectionMap = (() => {
     const groups = keys.map(() => []);
     lines.forEach((own, section) => groups[keyOf(section)]?.push(...own));
     painted.clearLayers();
-    groups.forEach((group, key) => {
-      L.polyline(group, { color: keys[key][1], weight: thickness(), interactive: false }).addTo(painted);
-    });
+    for (const key of [...keys.keys()].reverse()) { // The first key matters most, so it lies on top.
+      backdrop(groups[key], { color: keys[key][1], weight: thickness() }).addTo(painted);
+    }
     const shown = [...keys.filter((_, key) => groups[key].length), ...(rest ? [[rest, "#c6ccd3"]] : [])];
     byId("map-legend").replaceChildren(...shown.map(([title, colour]) => {
       const swatch = element("i", "swatch");
@@ -129,7 +131,7 @@ const sectionMap = (() => {
 
   Object.assign(yearBox, { min: -1, max: years.length - 1, value: -1 });
   paint();
-  on("#map-view, #map-year", "input", paint);
+  on("#map-view, #map-year", isLarge ? "change" : "input", paint); // A state cannot follow a drag.
   on("#tiles", "change", (box) => street.showTiles(box.checked));
   on("[data-finding]", "click", (button) => show(data.map.findings[button.dataset.finding]));
   map.on("zoomend", () => painted.invoke("setStyle", { weight: thickness() }));
