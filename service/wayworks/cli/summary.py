@@ -100,16 +100,19 @@ def _plan(
 
 
 def _change(new: float, old: float) -> str:
-    return f"{(new - old) / abs(old):+.1%}" if old and new != old else ""
+    change = (new - old) / abs(old) if old else 0.0
+    return f"{change:+.1%}" if round(change, 3) else ""
 
 
 def _against(references: Sequence[Any], plan: Any, aim: Figure) -> str:
-    changes = [
-        f"{_change(aim.of(plan), aim.of(each)) or 'the same'} against {each.name}"
-        for each in references
-        if aim.of(each)
-    ]
-    return f"Its {aim.label} is {', '.join(changes)}." if changes else ""
+    parts = []
+    for reference in filter(aim.of, references):
+        change = _change(aim.of(plan), aim.of(reference))
+        side = (
+            f"{change[1:]} {'above' if change[0] == '+' else 'below'}" if change else "level with"
+        )
+        parts.append(f"{side} {reference.name}")
+    return f"Its {aim.label} is {', '.join(parts)}." if parts else ""
 
 
 def _front(plans: Sequence[Any], recommended: int, figures: Sequence[Figure]) -> str:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from wayworks.solvers import InvalidRequestError, validate
-from wayworks.solvers.contract import Evaluation
-from wayworks.solvers.findings import error, errors_in
+from wayworks.solvers.contract import Evaluation, Problem
+from wayworks.solvers.findings import error, errors_in, warning
 from wayworks.solvers.problems import problem_named
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Finding
-from wayworks.v1.solver_pb2 import ExportFormat, ExportPlanRequest, File
+from wayworks.v1.solver_pb2 import ExportFormat, ExportPlanRequest, File, SolveResponse
 
 ROUNDING = 1e-4  # A result may have passed through a program that rounds.
 
@@ -71,7 +71,16 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         elif instance.HasField("initial_plan"):
             today = problem.evaluate(model, instance.initial_plan)
             baseline = None if today.plan == chosen.plan else today
-    stats = request.response.stats
+    status, stats = request.response.status, request.response.stats
+    bound = stats.bound if stats.HasField("bound") and math.isfinite(stats.bound) else None
+    has_proof = bound is not None or status == solve_pb2.SOLVE_STATUS_OPTIMAL
+    if chosen and has_proof and _references_differ(problem, model, request.response):
+        status, bound = solve_pb2.SOLVE_STATUS_FEASIBLE, None
+        message = (
+            "the result's references differ from this request's, so its limits may have changed;"
+            " what the search proved is left out"
+        )
+        findings.append(warning("PROOF_OUTDATED", message, f"response.{problem.name}.references"))
     return Subject(
         problem=problem.name,
         instance=instance,
@@ -81,8 +90,8 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         recommended=recommended,
         chosen=chosen,
         baseline=baseline,
-        status=request.response.status,
-        bound=stats.bound if stats.HasField("bound") and math.isfinite(stats.bound) else None,
+        status=status,
+        bound=bound,
         findings=_in_order(findings),
     )
 
@@ -130,6 +139,15 @@ def _check_match(stated: Any, declared: Sequence[Finding], scored: Evaluation, f
             " own request, or evaluate it against this one and export that result"
         )
         raise refusal("RESULT_MISMATCH", message, field)
+
+
+def _references_differ(problem: Problem, model: Any, response: SolveResponse) -> bool:
+    """A larger budget leaves a plan's figures as they were, but not those of a simple rule."""
+    if problem.references is None:
+        return False
+    scored = {each.name: each.figures for each in problem.references(model)}
+    stated = getattr(response, problem.name).references
+    return any(_differences(s.figures, scored[s.name]) for s in stated if s.name in scored)
 
 
 def _differences(stated: Any, scored: Any) -> list[str]:

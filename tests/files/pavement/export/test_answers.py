@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from tests.exports import block, programme, result_of, workbook
 from wayworks.files.pavement.export.grades import Grades
 from wayworks.files.pavement.export.inventory import Inventory
+from wayworks.solvers import solve
 from wayworks.solvers.pavement.model import read_model
 
 
@@ -20,10 +21,9 @@ def answer(question, request, plan=None, **fields):
 
 def test_what_the_budget_buys():
     assert answer("What does this budget buy", *block()) == (
-        "The condition improves from 63.7 to 73.6 by 2029. Spending 100,000 in 3 years pays for"
-        " 3 works on 3 of 5 sections, which are 66.7% of the area. Poor roads go from 13.3% of the"
-        " area to 13.3%. With no work, the condition would end at 51.7, with 13.3% of the area"
-        " poor."
+        "A condition of 73.6 in 2029, against 51.7 with no work. The roads get better: they start"
+        " at 63.7. The poor share goes from 13.3% to 13.3%, against 13.3%. Spending 100,000 in 3"
+        " years pays for 3 works on 3 of 5 sections, or 66.7% of the area."
     )
 
 
@@ -32,7 +32,8 @@ def test_a_plan_that_is_worse_than_worst_first_is_called_worse():
     said = answer("How much better", request, programme(("river", 2027, "seal")))
     assert re.match(r"Its average condition is [\d.]+ worse", said)
     assert "This programme leaves more of the area poor: 13.3%" in said
-    assert answer("What does", request, programme()).startswith("The condition declines from 63.7")
+    assert "the larger backlog: 70,000 against 0" in said
+    assert "The roads get worse" in answer("What does", request, programme())
 
 
 def test_a_plan_that_breaks_rules_gets_no_credit_for_it():
@@ -89,6 +90,15 @@ def test_the_gap_is_never_understated(status, factor, said):
     response.status = f"SOLVE_STATUS_{status}"
     response.stats.bound = factor * response.pavement.plans[0].figures.mean_condition
     assert answer("Could any", request, response=response).startswith(said)
+
+
+def test_a_proof_is_not_repeated_for_a_request_whose_budget_has_changed():
+    request, _ = block()
+    response = solve(request)
+    response.status = "SOLVE_STATUS_OPTIMAL"
+    assert answer("Could any", request, response=response).startswith("No. It is proven")
+    request.pavement.budgets[0].max_amount *= 2
+    assert answer("Could any", request, response=response).startswith("Perhaps")
 
 
 conditions = st.one_of(st.integers(0, 100).map(float), st.floats(0, 5), st.floats(-1e6, 1e6))

@@ -31,7 +31,7 @@ def test_the_examples_report_answers_first_and_draws_what_the_result_says(show):
     plan = response.pavement.plans[0]
     page = show(request, response=response)
     buys, against_worst_first, *_ = page.locator(".answer").all()
-    expect(buys).to_contain_text(f"to {plan.figures.final_condition:.1f} by 2036")
+    expect(buys).to_contain_text(f"A condition of {plan.figures.final_condition:.1f} in 2036")
     expect(against_worst_first).to_contain_text(re.compile(r"average condition is [\d.]+ better"))
     expect(page.locator("#findings")).to_contain_text("SECTIONS_ABANDONED")
 

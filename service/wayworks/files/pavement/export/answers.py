@@ -46,7 +46,7 @@ class Answers:
             self._against(worst_first, "How much better is it than fixing the worst roads first?"),
             today and self._against(today, "How does it compare with today's programme?"),
             self._left_out(),
-            self._other_choices() if len(self._subject.plans) > 1 else self._gap(),
+            self._gap() if len(self._model.objectives) == 1 else self._other_choices(),
         ]
         return [answer for answer in answers if answer]
 
@@ -71,32 +71,34 @@ class Answers:
 
     def _what_it_buys(self) -> Answer:
         inventory, report, figures = self._inventory, self._report, self._plan.figures
-        start = inventory.mean(inventory.starts)
+        start, nothing = inventory.mean(inventory.starts), self._programmes["do_nothing"].plan
+        has_works = any(year.treated_m2 for year in nothing.years)
+        without = "with only the committed works" if has_works else "with no work"
         was, now = inventory.written(start), inventory.written(figures.final_condition)
-        improves = self._model.sign * (figures.final_condition - start) < 0
-        if was == now:
-            headline = f"The condition is held at {now} to {self._last_year}."
-        else:
-            verb = "improves" if improves else "declines"
-            headline = f"The condition {verb} from {was} to {now} by {self._last_year}."
-        detail = (
-            f"Spending {large(spend_of(self._plan))} in {count(self._model.years, 'year')} pays for"
-            f" {count(len(report.works), 'work')} on {int(report.treated.sum()):,} of"
-            f" {count(len(inventory.areas), 'section')},"
-            f" which are {percent(inventory.mean(report.treated))} of the area."
+        headline = (
+            f"A condition of {now} in {self._last_year}, against"
+            f" {inventory.written(nothing.figures.final_condition)} {without}."
         )
+        worsens = was != now and self._model.sign * (figures.final_condition - start) > 0
+        trend = "hold steady" if was == now else "get worse" if worsens else "get better"
+        detail = f"The roads {trend}: they start at {was}."
         if inventory.has_threshold:
-            poor = percent(inventory.mean(inventory.is_poor(inventory.starts)))
+            poor = inventory.mean(inventory.is_poor(inventory.starts))
             detail += (
-                f" Poor roads go from {poor} of the area to {percent(figures.final_poor_share)}."
+                f" The poor share goes from {percent(poor)} to {percent(figures.final_poor_share)},"
+                f" against {percent(nothing.figures.final_poor_share)}."
             )
-        nothing = self._programmes["do_nothing"]
-        has_works = any(year.treated_m2 for year in nothing.plan.years)
-        without = "With only the committed works" if has_works else "With no work"
-        detail += f" {without}, {self._ending(nothing)}."
+        detail += (
+            f" Spending {large(spend_of(self._plan))} in {count(self._model.years, 'year')} pays"
+            f" for {count(len(report.works), 'work')} on {int(report.treated.sum()):,} of"
+            f" {count(len(inventory.areas), 'section')},"
+            f" or {percent(inventory.mean(report.treated))} of the area."
+        )
         has_budget = any(each.HasField("max_amount") for each in self._model.instance.budgets)
-        question = f"What does this {'budget' if has_budget else 'programme'} buy?"
-        return Answer(question, headline, detail, "" if improves or was == now else "warning")
+        money = "this budget" if has_budget else "this programme"
+        if "level_budget" in self._model.objectives:
+            money = f"{large(figures.level_budget)} a year"
+        return Answer(f"What does {money} buy?", headline, detail, "warning" if worsens else "")
 
     def _ending(self, programme: Programme) -> str:
         figures = programme.plan.figures
@@ -106,7 +108,7 @@ class Answers:
         return text
 
     def _against(self, rival: Programme, question: str) -> Answer:
-        """Compare on condition. Where that hides more poor roads or more spending, say so."""
+        """Compare on condition. Where that hides more poor roads or a larger backlog, say so."""
         aims = [aim for aim in self._model.objectives if aim in CONDITION_FIGURES]
         measure = self._measures[aims[0] if aims else "mean_condition"]
         ours, theirs = measure.of(self._plan), measure.of(rival.plan)
@@ -126,6 +128,10 @@ class Answers:
         poor, their_poor = (each.figures.final_poor_share for each in (self._plan, rival.plan))
         if leaves_more_poor := poor > their_poor and percent(poor) != percent(their_poor):
             detail += f" This programme leaves more of the area poor: {percent(poor)}."
+        backlog, their_backlog = (each.years[-1].backlog for each in (self._plan, rival.plan))
+        if backlog > their_backlog and large(backlog) != large(their_backlog):
+            amounts = f"{large(backlog)} against {large(their_backlog)}"
+            detail += f" This programme leaves the larger backlog: {amounts}."
         if breaks_rules := bool(self._programmes["plan"].breaks):
             detail += " This programme breaks rules, so it may look better than it is."
         if is_same or (gain > 0 and (leaves_more_poor or breaks_rules)):
@@ -155,7 +161,7 @@ class Answers:
         subject, measure = self._subject, self._measures[self._model.objectives[0]]
         question, value = "Could any programme do better?", measure.of(self._plan)
         rivals = "No programme that keeps the rules and budgets"
-        if not subject.status or len(self._model.objectives) > 1:
+        if not subject.status:
             return None
         if subject.status == SOLVE_STATUS_OPTIMAL:
             detail = f"{rivals} beats its {_in_a_sentence(measure)} of {measure.written(value)}."
@@ -172,13 +178,16 @@ class Answers:
         is_close = gap <= 0.01 * abs(subject.bound)
         return Answer(question, f"By {amount} at most.", detail, "good" if is_close else "")
 
-    def _other_choices(self) -> Answer:
+    def _other_choices(self) -> Answer | None:
         plans, aims = self._subject.plans, [self._measures[aim] for aim in self._model.objectives]
-        ends = (
-            " with ".join(f"{_in_a_sentence(aim)} {aim.written(aim.of(plan))}" for aim in aims)
-            for plan in (plans[0], plans[-1])
+        if len(plans) < 2:
+            return None
+        first, second = (
+            f"the {_in_a_sentence(aim)} goes from {aim.written(aim.of(plans[0]))} to"
+            f" {aim.written(aim.of(plans[-1]))}"
+            for aim in aims
         )
-        detail = "They run from {}, to {}. The chart below shows them all.".format(*ends)
+        detail = f"From the first to the last, {first}, while {second}."
         return Answer("What else could be chosen?", f"This is one of {len(plans)} plans.", detail)
 
 

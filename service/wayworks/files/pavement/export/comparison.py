@@ -22,8 +22,8 @@ LISTED_RULES = 3
 _TITLES = {
     "plan": "This programme",
     "baseline": "Today's programme",
-    "worst_first": "Worst first",
     "worst_first_same_money": "Worst first, same money",
+    "worst_first": "Worst first",
     "benefit_cost": "Best value first",
     "do_nothing": "Do nothing",
 }
@@ -39,10 +39,11 @@ class Programme(NamedTuple):
     name: str  # A key of _TITLES.
     plan: PavementPlan  # A rule's has its figures and years alone.
     breaks: str  # The rules that it does not keep, in words. Empty for a legal one.
+    suffix: str = ""  # Of its title.
 
     @property
     def title(self) -> str:
-        return _TITLES[self.name]
+        return _TITLES[self.name] + self.suffix
 
 
 class Measure(NamedTuple):
@@ -63,18 +64,22 @@ def programmes_of(subject: Subject) -> dict[str, Programme]:
         for name, scored in (("plan", subject.chosen), ("baseline", subject.baseline))
         if scored
     ]
-    for rule in references(model):
-        plan = PavementPlan(figures=rule.figures, years=rule.years)
-        found.append(Programme(rule.name, plan, _broken_rules(reference_faults(model, rule.name))))
+    suffix = ""
     if not set(model.objectives).issubset(CONDITION_FIGURES):
         found.append(_worst_first_with_money_of(subject.required_plan(), model))
+        has_limit = any(budget.HasField("max_amount") for budget in model.instance.budgets)
+        suffix = ", full budget" if has_limit else ", unlimited money"
+    for rule in references(model):
+        plan = PavementPlan(figures=rule.figures, years=rule.years)
+        breaks = _broken_rules(reference_faults(model, rule.name))
+        found.append(Programme(rule.name, plan, breaks, suffix * (rule.name != "do_nothing")))
     return {name: each for name in _TITLES for each in found if each.name == name}
 
 
 def measures_of(inventory: Inventory) -> dict[str, Measure]:
     """Return the figures that mean something for this instance, by name."""
     instance, last = inventory.instance, span_of(inventory.years[-1:])
-    treatments, prices = instance.treatments, f"the prices of {span_of(inventory.years[:1])}"
+    treatments, cost = instance.treatments, "Discounted spending"
     measures = [
         (True, Measure("mean_condition", "Average condition", inventory.written)),
         (True, Measure("final_condition", f"Condition in {last}", inventory.written)),
@@ -85,15 +90,8 @@ def measures_of(inventory: Inventory) -> dict[str, Measure]:
         (inventory.has_threshold, Measure("final_poor_share", f"Poor in {last}", percent)),
         (inventory.has_threshold, Measure("backlog", f"Backlog in {last}", large, _last_backlog)),
         (bool(instance.discount_rate), Measure("spend", "Spending", large, spend_of)),
-        (True, Measure("cost", "Spending" + ", discounted" * bool(instance.discount_rate), large)),
-        (
-            True,
-            Measure(
-                "level_budget",
-                "Yearly budget needed" + f", in {prices}" * bool(instance.inflation_rate),
-                large,
-            ),
-        ),
+        (True, Measure("cost", cost if instance.discount_rate else "Spending", large)),
+        (True, Measure("level_budget", "Yearly budget needed", large)),
         (any(t.energy_mj_per_m2 for t in treatments), Measure("energy_mj", "Energy (MJ)", large)),
         (any(t.co2_kg_per_m2 for t in treatments), Measure("co2_kg", "CO2 (kg)", large)),
     ]
@@ -108,11 +106,14 @@ def notes_on(programmes: dict[str, Programme], inventory: Inventory) -> list[str
     is_weighted = (inventory.model.sections["weight"] != 1).any()
     basis = "area and each section's weight, such as its traffic" if is_weighted else "area"
     notes = [f"The average condition is taken over {years}, by {basis}."]
+    prices = f", in the prices of {span_of(inventory.years[:1])}"
+    prices *= bool(inventory.instance.inflation_rate)
+    notes.append(f"The yearly budget needed is the spending of the dearest year{prices}.")
     for name, programme in list(programmes.items())[1:]:
         parts = [_EXPLANATIONS[name]] if name in _EXPLANATIONS else []
         parts += [f"breaks {programme.breaks}"] if programme.breaks else []
         if parts:
-            notes.append(f"{programme.title} {'. It '.join(parts)}.")
+            notes.append(f"{programme.title}: it {'. It '.join(parts)}.")
     return notes
 
 

@@ -16,14 +16,14 @@
       const x = y.length > years.length ? [years[0] - 1, ...years] : years;
       const line = { color: colour, dash, width: index ? 1.8 : 3.2 };
       const mode = index && y.length > 1 ? "lines" : "lines+markers";
-      return ticked(index) ? [{ name: title, x, y, mode, line, zorder: index ? 0 : 1 }] : [];
-    });
+      return ticked(index) ? [{ name: title, x, y, mode, line }] : [];
+    }).reverse(); // The plan lies on top.
     if (limits[figure]) {
       const marker = { symbol: "line-ew-open", size: 11, color: INK, line: { width: 2 } };
       const name = figure === "spend" ? "Budget" : "Target";
-      traces.push({ name, x: years, y: limits[figure], mode: "markers", marker, zorder: 2 });
+      traces.push({ name, x: years, y: limits[figure], mode: "markers", marker });
     }
-    return [traces, { xaxis: yearAxis(years.length + 1), yaxis, hovermode: "x unified" }];
+    return [traces, { xaxis: yearAxis(years.length + 1), yaxis, hovermode: "x unified", legend: { traceorder: "reversed" } }];
   }
 
   function byTreatment() {
@@ -97,6 +97,9 @@
       Plotly.react(box, traces, layout, { displayModeBar: false });
     }
   }
+
+  const recommended = document.querySelector("#front tr.marked");
+  recommended?.closest(".scroll").scrollTo(0, recommended.offsetTop - 200);
 
   drawCharts();
   redraws.push(drawCharts);
