@@ -88,7 +88,7 @@ def test_a_treatment_moves_a_section_to_its_next_family():
 
 def test_the_backlog_is_the_cheapest_eligible_cure():
     instance = town(street("a", 70), street("b", 65), street("c", 66), poor_threshold=72)
-    # Sealing cures a. It lifts b to 70 alone, so b is rebuilt. Nothing that c may get cures it.
+    # A seal cures a, but lifts b only to 70, so b is rebuilt. Nothing that c may get cures it.
     assert score(instance).plan.years[0].backlog == 200 + 1000
 
 

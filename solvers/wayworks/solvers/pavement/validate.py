@@ -33,6 +33,7 @@ MOST_RULES = 2000  # Budgets, and targets.
 MOST_POINTS = 1000  # Of a curve.
 MOST_EVENTS = 1000  # In a section's history.
 MOST_SECTION_YEARS = 100_000_000
+MOST_CHOICES = 500_000_000  # Sections times years times treatments.
 MOST_PAIRS = 10_000_000  # Of a treatment and a family, and of a rule and a set of tags.
 
 Ids = dict[str, int]
@@ -322,6 +323,7 @@ def _check_sizes(
     treatments = len(instance.treatments)
     budgets, targets = len(instance.budgets), len(instance.targets)
     years = len(horizon or ()) + min(instance.tail_years, MOST_YEARS)
+    choices = len(instance.sections) * len(horizon or ()) * treatments
     rules = treatments + budgets + targets
     sizes = [
         ("treatments", "treatments", treatments, MOST_TREATMENTS),
@@ -329,6 +331,7 @@ def _check_sizes(
         ("targets", "targets", targets, MOST_RULES),
         ("families", "families times treatments", len(instance.families) * treatments, MOST_PAIRS),
         ("sections", "sections times years", len(instance.sections) * years, MOST_SECTION_YEARS),
+        ("sections", "sections times years times treatments", choices, MOST_CHOICES),
         ("sections", "different sets of tags times rules", tag_sets * rules, MOST_PAIRS),
     ]
     excesses = [
