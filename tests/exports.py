@@ -5,11 +5,11 @@ import io
 
 import openpyxl
 
+from tests.pavement_instances import plan_of
 from tests.waste_instances import bare_plan
 from wayworks.files.examples import example_request
 from wayworks.files.export import export_plan
 from wayworks.solvers import evaluate
-from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solver_pb2 import ExportPlanRequest, Plan, SolveRequest, SolveResponse
 
 FORMATS = ["html", "xlsx", "csv", "geojson", "gpx"]
@@ -47,16 +47,10 @@ def tricky_village():
     return request, plan
 
 
-def programme(*works):
-    return PavementPlan(
-        works=[dict(zip(("section", "year", "treatment"), w, strict=True)) for w in works]
-    )
-
-
 def block():
     """The small pavement example, in which all loses 4 points a year, and a legal plan."""
     works = [("high-west", 2027, "seal"), ("high-east", 2027, "resurface")]
-    return example_request("pavement"), programme(*works, ("church", 2028, "resurface"))
+    return example_request("pavement"), plan_of(*works, ("church", 2028, "resurface"))
 
 
 def tricky_block():

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.callers import quick_programme
-from tests.exports import block, programme, result_of, tricky_block
+from tests.exports import block, result_of, tricky_block
+from tests.pavement_instances import plan_of
 from wayworks.cli import summary
 from wayworks.files.messages import read_message, write_message
 from wayworks.v1.solve_pb2 import Progress
@@ -85,7 +86,7 @@ def test_a_summary_gives_the_bound_of_one_plan_and_the_objectives_of_a_front():
     response = result_of(request, plan)
     response.stats.MergeFrom(type(response.stats)(objectives=["cost"], bound=80_000))
     assert summary.of_response(response).endswith("No plan can be better than 80,000, gap 25%.")
-    front = result_of(request, programme(), plan, recommended=1)
+    front = result_of(request, plan_of(), plan, recommended=1)
     front.stats.objectives.extend(["cost", "mean_condition"])
     heading, _, second = summary.of_response(front).splitlines()[1:4]
     assert heading.split() == ["plan", "cost", "mean", "condition"]

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.exports import block, programme, result_of, workbook
+from tests.exports import block, result_of, workbook
+from tests.pavement_instances import plan_of
 from wayworks.files.pavement.export.grades import Grades
 from wayworks.files.pavement.export.inventory import Inventory
 from wayworks.solvers import solve
@@ -29,11 +30,11 @@ def test_what_the_budget_buys():
 
 def test_a_plan_that_is_worse_than_worst_first_is_called_worse():
     request, _ = block()
-    said = answer("How much better", request, programme(("river", 2027, "seal")))
+    said = answer("How much better", request, plan_of(("river", 2027, "seal")))
     assert re.match(r"Its average condition is [\d.]+ worse", said)
     assert "This programme leaves more of the area poor: 13.3%" in said
     assert "the larger backlog: 70,000 against 0" in said
-    assert "The roads get worse" in answer("What does", request, programme())
+    assert "The roads get worse" in answer("What does", request, plan_of())
 
 
 def test_a_plan_that_breaks_rules_gets_no_credit_for_it():
@@ -54,7 +55,7 @@ def test_a_plan_that_saves_is_compared_with_worst_first_at_its_own_budget():
     request, _ = block()
     request.pavement.objectives.append("OBJECTIVE_LEVEL_BUDGET")
     request.pavement.targets.add(id="hold", mean_condition=53)
-    plan = programme(("high-west", 2027, "seal"))
+    plan = plan_of(("high-west", 2027, "seal"))
     assert answer("What budget is needed", request, plan) == (
         "10,000 a year. That gives a mean condition of 53 or better on all sections"
         " in 2027 to 2029."

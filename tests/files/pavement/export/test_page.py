@@ -4,8 +4,9 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.exports import TRICKY_NAMES, block, programme, result_of, tricky_block
+from tests.exports import TRICKY_NAMES, block, result_of, tricky_block
 from tests.pages import pixels
+from tests.pavement_instances import plan_of
 from wayworks.files.examples import example_request
 from wayworks.solvers import solve
 from wayworks.v1.solver_pb2 import SolveResponse
@@ -98,7 +99,7 @@ def test_a_plan_that_breaks_rules_says_so_first_and_shows_where(show):
 def test_a_front_marks_the_recommended_plan_and_the_one_shown(show):
     request, plan = block()
     request.pavement.objectives.extend(["OBJECTIVE_COST", "OBJECTIVE_MEAN_CONDITION"])
-    plans = programme(), programme(("high-west", 2027, "seal")), plan
+    plans = plan_of(), plan_of(("high-west", 2027, "seal")), plan
     page = show(request, response=result_of(request, *plans, recommended=1), plan_index=2)
     drawn = traces(page, "front")
     assert drawn["Plans"]["x"] == [0, 10_000, 100_000]
@@ -137,7 +138,7 @@ def test_a_bare_instance_needs_no_map_threshold_budget_or_work(show):
         instance.ClearField(field)
     for section in instance.sections:
         section.ClearField("geometry")
-    page = show(request, programme())
+    page = show(request, plan_of())
     expect(page.locator("h1")).to_have_text("Pavement programme, year 1")
     expect(page.locator("#map, #poor-chart, #budgets")).to_have_count(0)
     expect(page.locator("#works-count")).to_have_text("None")

@@ -8,12 +8,13 @@ from tests.exports import (
     TRICKY_NAMES,
     block,
     export,
-    programme,
     result_of,
     rows_of,
+    scored,
     tricky_block,
     workbook,
 )
+from tests.pavement_instances import plan_of, random_instance, random_plan, request_for
 from wayworks.files.export import workbook as workbook_module
 from wayworks.solvers import InvalidRequestError, solve
 
@@ -77,10 +78,22 @@ def test_budgets_and_targets_are_set_against_their_limits():
     ]
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_any_plan_is_exported_and_its_broken_limits_are_the_evaluators(seed):
+    instance = random_instance(seed)
+    request, plan = request_for(instance), random_plan(instance, seed)
+    evaluation, files = scored(request, plan), export(request, plan, "csv")
+    for kind in ("budget", "target"):
+        broken = {row[kind] for row in rows_of(files[f"plan-{kind}s.csv"]) if row["kept"] == "no"}
+        assert broken == {f.ids[0] for f in evaluation.findings if f".{kind}s[" in f.field}
+    page = export(request, plan, "html")["plan.html"]
+    assert (b">Keeps every rule</span>" in page) == evaluation.feasible
+
+
 def test_works_that_cannot_be_scored_stay_in_the_list():
     request, _ = block()
     twice = [("mill", 2027, "patch"), ("mill", 2027, "rebuild"), ("mill", 2027, "seal")]
-    plan = programme(("nowhere", 2027, "seal"), *twice, ("river", 2040, "seal"))
+    plan = plan_of(("nowhere", 2027, "seal"), *twice, ("river", 2040, "seal"))
     rows = table(request, plan, "plan")
     assert [(row["treatment"], row["cost"], row["note"]) for row in rows] == [
         ("rebuild", "70000", ""),

@@ -29,7 +29,7 @@ _TITLES = {
 }
 _EXPLANATIONS = {
     "worst_first": "repairs the worst roads each year, until the budgets run out",
-    "worst_first_same_money": "is held to the yearly budget that this programme needs",
+    "worst_first_same_money": "may spend no more in a year than this programme needs",
     "benefit_cost": "takes the works that gain the most for their price, one year at a time",
     "do_nothing": "has only the works that are already committed",
 }

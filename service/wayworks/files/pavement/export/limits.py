@@ -149,5 +149,5 @@ def target_uses(report: Report) -> list[TargetUse]:
 
 
 def _coverage(tags: Sequence[str], treatments: Sequence[str]) -> str:
-    sections = " and ".join(tags) or "all sections"
+    sections = f"sections tagged {' and '.join(tags)}" if tags else "all sections"
     return f"{', '.join(treatments)} on {sections}" if treatments else sections
