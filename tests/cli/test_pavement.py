@@ -20,7 +20,7 @@ def test_from_the_example_to_a_work_list_and_back(wayworks, where):
     assert wayworks(f"validate roads.json {where}").status == 0
     solved = wayworks(f"solve roads.json --out result.json {where}")
     (plan,) = read_message("result.json", SolveResponse).pavement.plans
-    assert re.search(rf"mean condition +{plan.figures.mean_condition:.5g} ", solved.out)
+    assert re.search(rf"mean condition +{plan.figures.mean_condition:.6g} ", solved.out)
     assert re.search(r"\d% above worst_first", solved.out)
     for ending in ("csv", "xlsx"):
         assert wayworks(f"export roads.json result.json --out works.{ending}").status == 0
@@ -58,7 +58,7 @@ def test_a_job_ends_as_a_solve_does(wayworks, server):
     done = wayworks(f"jobs submit roads.json --watch {flags}")
     (plan,) = json.loads(done.out)["pavement"]["plans"]
     assert "above worst_first" in done.err
-    best = f"mean condition {plan['figures']['mean_condition']:.5g}"
+    best = f"mean condition {plan['figures']['mean_condition']:.6g}"
     assert best in wayworks(f"jobs list {flags}").out
 
 
@@ -71,7 +71,7 @@ def test_the_demo_writes_the_report(wayworks):
 @pytest.mark.parametrize(
     ("objectives", "fields", "line"),
     [
-        (["mean_condition"], {"bound": 64.3121}, "mean condition 64.302, gap 0.015%"),
+        (["mean_condition"], {"bound": 64.3121}, "mean condition 64.3023, gap 0.016%"),
         (["level_budget"], {"bound": 0}, "level budget 16,273,443"),
         (["level_budget", "cost"], {"plan_count": 7}, "7 plans; level budget 16,273,443, cost 9"),
     ],

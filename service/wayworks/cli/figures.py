@@ -18,8 +18,8 @@ def fraction(value: float) -> str:
 
 
 def digits(value: float) -> str:
-    """Write five digits, for a figure that is on a scale of the user's."""
-    return count(value) if abs(value) >= 10_000 else f"{value:,.5g}"
+    """Write six digits, for a figure that is on a scale of the user's."""
+    return count(value) if abs(value) >= 100_000 else f"{value:,.6g}"
 
 
 def share(value: float) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from wayworks.cli.figures import FIGURES, Figure
 from wayworks.cli.terminal import table
+from wayworks.files.numbers import percent_up
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
 
@@ -80,7 +81,7 @@ def _headlines(figures: Sequence[Figure], objectives: Sequence[str]) -> list[Fig
 def _gap(value: float, bound: float) -> str:
     """A bound of 0 has no gap to speak of, and one beyond 100% tells nothing."""
     gap = abs(value - bound) / abs(bound) if bound else math.inf
-    return f", gap {round(100 * gap, 6):.2g}%" if gap < 0.995 else ""
+    return f", gap {percent_up(gap)}" if gap < 1 else ""
 
 
 def _plan(

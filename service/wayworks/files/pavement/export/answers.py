@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import area, count, large, percent
+from wayworks.files.numbers import percent_up
 from wayworks.files.pavement.export.comparison import (
     CONDITION_FIGURES,
     Measure,
@@ -15,11 +16,13 @@ from wayworks.files.pavement.export.comparison import (
 from wayworks.files.pavement.export.inventory import span_of
 from wayworks.files.pavement.export.limits import target_uses
 from wayworks.files.pavement.export.report import Report
+from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
 
 LISTED_TARGETS = 3
 
 _MONEY_FIGURES = ("cost", "level_budget")
+_FOOTPRINTS = ("energy_mj", "co2_kg")
 
 
 class Answer(NamedTuple):
@@ -98,6 +101,7 @@ class Answers:
         money = "this budget" if has_budget else "this programme"
         if "level_budget" in self._model.objectives:
             money = f"{large(figures.level_budget)} a year"
+            money += ", rising with prices," * (self._model.instance.inflation_rate > 0)
         return Answer(f"What does {money} buy?", headline, detail, "warning" if worsens else "")
 
     def _ending(self, programme: Programme) -> str:
@@ -117,26 +121,45 @@ class Answers:
         if is_same := own == measure.written(theirs):
             headline = f"Its {name} is the same: {own}."
         else:
-            verdict = f"{measure.written(abs(gain))} {'better' if gain > 0 else 'worse'}"
+            verdict = "better" if gain > 0 else "worse"
+            if measure.figure == "mean_condition":  # A reader will subtract what is written.
+                decimals = self._inventory.decimals
+                amount = abs(round(ours, decimals) - round(theirs, decimals))
+                verdict = f"{measure.written(amount)} {verdict}"
             headline = f"Its {name} is {verdict}: {own} against {measure.written(theirs)}."
         who = "Today's programme" if rival.name == "baseline" else "Worst first"
         who += ", held to the same yearly money," * (rival.name == "worst_first_same_money")
         spend, their_spend = spend_of(self._plan), spend_of(rival.plan)
-        detail = f"{who} would spend {_beside(their_spend, spend)}, and {self._ending(rival)}."
+        detail = ""
+        if measure.figure == "mean_condition" and rival.name != "baseline":
+            weights = ", with the more important roads counting more" * self._inventory.is_weighted
+            detail = f"That is over all the years{weights}. "
+        detail += f"{who} would spend {_beside(their_spend, spend)}, and {self._ending(rival)}."
         if rival.breaks:
             detail += f" It would break {rival.breaks}."
-        poor, their_poor = (each.figures.final_poor_share for each in (self._plan, rival.plan))
-        if leaves_more_poor := poor > their_poor and percent(poor) != percent(their_poor):
-            detail += f" This programme leaves more of the area poor: {percent(poor)}."
         backlog, their_backlog = (each.years[-1].backlog for each in (self._plan, rival.plan))
         if backlog > their_backlog and large(backlog) != large(their_backlog):
             amounts = f"{large(backlog)} against {large(their_backlog)}"
             detail += f" This programme leaves the larger backlog: {amounts}."
-        if breaks_rules := bool(self._programmes["plan"].breaks):
-            detail += " This programme breaks rules, so it may look better than it is."
-        if is_same or (gain > 0 and (leaves_more_poor or breaks_rules)):
+        drawbacks = self._drawbacks(rival.plan)
+        detail = " ".join([detail, *drawbacks])
+        if is_same or (gain > 0 and drawbacks):
             return Answer(question, headline, detail)
         return Answer(question, headline, detail, "good" if gain > 0 else "warning")
+
+    def _drawbacks(self, rival: PavementPlan) -> list[str]:
+        """Return what keeps a better condition from being a clear win."""
+        found = []
+        poor, their_poor = (each.figures.final_poor_share for each in (self._plan, rival))
+        if poor > their_poor and percent(poor) != percent(their_poor):
+            found.append(f"This programme leaves more of the area poor: {percent(poor)}.")
+        for aim in (self._measures[name] for name in self._model.objectives if name in _FOOTPRINTS):
+            if aim.of(self._plan) > aim.of(rival):
+                amounts = " against ".join(aim.written(aim.of(p)) for p in (self._plan, rival))
+                found.append(f"This programme takes more {_in_a_sentence(aim)}: {amounts}.")
+        if self._programmes["plan"].breaks:
+            found.append("This programme breaks rules, so it may look better than it is.")
+        return found
 
     def _left_out(self) -> Answer | None:
         inventory, abandoned = self._inventory, self._report.abandoned
@@ -169,7 +192,7 @@ class Answers:
         if subject.bound is None:
             return Answer(question, "Perhaps.", "This search proved no limit on what is possible.")
         gap = abs(value - subject.bound)
-        amount = _percent_up(gap / abs(subject.bound)) if subject.bound else measure.written(gap)
+        amount = percent_up(gap / abs(subject.bound)) if subject.bound else measure.written(gap)
         limit, own = _told_apart(subject.bound, value)
         detail = (
             f"{rivals} can beat {limit} in {_in_a_sentence(measure)}: that is proven."
@@ -200,14 +223,6 @@ def _beside(amount: float, ours: float) -> str:
     if large(amount) == large(ours):
         return "as much"
     return f"{large(amount)} instead of {large(ours)}"
-
-
-def _percent_up(share: float) -> str:
-    """Write a share with two digits, and never as less than it is."""
-    if not share:
-        return "0%"
-    decimals = max(1 - math.floor(math.log10(100 * share)), 0)
-    return f"{math.ceil(100 * share * 10**decimals) / 10**decimals:,.{decimals}f}%"
 
 
 def _told_apart(first: float, second: float) -> tuple[str, str]:

@@ -18,6 +18,7 @@ from wayworks.v1.solve_pb2 import Finding
 
 CONDITION_FIGURES = ("mean_condition", "final_deviation")
 LISTED_RULES = 3
+UNLIMITED = ", unlimited money"  # Ends the title of a rule that no budget holds back.
 
 _TITLES = {
     "plan": "This programme",
@@ -68,7 +69,7 @@ def programmes_of(subject: Subject) -> dict[str, Programme]:
     if not set(model.objectives).issubset(CONDITION_FIGURES):
         found.append(_worst_first_with_money_of(subject.required_plan(), model))
         has_limit = any(budget.HasField("max_amount") for budget in model.instance.budgets)
-        suffix = ", full budget" if has_limit else ", unlimited money"
+        suffix = ", full budget" if has_limit else UNLIMITED
     for rule in references(model):
         plan = PavementPlan(figures=rule.figures, years=rule.years)
         breaks = _broken_rules(reference_faults(model, rule.name))
@@ -103,8 +104,7 @@ def notes_on(programmes: dict[str, Programme], inventory: Inventory) -> list[str
     """Explain the comparison's words, and name the rules that each rival breaks."""
     tail = inventory.instance.tail_years
     years = inventory.period + (f" and {count(tail, 'year')} more without work" if tail else "")
-    is_weighted = (inventory.model.sections["weight"] != 1).any()
-    basis = "area and each section's weight, such as its traffic" if is_weighted else "area"
+    basis = "area" + " and each section's weight, such as its traffic" * inventory.is_weighted
     notes = [f"The average condition is taken over {years}, by {basis}."]
     prices = f", in the prices of {span_of(inventory.years[:1])}"
     prices *= bool(inventory.instance.inflation_rate)

@@ -20,6 +20,7 @@ class Inventory:
         self.total_m2 = float(self.areas.sum())
         self.starts: Floats = model.sign * model.sections["badness"]
         self.has_threshold = self.instance.HasField("poor_threshold")
+        self.is_weighted = bool((model.sections["weight"] != 1).any())
         self.direction = "lower is better" if model.sign > 0 else "higher is better"
         # Three digits suit any index: 64.3 of 100, or 1.19 m/km.
         usual = float(np.median(np.abs(self.starts))) or 1.0

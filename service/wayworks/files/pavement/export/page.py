@@ -11,6 +11,7 @@ from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_point, page_file
 from wayworks.files.export.subject import Subject
 from wayworks.files.pavement.export.answers import Answers
 from wayworks.files.pavement.export.comparison import (
+    UNLIMITED,
     Measure,
     Programme,
     measures_of,
@@ -140,7 +141,9 @@ def _series_of(programme: Programme, inventory: Inventory) -> Json:
     series["mean_condition"].insert(0, inventory.mean(inventory.starts))
     series["poor_share"].insert(0, inventory.mean(inventory.is_poor(inventory.starts)))
     colour, dash = _LINES[programme.name]
-    return {"title": programme.title, "colour": colour, "dash": dash, "series": series}
+    shown = programme.suffix != UNLIMITED  # Its first year would dwarf all the rest.
+    look = {"title": programme.title, "colour": colour, "dash": dash, "shown": shown}
+    return look | {"series": series}
 
 
 def _network_limits(inventory: Inventory) -> dict[str, list[float | None]]:

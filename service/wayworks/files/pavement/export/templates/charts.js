@@ -37,7 +37,7 @@
     const bars = (name, y, color) => ({ type: "bar", name, x: grades.titles, y, marker: { color } });
     const traces = [
       bars("At the start", grades.start, "#aab4bf"),
-      bars(`In ${years.at(-1)}, with this programme`, grades.end, OURS),
+      bars("At the end of this programme", grades.end, OURS),
     ];
     const layout = { showlegend: true, hovermode: "x unified", xaxis: { type: "category" }, yaxis: share };
     if (grades.poor) {
