@@ -6,7 +6,7 @@ from typing import Any
 
 from wayworks.cli.figures import FIGURES, Figure
 from wayworks.cli.terminal import table
-from wayworks.files.numbers import percent_up
+from wayworks.files.gaps import percent_up
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
 

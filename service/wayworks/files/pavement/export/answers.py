@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import area, count, large, percent
-from wayworks.files.numbers import percent_up
+from wayworks.files.gaps import percent_up
 from wayworks.files.pavement.export.comparison import (
     CONDITION_FIGURES,
     Measure,
