@@ -1,6 +1,7 @@
 """Names for the array types that compiled code takes."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +16,7 @@ Records = Any
 Record = Any
 
 NONE = -1  # In place of an index.
+
+# Indices are often stored unsigned, which spares numba's test for negative ones. A variable that is
+# assigned both kinds would be a float, so this converts.
+signed = cast(Callable[[Any], int], np.int64)

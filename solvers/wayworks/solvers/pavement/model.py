@@ -82,6 +82,7 @@ class PavementModel(Deriving):
     treatment_index: dict[str, int]
     tag_sets: list[frozenset[str]]  # Of the tags that some rule names.
     poor: float  # A badness beyond this by more than SLACK is poor. Infinite without a threshold.
+    deviation_power: float
     inflation: Floats  # [year]; prices over those of the first year
     discount: Floats  # [year]; divides spending in `cost`
 
@@ -142,6 +143,7 @@ def read_model(instance: PavementInstance) -> PavementModel:
         treatment_index={each.id: index for index, each in enumerate(instance.treatments)},
         tag_sets=list(tag_sets),
         poor=_badness(instance, "poor_threshold", sign, np.inf),
+        deviation_power=instance.deviation_power if instance.HasField("deviation_power") else 2.0,
         inflation=np.power(1 + instance.inflation_rate, np.arange(instance.years)),
         discount=np.power(1 + instance.discount_rate, np.arange(instance.years)),
     )

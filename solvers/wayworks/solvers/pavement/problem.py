@@ -1,6 +1,7 @@
 """Pavement maintenance as the driver sees it."""
 
 from wayworks.solvers.contract import Problem
+from wayworks.solvers.pavement.auto.search import AUTO, EXACT
 from wayworks.solvers.pavement.evaluate import evaluate
 from wayworks.solvers.pavement.model import read_model
 from wayworks.solvers.pavement.paper.soccer_league import SOCCER_LEAGUE
@@ -12,7 +13,8 @@ PROBLEM = Problem(
     name="pavement",
     default_max_plans=25,
     algorithms={
-        "auto": BENEFIT_COST,
+        "auto": AUTO,
+        "exact": EXACT,
         "soccer_league": SOCCER_LEAGUE,
         "worst_first": WORST_FIRST,
         "benefit_cost": BENEFIT_COST,

@@ -5,7 +5,7 @@ stretch, or splits off a loop that is spliced in elsewhere. Between two trips it
 so a second pair of cuts is sought, and the trips swap what lies between the pairs.
 """
 
-from wayworks.solvers.arrays import Record
+from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import first_of, put_in, take_out
 from wayworks.solvers.waste.auto.moves.state import (
@@ -16,7 +16,6 @@ from wayworks.solvers.waste.auto.moves.state import (
     any_seed,
     below,
     load_charge,
-    signed,
     time_charge,
     uniform,
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wayworks.solvers.arrays import Record
+from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import enrol, join, release
 from wayworks.solvers.waste.auto.moves.state import (
@@ -11,7 +11,6 @@ from wayworks.solvers.waste.auto.moves.state import (
     MOST_HEADINGS,
     NOWHERE,
     Area,
-    signed,
     touch,
 )
 

@@ -1,6 +1,6 @@
 """Moves of whole trips: between vehicles, into and out of being, and in and out of service."""
 
-from wayworks.solvers.arrays import Record
+from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import (
     first_of,
@@ -15,7 +15,6 @@ from wayworks.solvers.waste.auto.moves.state import (
     NOWHERE,
     Area,
     below,
-    signed,
     uniform,
 )
 

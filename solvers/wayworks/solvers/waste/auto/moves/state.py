@@ -7,12 +7,11 @@ The state is one record of fixed size, so that a call passes one pointer and eve
 constant offset. That is why an area holds at most MOST_TASKS tasks.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import Record, Records, Singles
+from wayworks.solvers.arrays import Record, Records, Singles, signed
 from wayworks.solvers.compiled import kernel
 
 POOL = 2048
@@ -21,10 +20,6 @@ FIRST_TRIP, FIRST_VEHICLE = POOL, 2 * POOL
 NOWHERE = 3 * POOL  # The trip of a task that is not in a route.
 NEAR_COUNT = 48
 MOST_HEADINGS = 16  # The modes of an item that are compared at once.
-
-# Indices are stored unsigned, which spares numba's test for negative ones. A variable that is
-# assigned both kinds would be a float, so this converts.
-signed = cast(Callable[[Any], int], np.int64)
 
 MODE = np.dtype(
     [

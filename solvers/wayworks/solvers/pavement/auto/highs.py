@@ -1,0 +1,42 @@
+"""HiGHS in a thread of its own, so that the search can still be stopped."""
+
+from collections.abc import Generator
+from threading import Event, Thread
+from typing import Any
+
+import highspy
+
+POLL_S = 0.02
+PATIENCE_S = 0.1  # HiGHS looks for a stop only now and then. After this it winds down alone.
+
+
+def new_highs(**options: Any) -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS refused {name} = {value}")
+    return highs
+
+
+def solved(highs: highspy.Highs, interrupts: Any) -> Generator[None, None, Any]:
+    """Yield until HiGHS ends, and return its status. `interrupts` is the callback to stop it by."""
+    stopping = Event()
+
+    def heed(event: Any) -> None:
+        if stopping.is_set():
+            event.interrupt()
+
+    interrupts.subscribe(heed)
+    thread = Thread(target=highs.run, name="highs")
+    thread.start()
+    try:
+        while True:
+            thread.join(POLL_S)
+            if not thread.is_alive():
+                break
+            yield
+    finally:
+        stopping.set()
+        thread.join(PATIENCE_S)
+    interrupts.unsubscribe(heed)
+    return highs.getModelStatus()
