@@ -27,7 +27,8 @@ def main(
     case: Annotated[list[str] | None, Option(help="A name, or a pattern such as 'egl-*'.")] = None,
     min_size: Annotated[int, Option(help="Leave out cases of fewer tasks or sections.")] = 0,
     max_size: Annotated[int | None, Option(help="Leave out larger cases.")] = None,
-    seeds: Annotated[int, Option(min=1, help="Run seeds 1 to this.")] = 3,
+    seeds: Annotated[int, Option(min=1, help="Run so many seeds.")] = 3,
+    first_seed: Annotated[int, Option(help="To add seeds to an earlier file of results.")] = 1,
     algorithm: Annotated[str, Option(help="Our algorithm.")] = "auto",
     time_limit: Annotated[float | None, Option(help="Seconds, in place of a case's own.")] = None,
     threads: Annotated[int | None, Option(min=1, help="In place of a case's own.")] = None,
@@ -61,7 +62,7 @@ def main(
         in_fresh_process(compile_solver, problem, algorithm)
     our_runs = [
         partial(run_ours, each, settings, seed, referee)
-        for each, seed in product(cases, range(1, seeds + 1))
+        for each, seed in product(cases, range(first_seed, first_seed + seeds))
     ]
     ours = list(_measure(our_runs, jobs, results))
     peer_runs = [
