@@ -56,8 +56,11 @@ class Node(_message.Message):
 
     ID_FIELD_NUMBER: _builtins.int
     POSITION_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the nodes."""
+    name: _builtins.str
+    """What people call it. Transit shows it as the name of the stop. Default: none."""
     @_builtins.property
     def position(self) -> Global___Position:
         """Where it is. Only maps need this. Default: nowhere."""
@@ -67,10 +70,11 @@ class Node(_message.Message):
         *,
         id: _builtins.str = ...,
         position: Global___Position | None = ...,
+        name: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["position", b"position"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "position", b"position"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "name", b"name", "position", b"position"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

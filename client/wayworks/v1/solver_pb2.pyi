@@ -13,6 +13,7 @@ from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.rpc import status_pb2 as _status_pb2
 from wayworks.v1 import pavement_pb2 as _pavement_pb2
 from wayworks.v1 import solve_pb2 as _solve_pb2
+from wayworks.v1 import transit_pb2 as _transit_pb2
 from wayworks.v1 import waste_pb2 as _waste_pb2
 import builtins as _builtins
 import sys
@@ -43,6 +44,8 @@ class _ExportFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportFo
     """One page that works offline."""
     EXPORT_FORMAT_GPX: _ExportFormat.ValueType  # 5
     """Tracks for a navigation device."""
+    EXPORT_FORMAT_GTFS: _ExportFormat.ValueType  # 6
+    """A zipped GTFS feed."""
 
 class ExportFormat(_ExportFormat, metaclass=_ExportFormatEnumTypeWrapper):
     """The kinds of file that a plan can become."""
@@ -59,6 +62,8 @@ EXPORT_FORMAT_HTML: ExportFormat.ValueType  # 4
 """One page that works offline."""
 EXPORT_FORMAT_GPX: ExportFormat.ValueType  # 5
 """Tracks for a navigation device."""
+EXPORT_FORMAT_GTFS: ExportFormat.ValueType  # 6
+"""A zipped GTFS feed."""
 Global___ExportFormat: _TypeAlias = ExportFormat  # noqa: Y015
 
 class _JobState:
@@ -134,6 +139,7 @@ class SolveRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
+    TRANSIT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def options(self) -> _solve_pb2.SolveOptions:
         """Default: every option's own default."""
@@ -146,18 +152,23 @@ class SolveRequest(_message.Message):
     def pavement(self) -> _pavement_pb2.PavementInstance:
         """Pavement maintenance programmes."""
 
+    @_builtins.property
+    def transit(self) -> _transit_pb2.TransitInstance:
+        """Bus lines and their fleets."""
+
     def __init__(
         self,
         *,
         options: _solve_pb2.SolveOptions | None = ...,
         waste: _waste_pb2.WasteInstance | None = ...,
         pavement: _pavement_pb2.PavementInstance | None = ...,
+        transit: _transit_pb2.TransitInstance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -174,6 +185,7 @@ class SolveResponse(_message.Message):
     STATS_FIELD_NUMBER: _builtins.int
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
+    TRANSIT_FIELD_NUMBER: _builtins.int
     status: _solve_pb2.SolveStatus.ValueType
     """Whether there is a plan, and what is proven."""
     @_builtins.property
@@ -192,6 +204,10 @@ class SolveResponse(_message.Message):
     def pavement(self) -> _pavement_pb2.PavementResult:
         """Pavement maintenance programmes."""
 
+    @_builtins.property
+    def transit(self) -> _transit_pb2.TransitResult:
+        """Bus lines and their fleets."""
+
     def __init__(
         self,
         *,
@@ -200,12 +216,13 @@ class SolveResponse(_message.Message):
         stats: _solve_pb2.SolveStats | None = ...,
         waste: _waste_pb2.WasteResult | None = ...,
         pavement: _pavement_pb2.PavementResult | None = ...,
+        transit: _transit_pb2.TransitResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "stats", b"stats", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "stats", b"stats", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "pavement", b"pavement", "problem", b"problem", "stats", b"stats", "status", b"status", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "pavement", b"pavement", "problem", b"problem", "stats", b"stats", "status", b"status", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -311,6 +328,7 @@ class Plan(_message.Message):
 
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
+    TRANSIT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def waste(self) -> _waste_pb2.WastePlan:
         """Waste collection routes."""
@@ -319,17 +337,22 @@ class Plan(_message.Message):
     def pavement(self) -> _pavement_pb2.PavementPlan:
         """Pavement maintenance programmes."""
 
+    @_builtins.property
+    def transit(self) -> _transit_pb2.TransitPlan:
+        """Bus lines and their fleets."""
+
     def __init__(
         self,
         *,
         waste: _waste_pb2.WastePlan | None = ...,
         pavement: _pavement_pb2.PavementPlan | None = ...,
+        transit: _transit_pb2.TransitPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 

@@ -39,6 +39,10 @@ DEFAULT_MAX_SIZES = {
     "pavement.treatments": 250,
     "pavement.budgets": 2_000,
     "pavement.targets": 2_000,
+    "transit.fleet.lines": 5_000,
+    "transit.fleet.stops": 100_000,
+    "transit.fleet.demand": 5_000_000,
+    "transit.design.demand": 5_000_000,
 }
 
 

@@ -73,6 +73,8 @@ class Algorithm:
     search: Callable[[Any, Run], Generator[Step, None, None]]  # Takes the model.
     warm_up: Callable[[], None]  # Calls all the compiled code that `search` and evaluating use.
     improves_baseline: bool = False  # Its result is never worse than a feasible initial_plan.
+    # Takes a valid instance, and says why this algorithm cannot solve it.
+    refusals: Callable[[Any], list[Finding]] = lambda _: []
 
 
 @dataclass(frozen=True)

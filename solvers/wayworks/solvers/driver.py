@@ -164,7 +164,10 @@ def _findings_of(request: SolveRequest) -> list[Finding]:
     if name is None:
         return [error("MISSING_FIELD", f"set one of: {', '.join(PROBLEM_NAMES)}", "problem")]
     problem = problem_named(name)
-    findings = option_faults(request.options, problem) + problem.validate(getattr(request, name))
+    instance = getattr(request, name)
+    findings = option_faults(request.options, problem) + problem.validate(instance)
+    if not errors_in(findings):
+        findings += problem.algorithms[request.options.algorithm or "auto"].refusals(instance)
     return sorted(findings, key=lambda finding: -finding.severity)
 
 

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from wayworks.solvers.contract import Problem
 
-PROBLEM_NAMES = ("waste", "pavement")
+PROBLEM_NAMES = ("waste", "pavement", "transit")
 
 
 def problem_named(name: str) -> Problem:

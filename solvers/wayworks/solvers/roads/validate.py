@@ -34,12 +34,13 @@ def check_network(network: RoadNetwork, path: str, faults: list[Finding]) -> Che
     node_index, link_index = nodes.check_ids(), links.check_ids()
     ends = [links.check_references(end, node_index, "node") for end in ("from_node", "to_node")]
     links.check_amounts(*amounts)
-    _check_positions(nodes, links)
+    check_positions(nodes, links)
     one_way = np.array(links.column("one_way"), dtype=np.bool_)
     return CheckedNetwork(node_index, link_index, np.column_stack(ends), one_way)
 
 
-def _check_positions(nodes: Rows, links: Rows) -> None:
+def check_positions(nodes: Rows, links: Rows | None = None) -> None:
+    links = links or Rows([], "", "link", nodes.faults)
     first = next(
         chain(
             (node.position for node in nodes.messages if node.HasField("position")),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import Literal
 
-from wayworks.solvers.pavement.auto.effort import Effort
+from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.integer import Answer, Job
 from wayworks.solvers.pavement.auto.proof import Ambition, Prover
 from wayworks.solvers.pavement.auto.rounding import Rounding

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.contract import Run
+from wayworks.solvers.effort import Effort
 from wayworks.solvers.threads import Crew
 from wayworks.solvers.waste.auto.annealer import Annealer
 
@@ -33,24 +34,12 @@ class Cooling(NamedTuple):
         return heat, self.leniency * max(0.0, 1 - progress / LENIENT_SHARE)
 
 
-class Budget:
-    """Spans of work are named by the share of the whole limit at which they end."""
-
+class Budget(Effort):
     def __init__(self, run: Run, crew: Crew) -> None:
-        self.run, self.crew = run, crew
-        self.rng = np.random.default_rng(run.seed % 2**32)
+        super().__init__(run, crew)
         self.annealers = [Annealer(int(self.rng.integers(2**62))) for _ in range(crew.size)]
-        self.iterations = 0
         self._annealing_s = 1.0 / FIRST_GUESS_MOVES_PER_S * 20_000
         self._moves_timed = 20_000.0
-
-    def share(self) -> float:
-        return self.run.share_used(self.iterations)
-
-    def part_of(self, until: float, fraction: float) -> float:
-        """Return the share at which a fraction of the way from now to `until` is gone."""
-        share = self.share()
-        return share + fraction * (until - share)
 
     def moves_until(self, until: float) -> float:
         """Estimate the moves that each thread can make by then."""

@@ -17,6 +17,7 @@ from wayworks.solvers.waste.auto.moves.headings import choose_modes
 from wayworks.solvers.waste.auto.moves.recreate import recreate
 from wayworks.solvers.waste.auto.moves.regroup import regroup
 from wayworks.solvers.waste.auto.moves.ruin import loosen_unserved, ruin
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_VEHICLE,
     NOWHERE,
@@ -24,12 +25,10 @@ from wayworks.solvers.waste.auto.moves.state import (
     Area,
     any_seed,
     appraise,
-    below,
     keep,
     risk,
     touch,
     undo,
-    uniform,
 )
 
 MOVES_PER_PRICE_CHANGE = 32

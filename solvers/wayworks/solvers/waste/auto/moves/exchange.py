@@ -8,16 +8,15 @@ so a second pair of cuts is sought, and the trips swap what lies between the pai
 from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import first_of, put_in, take_out
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     FIRST_VEHICLE,
     NOWHERE,
     Area,
     any_seed,
-    below,
     load_charge,
     time_charge,
-    uniform,
 )
 
 TRIES = 12

@@ -5,16 +5,15 @@ import numpy as np
 from wayworks.solvers.arrays import Record
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import open_trip, open_vehicle, put_in
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     FIRST_VEHICLE,
     NOWHERE,
     Area,
     appraise,
-    below,
     load_charge,
     time_charge,
-    uniform,
 )
 
 NEIGHBOURS = 12  # A task is tried beside so many routed tasks,

@@ -9,13 +9,12 @@ from wayworks.solvers.waste.auto.moves.edits import (
     put_in,
     take_out,
 )
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     FIRST_VEHICLE,
     NOWHERE,
     Area,
-    below,
-    uniform,
 )
 
 MOVE_TRIP, SPLIT_TRIP, MOVE_ROUTE, SWAP_TRIPS, JOIN_TRIPS = range(5)

@@ -3,13 +3,12 @@
 from wayworks.solvers.arrays import Record
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.waste.auto.moves.edits import take_out
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     NOWHERE,
     Area,
-    below,
     touch,
-    uniform,
 )
 
 MEAN_REMOVED = 7

@@ -13,6 +13,7 @@ import numpy as np
 
 from wayworks.solvers.arrays import Record, Records, Singles, signed
 from wayworks.solvers.compiled import kernel
+from wayworks.solvers.randomness import below
 
 POOL = 2048
 MOST_TASKS = POOL - 8  # A move may open a trip or a vehicle before it closes another.
@@ -154,18 +155,6 @@ STATE = np.dtype(
     ],
     align=True,
 )
-
-
-@kernel
-def uniform(state: Record) -> float:
-    """Return a number from 0 up to 1 (Knuth's MMIX generator, whose upper bits are good)."""
-    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(signed(state.random >> np.uint64(24))) * 2.0**-40
-
-
-@kernel
-def below(state: Record, count: int) -> int:
-    return int(uniform(state) * count)
 
 
 @kernel

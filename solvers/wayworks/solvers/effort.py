@@ -12,7 +12,7 @@ class Effort:
     def __init__(self, run: Run, crew: Crew) -> None:
         self.run, self.crew = run, crew
         self.rng = np.random.default_rng(run.seed % 2**32)
-        self.iterations = 0  # Passes over the sections, beam searches and integer programs.
+        self.iterations = 0
         self.counted = run.iteration_limit is not None  # Then no choice may depend on the clock.
 
     def share(self) -> float:

@@ -1,0 +1,1 @@
+"""Bus lines: sharing a fleet among them, and drawing them anew."""

@@ -1,0 +1,1 @@
+"""The design job: which routes to run."""

@@ -1,0 +1,1 @@
+"""The fleet job: how many buses each line gets."""

@@ -1,0 +1,123 @@
+"""The fleets that are worth giving each line, and the proofs that there is no plan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wayworks.solvers.arrays import Floats, Ints
+from wayworks.solvers.checks import number
+from wayworks.solvers.findings import error, quoted, shortened
+from wayworks.solvers.transit.fleet.model import FleetModel
+from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.transit_pb2 import TransitPlan
+
+NAMED_LINES = 5
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The choices of all lines, end to end. A line's run from few buses to many.
+
+    An allocation is an array with a choice for each line. A bus that would not shorten the headway
+    is no choice.
+    """
+
+    line_ids: list[str]
+    first: Ints  # [line + 1]
+    line: Ints  # [choice]
+    buses: Ints  # [choice]
+    headway_s: Floats  # [choice]
+    spare: int  # The buses that may be added to the least allocation, and can be used.
+
+    @property
+    def least(self) -> Ints:
+        return self.first[:-1]
+
+    @property
+    def greatest(self) -> Ints:
+        return self.first[1:] - 1
+
+    def plan(self, allocation: Ints) -> TransitPlan:
+        plan = TransitPlan()
+        add = plan.services.add
+        columns = self.buses[allocation].tolist(), self.headway_s[allocation].tolist()
+        for name, buses, headway_s in zip(self.line_ids, *columns, strict=True):
+            add(line=name, buses=buses, headway_s=headway_s)
+        return plan
+
+    def nearest(self, plan: TransitPlan) -> Ints:
+        """Return the allocation that is most like any plan, with no more buses where it can."""
+        given = {service.line: service.buses for service in plan.services}
+        wanted = np.array([given.get(name, 0) for name in self.line_ids])
+        fitting = np.bincount(self.line, self.buses <= wanted[self.line]).astype(np.int32)
+        allocation: Ints = self.least + np.maximum(fitting - 1, 0)
+        return allocation
+
+
+def list_choices(model: FleetModel) -> tuple[Choices | None, list[Finding]]:
+    """Return the choices, or the findings that prove that there is no plan."""
+    with np.errstate(divide="ignore"):
+        roomy_s = 3600 * model.capacity / model.peak_load_per_h
+    longest_s = loose(np.minimum(model.max_headway_s, roomy_s), HEADWAY_SLACK * 0.99)
+    shortest_s = model.shortest_headways(np.where(model.fixed_buses > 0, model.fixed_buses, np.inf))
+    if stuck := np.flatnonzero(~(shortest_s <= longest_s)).tolist():
+        return None, shortened([_no_choice(model, line, shortest_s[line]) for line in stuck])
+    if len(listed_s := model.listed_s):
+        longest_s = loose(listed_s[np.searchsorted(listed_s, longest_s, "right") - 1], HEADWAY_SLACK * 0.99)
+    fewest = np.where(model.fixed_buses > 0, model.fixed_buses, np.ceil(model.cycle_s / longest_s))
+    if fewest.sum() > model.max_buses:
+        return None, [_fleet_too_small(model, fewest, roomy_s)]
+    spare = model.max_buses - fewest.sum()
+    most = np.clip(np.ceil(model.cycle_s / shortest_s), fewest, fewest + spare)
+    counts = np.where(model.fixed_buses > 0, 1, most - fewest + 1).astype(np.int64)
+    line = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    added = np.arange(len(line)) - np.repeat(np.cumsum(counts) - counts, counts)
+    buses = (fewest[line] + added).astype(np.int32)
+    headway_s = model.shortest_headways(buses, line)
+    useful = (added == 0) | (headway_s < np.roll(headway_s, 1))
+    line, buses, headway_s = line[useful], buses[useful], headway_s[useful]
+    first = np.searchsorted(line, np.arange(len(counts) + 1)).astype(np.int32)
+    usable = int(buses[first[1:] - 1].sum() - fewest.sum())
+    return Choices(model.line_ids, first, line, buses, headway_s, int(min(spare, usable))), []
+
+
+def _no_choice(model: FleetModel, line: int, shortest_s: Any) -> Finding:
+    name, field = model.line_ids[line], f"transit.fleet.lines[{line}]"
+    fixed = f" with fixed_buses of {model.fixed_buses[line]:.0f}" * bool(model.fixed_buses[line])
+    if shortest_s <= loose(model.max_headway_s[line], HEADWAY_SLACK * 0.99):
+        return over_capacity(model, line, model.peak_load_per_h[line], shortest_s)
+    message = (
+        f"line {quoted(name)}{fixed} can hold no{' listed' * bool(len(model.listed_s))} headway"
+        f" from {number(model.min_headway_s[line])} to {number(model.max_headway_s[line])} s"
+    )
+    return error("NO_ALLOWED_HEADWAY", message, field, [name])
+
+
+def over_capacity(model: FleetModel, line: int, load_per_h: float, shortest_s: float) -> Finding:
+    name, places = model.line_ids[line], np.ceil(load_per_h * shortest_s / 3600)
+    message = (
+        f"line {quoted(name)} has {load_per_h:.0f} riders an hour at its busiest point; even at its"
+        f" shortest headway of {shortest_s:.0f} s it needs buses for {number(places)} people, and"
+        f" has them for {number(model.capacity[line])}"
+    )
+    return error("LINE_OVER_CAPACITY", message, f"transit.fleet.lines[{line}]", [name])
+
+
+def _fleet_too_small(model: FleetModel, fewest: Floats, roomy_s: Floats) -> Finding:
+    def why(line: int) -> str:
+        if model.fixed_buses[line]:
+            return "as fixed"
+        if roomy_s[line] < model.max_headway_s[line]:
+            return f"to carry {model.peak_load_per_h[line]:.0f} riders an hour"
+        return "for its longest allowed headway"
+
+    neediest = np.argsort(-fewest, kind="stable")[:NAMED_LINES].tolist()
+    needs = ", ".join(f"{quoted(model.line_ids[n])} {number(fewest[n])} {why(n)}" for n in neediest)
+    message = (
+        f"the lines need at least {number(fewest.sum())} buses, and max_buses is"
+        f" {model.max_buses}; those that need most are {needs}"
+    )
+    names = [model.line_ids[line] for line in neediest]
+    return error("FLEET_TOO_SMALL", message, "transit.fleet.max_buses", names)

@@ -1,0 +1,32 @@
+"""The defaults and tolerances that both jobs share."""
+
+from typing import Any
+
+import numpy as np
+
+SLACK = 1e-9  # A limit may be passed by this share, which is rounding.
+# A headway written with a few decimals, such as 333.3333 s for three buses in 1,000 s, is meant
+# to fit.
+HEADWAY_SLACK = 5e-7
+TIE_S = 1e-3  # Journeys this near in time are equally quick.
+SHORTEST_HEADWAY_S = 1.0
+DEFAULTS = {
+    "bus_capacity": 64.0,
+    "min_headway_s": 120.0,
+    "max_headway_s": 3600.0,
+    "transfer_penalty_s": 300.0,
+    "min_stops": 2,
+    "max_stops": np.inf,
+    "max_route_time_s": np.inf,
+    "route_time_budget_s": np.inf,
+}
+
+
+def setting(name: str, *messages: Any) -> float:
+    """Return an optional field of the first message that sets it, or else its default."""
+    return float(next((getattr(m, name) for m in messages if m.HasField(name)), DEFAULTS[name]))
+
+
+def loose(limit: Any, slack: float = SLACK) -> Any:
+    """Return the most that still counts as within a limit, or within an array of limits."""
+    return limit * (1 + slack)

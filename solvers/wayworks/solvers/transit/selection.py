@@ -1,0 +1,71 @@
+"""Choosing the plans of a result. A point is a plan's cost and its mean trip."""
+
+import heapq
+from collections.abc import Sequence
+
+import numpy as np
+
+from wayworks.solvers.arrays import Floats
+from wayworks.solvers.contract import Selection
+from wayworks.solvers.findings import warning
+from wayworks.solvers.fronts import no_worse, scaled, undominated
+from wayworks.solvers.transit.model import Model, baseline_cost
+from wayworks.v1.solve_pb2 import Finding
+from wayworks.v1.transit_pb2 import TransitPlan
+
+
+def select(model: Model, plans: Sequence[TransitPlan], most: int) -> Selection:
+    points = [(getattr(plan.figures, model.cost_name), plan.figures.mean_trip_s) for plan in plans]
+    kept, recommended = choose(model, np.array(points), most)
+    return Selection([plans[at] for at in kept], recommended, _unserved(plans[kept[recommended]]))
+
+
+def choose(model: Model, points: Floats, most: int) -> tuple[list[int], int]:
+    """Return the points to keep by rising cost, and the place among them of the recommended."""
+    front = undominated(points)
+    if len(model.objectives) == 1:
+        return [front[0 if model.objectives[0] == model.cost_name else -1]], 0
+    recommended = _recommended(points[front], model.derived(baseline_cost))
+    kept = thinned_by_area(points[front], recommended, most)
+    return [front[at] for at in kept], kept.index(recommended)
+
+
+def shortlist(model: Model, points: Floats, most: int) -> list[int]:
+    """Return the points that are worth building into plans. The knee needs both ends."""
+    return choose(model, points, max(most, 3))[0] if len(points) else []
+
+
+def _recommended(front: Floats, today: float | None) -> int:
+    if today is not None and no_worse(front[0, 0], today):
+        return int(np.flatnonzero(no_worse(front[:, 0], today))[-1])
+    return int(np.abs(1 - scaled(front).sum(axis=1)).round(12).argmax())
+
+
+def thinned_by_area(front: Floats, wanted: int, most: int) -> list[int]:
+    """Keep the wanted point, then the ends, and drop those that alone dominate the least area."""
+    count = len(front)
+    fixed = list(dict.fromkeys([wanted, 0, count - 1]))[:most]
+    if most <= len(fixed):
+        return sorted(fixed)
+    cost, trip_s = front.T.tolist()
+    before, after = list(range(-1, count - 1)), list(range(1, count + 1))
+
+    def area(at: int) -> float:
+        return float((cost[after[at]] - cost[at]) * (trip_s[before[at]] - trip_s[at]))
+
+    queue = [(area(at), at) for at in range(count) if at not in fixed]
+    heapq.heapify(queue)
+    while len(queue) + len(fixed) > most:
+        listed, at = heapq.heappop(queue)
+        if area(at) > listed:  # A neighbour has gone since. Areas only grow.
+            heapq.heappush(queue, (area(at), at))
+        else:
+            after[before[at]], before[after[at]] = after[at], before[at]
+    return sorted(fixed + [at for _, at in queue])
+
+
+def _unserved(plan: TransitPlan) -> list[Finding]:
+    if not (share := plan.figures.unserved_share):
+        return []
+    message = f"no lines connect {100 * share:.3g}% of the trips, and the means leave them out"
+    return [warning("DEMAND_UNSERVED", message, "transit.fleet.demand")]
