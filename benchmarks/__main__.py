@@ -25,7 +25,7 @@ def main(
         Path, Argument(exists=True, help="A folder of cases, or a file of results to print again.")
     ],
     case: Annotated[list[str] | None, Option(help="A name, or a pattern such as 'egl-*'.")] = None,
-    min_size: Annotated[int, Option(help="Leave out cases of fewer tasks or sections.")] = 0,
+    min_size: Annotated[int, Option(help="Leave out cases of fewer tasks, stops and so on.")] = 0,
     max_size: Annotated[int | None, Option(help="Leave out larger cases.")] = None,
     seeds: Annotated[int, Option(min=1, help="Run so many seeds.")] = 3,
     first_seed: Annotated[int, Option(help="To add seeds to an earlier file of results.")] = 1,

@@ -7,10 +7,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from benchmarks.fronts import hypervolume
+import numpy as np
+
 from benchmarks.suites import suite_of
 from wayworks.files.errors import FileError
 from wayworks.files.messages import read_message
+from wayworks.solvers.fronts import hypervolume
 from wayworks.v1.solver_pb2 import SolveRequest
 
 EXPECTED = "expected.json"
@@ -31,12 +33,27 @@ class Case:
     front: list[list[float]] = field(default_factory=list)  # The best known, with two objectives.
     front_figures: list[str] = field(default_factory=list)
     front_maximised: list[bool] = field(default_factory=list)
+    published_front: list[list[float]] = field(default_factory=list)
 
     def value_of(self, plans: Sequence[Any], recommended: int) -> float:
         if not self.front:
             return float(getattr(plans[recommended].figures, self.figure))
-        points = [[getattr(plan.figures, name) for name in self.front_figures] for plan in plans]
-        return hypervolume(points, self.front, self.front_maximised)
+        return hypervolume(self._points_of(plans), self.front, self.front_maximised)
+
+    def epsilon(self, plans: Sequence[Any], front: list[list[float]]) -> float | None:
+        """Return the least ε for which each point of a front has a plan within a factor 1 + ε.
+
+        Below 0, every point is beaten on both figures.
+        """
+        if not front:
+            return None
+        powers = np.where(self.front_maximised, -1, 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = (np.array(self._points_of(plans))[:, None] / np.array(front)) ** powers
+        return float(np.nan_to_num(ratios, nan=1).max(axis=2).min(axis=0).max() - 1)
+
+    def _points_of(self, plans: Sequence[Any]) -> list[list[float]]:
+        return [[getattr(plan.figures, name) for name in self.front_figures] for plan in plans]
 
 
 def read_cases(folder: Path, patterns: Sequence[str]) -> Iterator[Case]:
@@ -83,6 +100,7 @@ def _goal(entry: dict[str, Any]) -> dict[str, Any]:
         "front": front,
         "front_figures": entry["figures"],
         "front_maximised": maximised,
+        "published_front": entry.get("published_front", []),
     }
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from statistics import fmean
+from statistics import fmean, median
 
 from benchmarks.results import Result
 from benchmarks.suites import suite_of
@@ -80,16 +80,23 @@ def _case_row(runs: list[Result]) -> dict[str, str]:
         "Hypervolume" if case.front else "Mean": _value(mean, ".1f"),
         "Gap": _share(_gap(runs, case.best), runs[0]),
         "Worst gap": _share(_of_all(max, gaps), runs[0]),
-        **({} if case.front else {"Worst gap to bound": _share(to_bound, runs[0])}),
+        **(_epsilons(runs) if case.front else {"Worst gap to bound": _share(to_bound, runs[0])}),
         suite_of(case.problem).second_figure.capitalize(): _number(
             _of_all(max, (run.second for run in runs)), "g"
         ),
-        "Wall s": f"{fmean(run.wall_s for run in runs):.1f}",
+        "Wall s": f"{fmean(run.wall_s for run in runs):.2f}",
         "CPU s": f"{fmean(run.cpu_s for run in runs):.1f}",
         "Over limit s": _number(_of_all(max, map(_overshoot_s, runs)), "+.2f"),
         "First plan s": _number(_of_all(max, (run.first_plan_s for run in runs)), ".1f"),
         "Peak MB": _number(_of_all(max, (run.peak_mb for run in runs)), ".0f"),
         "Against listed peers": ", ".join(listed),
+    }
+
+
+def _epsilons(runs: list[Result]) -> dict[str, str]:
+    return {
+        "Median ε": _share(_of_all(median, (run.epsilon for run in runs)), runs[0]),
+        "To published": _share(_of_all(median, (run.published_epsilon for run in runs)), runs[0]),
     }
 
 
@@ -120,6 +127,7 @@ def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
         "Its CPU s": f"{cpu_s:.1f}",
         "Its plans": f"{len(values)} of {len(peer)}",
         "Its mean": _value(value, ".1f"),
+        "Its ε": _share(_of_all(median, (run.epsilon for run in peer)), ours[0]),
         "Ours against it": _share(_gap(ours, value), ours[0]),
         "Reached at CPU s": _number(reach_s, ".1f"),
         "Share of its time": _number(reach_s and reach_s / cpu_s, ".0%"),

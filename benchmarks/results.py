@@ -25,6 +25,8 @@ class Result:
     status: str | None = None
     bound: float | None = None  # The solver's own.
     plan_count: int = 0
+    epsilon: float | None = None  # Of a front, to the best known one,
+    published_epsilon: float | None = None  # and to the best in print.
 
     def cpu_s_to_reach(self, value: float) -> float | None:
         sign = -1 if self.case.maximise else 1

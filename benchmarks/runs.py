@@ -20,7 +20,7 @@ from wayworks.solvers.findings import errors_in
 from wayworks.solvers.options import seconds
 from wayworks.solvers.problems import problem_named
 from wayworks.v1.solve_pb2 import Progress, SolveOptions, SolveStatus
-from wayworks.v1.solver_pb2 import Plan, SolveRequest
+from wayworks.v1.solver_pb2 import SolveRequest
 
 
 @dataclass(frozen=True)
@@ -88,15 +88,16 @@ def run_peer(case: Case, peer: str, seed: int, cpu_s: float, referee: Path | Non
     """Give a peer `cpu_s` for its search alone. Building its matrices is free."""
     request = read_message(Path(case.path), SolveRequest)
     instance = getattr(request, case.problem)
-    plan = suite_of(case.problem).peers[peer](instance, seed, cpu_s)
+    found = suite_of(case.problem).peers[peer](instance, seed, cpu_s)
     result = Result(case, peer, seed, is_peer=True, cpu_s=cpu_s, peak_mb=peak_memory_mb())
-    if plan is not None:
-        evaluation = driver.evaluate(request, Plan(**{case.problem: plan}))
-        scored = getattr(evaluation.plan, case.problem)
-        result.faults = [fault.message for fault in errors_in(evaluation.findings)]
-        if evaluation.feasible:
-            _score(result, [scored], 0)
-            result.faults = _referee_faults(referee, instance, [scored])
+    plans = found if isinstance(found, list) else [] if found is None else [found]
+    problem = problem_named(case.problem)
+    model = problem.prepare(instance)
+    evaluations = [problem.evaluate(model, plan) for plan in plans]
+    result.faults = [fault.message for each in evaluations for fault in errors_in(each.findings)]
+    if plans and not result.faults:
+        _score(result, [each.plan for each in evaluations], 0)
+        result.faults = _referee_faults(referee, instance, [each.plan for each in evaluations])
     return result
 
 
@@ -117,6 +118,8 @@ def _score(result: Result, plans: Sequence[Any], recommended: int) -> None:
     result.value, result.plan_count = value, len(plans)
     result.second = getattr(plan.figures, suite_of(result.case.problem).second_figure)
     result.trace.append((round(result.cpu_s, 3), value))
+    result.epsilon = result.case.epsilon(plans, result.case.front)
+    result.published_epsilon = result.case.epsilon(plans, result.case.published_front)
 
 
 def _referee_faults(referee: Path | None, instance: Any, plans: Sequence[Any]) -> list[str]:

@@ -13,9 +13,10 @@ class Suite:
     size: Callable[[Any], int]  # Of an instance, in its natural unit, such as tasks.
     size_class: Callable[[Any], str]  # The line of the summary in which an instance counts.
     second_figure: str  # Shown beside the objective.
-    # Each peer takes an instance, a seed and CPU seconds, and returns a plan or None.
+    # Each peer takes an instance, a seed and CPU seconds, and returns a plan, a front or None.
     peers: Mapping[str, Callable[[Any, int, float], Any]]
-    made_up: Callable[[int], SolveRequest]  # A realistic request of any size.
+    made_up: Callable[[int, str], SolveRequest]  # A realistic one of any size, for an algorithm.
+    large_size: int = 20_000
     gap_format: str = "+.2%"
 
 

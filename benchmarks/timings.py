@@ -30,7 +30,7 @@ def time_solving(
 ) -> tuple[float, str]:
     """Return the seconds to the response, and its status."""
     time_compiling(problem, algorithm, cache)
-    request = suite_of(problem).made_up(size)
+    request = suite_of(problem).made_up(size, algorithm)
     request.options.algorithm = algorithm
     request.options.time_limit.FromMilliseconds(round(1000 * limit_s))
     began = monotonic()
@@ -46,14 +46,14 @@ def time_solving(
 def main(
     problem: Annotated[str, Argument(help=f"One of: {', '.join(PROBLEM_NAMES)}.")],
     algorithm: Annotated[list[str] | None, Option(help="Default: all of them.")] = None,
-    size: Annotated[int, Option(min=1, help="Of the made-up case, such as its tasks.")] = 20_000,
+    size: Annotated[int | None, Option(min=1, help="Of the made-up case, such as tasks.")] = None,
     time_limit: Annotated[float, Option(min=0.001, help="The short limit, in seconds.")] = 2,
     cancel_after: Annotated[float, Option(min=0, help="Seconds into a run of 600.")] = 15,
 ) -> None:
     """Start from an empty cache. Each algorithm compiles what those before it have not."""
     if problem not in PROBLEM_NAMES:
         raise typer.BadParameter(f"the problems are {', '.join(PROBLEM_NAMES)}")
-    rows = []
+    rows, size = [], size or suite_of(problem).large_size
     with TemporaryDirectory() as cache:
         for name in algorithm or problem_named(problem).algorithms:
             solver = problem, name, cache

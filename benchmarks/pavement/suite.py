@@ -35,6 +35,6 @@ SUITE = Suite(
         "worst_first": partial(_ranked, "worst_first"),
         "benefit_cost": partial(_ranked, "benefit_cost"),
     },
-    made_up=state,
+    made_up=lambda size, _: state(size),
     gap_format="+z.4%",
 )

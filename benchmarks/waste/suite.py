@@ -36,5 +36,5 @@ SUITE = Suite(
         "pyvrp": partial(_pyvrp, max_penalty=20),
         "pyvrp-gentle": partial(_pyvrp, max_penalty=2),  # For towns, where a kilogram costs little.
     },
-    made_up=city,
+    made_up=lambda size, _: city(size),
 )

@@ -3,7 +3,6 @@ import json
 import pytest
 
 from benchmarks.cases import Case, read_cases
-from benchmarks.fronts import hypervolume
 from benchmarks.pavement.highs_peer import solve_with_highs
 from benchmarks.pavement.networks import highways, state
 from benchmarks.report import report
@@ -13,6 +12,7 @@ from tests.benchmarks.test_command import rows_of
 from tests.pavement_instances import best_plans, point_of, random_instance, request_for, town
 from wayworks.files.messages import write_message
 from wayworks.solvers import validate
+from wayworks.solvers.fronts import hypervolume
 from wayworks.solvers.pavement.evaluate import evaluate
 from wayworks.solvers.pavement.ledger import make_ledger
 from wayworks.solvers.pavement.model import read_model

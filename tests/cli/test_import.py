@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.cities import EXAMPLES
-from wayworks.cli import import_
+from wayworks.cli import importing
 from wayworks.files.messages import read_message
 from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
 
@@ -38,7 +38,7 @@ def test_flags_reach_the_request_and_the_report_is_printed(wayworks):
 
 def test_binary_is_suggested_for_a_large_request(wayworks, monkeypatch):
     assert ".binpb" not in wayworks(f"{IMPORT} --out a.json").err
-    monkeypatch.setattr(import_, "LARGE_REQUEST_BYTES", 100)
+    monkeypatch.setattr(importing, "LARGE_REQUEST_BYTES", 100)
     assert ".binpb" in wayworks(f"{IMPORT} --out a.json").err
     assert ".binpb" not in wayworks(f"{IMPORT} --out a.binpb").err
 

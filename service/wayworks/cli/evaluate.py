@@ -16,7 +16,7 @@ def evaluate(
     plan_file: Annotated[
         Path,
         typer.Argument(
-            metavar="PLAN", help="A plan, a result, or a table of your routes or works."
+            metavar="PLAN", help="A plan, a result, or a table of your routes, works or buses."
         ),
     ],
     *,

@@ -12,7 +12,7 @@ def example(
     problem: Annotated[
         str,
         typer.Argument(
-            metavar="PROBLEM", callback=check_problem, help="Such as waste or pavement."
+            metavar="PROBLEM", callback=check_problem, help="waste, pavement or transit."
         ),
     ],
     size: Annotated[

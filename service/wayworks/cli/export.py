@@ -23,7 +23,7 @@ def export(
             "--out",
             "-o",
             metavar="FILE",
-            help="Ends in .html, .xlsx, .csv, .geojson or .gpx. Further files go beside it.",
+            help="Ends in .html, .xlsx, .csv, .geojson, .gpx or .zip (GTFS). Others go beside it.",
         ),
     ],
     plan: Annotated[

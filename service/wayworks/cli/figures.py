@@ -39,6 +39,10 @@ def hours(seconds: float) -> str:
     return f"{whole:,} h {minutes:02} min" if whole else f"{seconds / 60:.1f} min"
 
 
+def minutes(seconds: float) -> str:
+    return f"{seconds / 60:,.2f} min"
+
+
 @dataclass(frozen=True)
 class Figure:
     path: str  # From the plan message. Its last part is the figure's name in Progress.
@@ -79,5 +83,19 @@ FIGURES = {
         Figure("figures.level_budget", "level budget", count),
         Figure("figures.energy_mj", "energy (MJ)", count, optional=True),
         Figure("figures.co2_kg", "CO2 (kg)", count, optional=True),
+    ),
+    "transit": (
+        Figure("figures.buses", "buses", count, optional=True),
+        Figure("figures.route_time_s", "route time", hours, optional=True),
+        Figure("figures.mean_trip_s", "mean trip", minutes),
+        Figure("figures.mean_wait_s", "  waiting", minutes, optional=True),
+        Figure("figures.mean_headway_s", "mean headway", minutes, optional=True),
+        Figure("figures.max_load_factor", "fullest bus", share, optional=True),
+        Figure("figures.bus_m_per_h", "driven in an hour", kilometres, optional=True),
+        Figure("figures.direct_share", "trips without a change", share, optional=True),
+        Figure("figures.one_transfer_share", "  with one", share, optional=True),
+        Figure("figures.two_transfer_share", "  with two", share, optional=True),
+        Figure("figures.more_transfer_share", "  with more", share, optional=True),
+        Figure("figures.unserved_share", "trips not served", share, optional=True),
     ),
 }

@@ -90,7 +90,7 @@ def _int32(text: str) -> int:
     return int(text)
 
 
-def _int_flag(help: str) -> Any:
+def int_flag(help: str) -> Any:
     return typer.Option(parser=_int32, metavar="N", help=help)
 
 
@@ -104,14 +104,14 @@ class SearchFlags:
 
     time_limit: Annotated[timedelta | None, duration_flag("Such as 30s or 5m. Default 10s.")] = None
     iteration_limit: Annotated[
-        int | None, _int_flag("Stop after N moves. Without --time-limit, the plan is repeatable.")
+        int | None, int_flag("Stop after N moves. Without --time-limit, the plan is repeatable.")
     ] = None
     stall_limit: Annotated[
         timedelta | None, duration_flag("Stop after this long without a better plan.")
     ] = None
-    seed: Annotated[int | None, _int_flag("Starts the random numbers. Default 1.")] = None
-    threads: Annotated[int | None, _int_flag("Default: the usable cores, up to 8.")] = None
-    max_plans: Annotated[int | None, _int_flag("The most plans in the result.")] = None
+    seed: Annotated[int | None, int_flag("Starts the random numbers. Default 1.")] = None
+    threads: Annotated[int | None, int_flag("Default: the usable cores, up to 8.")] = None
+    max_plans: Annotated[int | None, int_flag("The most plans in the result.")] = None
     algorithm: Annotated[
         str | None, typer.Option(metavar="NAME", help="Default auto. See `wayworks info`.")
     ] = None

@@ -13,6 +13,7 @@ import typer
 
 from wayworks.cli import (
     demo,
+    derive,
     evaluate,
     example,
     export,
@@ -23,6 +24,7 @@ from wayworks.cli import (
     jobs,
     serve,
     solve,
+    tune,
     validate,
     warmup,
     worker,
@@ -63,6 +65,8 @@ app.command("validate")(validate.validate)
 app.command("solve")(solve.solve)
 app.command("evaluate")(evaluate.evaluate)
 app.command("export")(export.export)
+app.add_typer(derive.app, name="derive")
+app.command("tune")(tune.tune)
 app.command("serve")(serve.serve)
 app.command("worker")(worker.worker)
 app.command("health")(health.health)

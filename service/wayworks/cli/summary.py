@@ -10,6 +10,7 @@ from wayworks.files.gaps import percent_up
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
 
+MOST_LISTED_PLANS = 25
 _STATUSES = {
     solve_pb2.SOLVE_STATUS_OPTIMAL: "Found an optimal plan",
     solve_pb2.SOLVE_STATUS_FEASIBLE: "Found a plan",
@@ -118,7 +119,9 @@ def _against(references: Sequence[Any], plan: Any, aim: Figure) -> str:
 
 def _front(plans: Sequence[Any], recommended: int, figures: Sequence[Figure]) -> str:
     rows = [["plan", *(figure.label for figure in figures), ""]]
-    for index, plan in enumerate(plans):
-        values = [figure.format(figure.of(plan)) for figure in figures]
+    stride = math.ceil(len(plans) / MOST_LISTED_PLANS)
+    for index in sorted({*range(0, len(plans), stride), recommended, len(plans) - 1}):
+        values = [figure.format(figure.of(plans[index])) for figure in figures]
         rows.append([str(index), *values, "recommended" if index == recommended else ""])
-    return table(rows, left=0, indent="  ")
+    lead = f"{len(rows) - 1} of the {len(plans)} plans:\n" if len(rows) <= len(plans) else ""
+    return lead + table(rows, left=0, indent="  ")

@@ -38,6 +38,11 @@ def read_sheets(path: Path, report: Report) -> list[Sheet]:
     content = read_bytes(path)
     if content.startswith(_SPREADSHEET_MARKS):
         return _workbook_sheets(content, path)
+    return text_sheets(content, path, report)
+
+
+def text_sheets(content: bytes, path: Path, report: Report) -> list[Sheet]:
+    """Return a text as each separator would split it. The path is for messages."""
     text, encoding = decode(content, path), encoding_of(content)
     if not encoding.startswith("utf"):
         report.guessed.append(f"{path.name} is not UTF-8, and was read as {encoding}")

@@ -104,6 +104,9 @@ class Row:
             raise self.error(f"{value:.10g} is not a whole number", column)
         return None if value is None else int(value)
 
+    def point(self) -> tuple[float, float]:
+        return self._number("x"), self._number("y")
+
     def place(self) -> LonLat:
         lon, lat = self._number("lon"), self._number("lat")
         if abs(lon) > 180 or abs(lat) > 90:
@@ -144,9 +147,10 @@ def read_table(
     report: Report,
     *,
     may_be_empty: bool = False,
+    aliases: Mapping[str, str] | None = None,  # Other headings, each with the column it stands for.
 ) -> list[Row]:
     """Return the rows under the header that has the required columns."""
-    header = _find_header(path, required, optional, report)
+    header = find_header(read_sheets(path, report), path, required, optional, aliases)
     source = _Source(path, header.sheet.name)
     for column in header.known:
         if header.columns.count(column) > 1:
@@ -203,29 +207,38 @@ def check_unique(rows: Iterable[Row], column: str) -> None:
             raise row.error(f"{quoted(text)} is already in row {first[text]}", column)
 
 
-def _find_header(
-    path: Path, required: Sequence[str], optional: Sequence[str], report: Report
+def find_header(
+    sheets: Iterable[Sheet],
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    aliases: Mapping[str, str] | None = None,
 ) -> Header:
     names = {heading_key(name): name for name in (*required, *optional)}
+    others = {heading_key(alias): name for alias, name in (aliases or {}).items()}
     whole, partial = [], []
-    for sheet in read_sheets(path, report):
+    for sheet in sheets:
         for number, cells in islice(sheet.rows, HEADER_WITHIN_ROWS):
-            columns = [names.get(heading_key(text_of(cell)), "") for cell in cells]
+            keys = [heading_key(text_of(cell)) for cell in cells]
+            columns = [names.get(key, "") for key in keys]
+            for place, key in enumerate(keys):
+                if key in others and others[key] not in columns:
+                    columns[place] = others[key]
             header = Header(sheet, number, cells, columns)
             if header.known.issuperset(required):
                 whole.append(header)
                 break
             partial.append(header)
-    if len(sheets := {header.sheet.name: None for header in whole}) > 1:
-        raise FileError.at(path, f"the sheets {named(sheets)} all fit. Keep one of them")
+    if len(fitting := {header.sheet.name: None for header in whole}) > 1:
+        raise FileError.at(path, f"the sheets {named(fitting)} all fit. Keep one of them")
     if whole:
         return max(whole, key=lambda header: len(header.known))
     best = max(partial, key=lambda header: len(header.known), default=None)
     if best is None or not best.known:
         raise FileError.at(path, f"no row has the headings {', '.join(required)}")
     missing = ", ".join(name for name in required if name not in best.known)
-    others = [text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
-    cause = f"the header lacks {missing}" + (f". It has {named(others)}" if any(others) else "")
+    unused = [text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
+    cause = f"the header lacks {missing}" + (f". It has {named(unused)}" if any(unused) else "")
     raise _Source(path, best.sheet.name).error(cause, best.number)
 
 

@@ -97,5 +97,7 @@ class Problem:
     select: Callable[[Any, Sequence[Any], int], Selection]  # From feasible plans, at most so many.
     # Takes the model, and names the figures that the searches optimise.
     objectives: Callable[[Any], Sequence[str]] = lambda _: ("cost",)
+    # Takes the model and an objective. 1 if less is better, and -1 if more is.
+    sense: Callable[[Any, str], float] = lambda *_: 1
     # Takes the model, and returns the `references` of every result. Each warm_up must cover it.
     references: Callable[[Any], Sequence[Any]] | None = None

@@ -7,6 +7,9 @@ import numpy as np
 from wayworks.solvers.arrays import Floats
 
 SAME = 1e-12  # Values this near, relative to their size, differ by rounding alone.
+REFERENCE = 1.1  # A tenth of the range beyond the known front's worst, so that the ends count.
+
+Points = Sequence[Sequence[float]]
 
 
 def no_worse(value: float, other: float) -> bool:
@@ -56,3 +59,18 @@ def thinned(front: Floats, wanted: Sequence[int], most: int) -> list[int]:
     for parent in reversed(parents):
         chosen.append(int(parent[chosen[-1]]))
     return [rank + offset for rank, offset in enumerate(reversed(chosen))]
+
+
+def hypervolume(points: Points, known: Points, maximised: Sequence[bool]) -> float:
+    """Return the area that the points dominate, with the known front's range as the unit square."""
+    signs = np.where(maximised, -1.0, 1.0)
+    best, span = (signs * np.array(known)).min(axis=0), np.ptp(np.array(known), axis=0)
+    shares = (signs * np.array(points) - best) / np.where(
+        span > 0, span, np.where(best != 0, abs(best), 1)
+    )
+    area, ceiling = 0.0, REFERENCE
+    for first, second in sorted(shares.tolist()):
+        if first < REFERENCE and second < ceiling:
+            area += (REFERENCE - first) * (ceiling - second)
+            ceiling = second
+    return area

@@ -15,6 +15,7 @@ _ENDINGS = {
     ".csv": ExportFormat.EXPORT_FORMAT_CSV,
     ".geojson": ExportFormat.EXPORT_FORMAT_GEOJSON,
     ".gpx": ExportFormat.EXPORT_FORMAT_GPX,
+    ".zip": ExportFormat.EXPORT_FORMAT_GTFS,
 }
 
 

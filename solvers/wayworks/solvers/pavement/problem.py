@@ -24,5 +24,6 @@ PROBLEM = Problem(
     evaluate=evaluate,
     select=select,
     objectives=lambda model: model.objectives,
+    sense=lambda model, name: model.sense(name),
     references=references,
 )

@@ -63,7 +63,9 @@ class Archive:
         model = self._model
         single = len(model.objectives) == 1
         shown = 0 if single and model.objectives[0] == model.cost_name else -1
-        figures = dict(zip((model.cost_name, "mean_trip_s"), self.points[shown].tolist(), strict=True))
+        figures = dict(
+            zip((model.cost_name, "mean_trip_s"), self.points[shown].tolist(), strict=True)
+        )
         count = 1 if single else min(len(self.plans), self._affordable(self._finish_limit_s))
         return Step(
             phase,

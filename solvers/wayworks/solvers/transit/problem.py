@@ -64,7 +64,9 @@ def _refuse_design(instance: TransitInstance) -> list[Finding]:
 
 def _swarm(description: str, fly: FleetSearch, parameters: type[Parameters]) -> Algorithm:
     warm_up = partial(_warm_up, fly, parameters)
-    return Algorithm(description, parameters, partial(_search, fly), warm_up, refusals=_refuse_design)
+    return Algorithm(
+        description, parameters, partial(_search, fly), warm_up, refusals=_refuse_design
+    )
 
 
 PROBLEM = Problem(

@@ -125,7 +125,9 @@ def _check_patterns(lines: Rows, row: int, stops: dict[str, int]) -> None:
             lines.refuse(row, f"{field}.stops", "MISSING_FIELD", "needs at least two stops")
         elif len(run_s) != len(pattern.stops) - 1:
             message = f"has {counted(len(run_s), 'time')}, but {len(pattern.stops)} stops need"
-            lines.refuse(row, f"{field}.run_s", "WRONG_LENGTH", f"{message} {len(pattern.stops) - 1}")
+            lines.refuse(
+                row, f"{field}.run_s", "WRONG_LENGTH", f"{message} {len(pattern.stops) - 1}"
+            )
         for at, leg_s in enumerate(run_s):
             if LEAST_AMOUNT <= leg_s <= LARGEST:
                 total_s += leg_s
@@ -227,4 +229,6 @@ def _check_kept_routes(
                 routes.refuse(row, f"stops[{at}]", "NOT_A_PATH", message, *pair)
         if (first := seen.setdefault(min(names, names[::-1]), row)) != row:
             other = job.kept_routes[first].id
-            routes.refuse(row, "stops", "EQUAL_ROUTES", f"are those of route {quoted(other)}", other)
+            routes.refuse(
+                row, "stops", "EQUAL_ROUTES", f"are those of route {quoted(other)}", other
+            )

@@ -9,8 +9,8 @@ import numpy as np
 
 from wayworks.solvers.arrays import Floats
 from wayworks.solvers.checks import number
-from wayworks.solvers.findings import error, quoted
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.findings import error, quoted
 from wayworks.solvers.pavement.auto.pricing import THOROUGH, Pricer
 from wayworks.solvers.pavement.auto.proof import Ambition
 from wayworks.solvers.pavement.auto.rows import OBJECTIVE, Rows, Source, make_rows

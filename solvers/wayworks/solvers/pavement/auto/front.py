@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.fronts import undominated
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.fronts import undominated
 from wayworks.solvers.pavement.auto.pricing import Pricer
 from wayworks.solvers.pavement.auto.proof import Ambition
 from wayworks.solvers.pavement.auto.rows import Rows, make_rows

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.pavement.auto.columns import Columns, measured
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.pavement.auto.columns import Columns, measured
 from wayworks.solvers.pavement.auto.highs import new_highs, solved
 from wayworks.solvers.pavement.auto.pricing import THOROUGH, Listing, Pricer
 from wayworks.solvers.pavement.auto.rows import OBJECTIVE, Rows

@@ -4,9 +4,9 @@ import numpy as np
 
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.contract import Outcome, Step
+from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
 from wayworks.solvers.fronts import scaled
-from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.front import Front
 from wayworks.solvers.pavement.auto.standing import Standing
 from wayworks.solvers.pavement.evaluate.figures import by_name

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from wayworks.solvers.arrays import Bools, Floats
+from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.beam import beam_search
 from wayworks.solvers.pavement.auto.blend import Choices, blended
-from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.integer import Answer, Job, solve_part
 from wayworks.solvers.pavement.auto.parts import Part, Solution, make_part
 from wayworks.solvers.pavement.auto.pricing import Pricer

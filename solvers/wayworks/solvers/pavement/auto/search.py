@@ -10,10 +10,10 @@ from pydantic import Field
 from threadpoolctl import ThreadpoolController
 
 from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step
+from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.columns import legalise
 from wayworks.solvers.pavement.auto.conflicts import conflict, impossible_limits, measured_conflict
 from wayworks.solvers.pavement.auto.dead_ends import dead_ends
-from wayworks.solvers.effort import Effort
 from wayworks.solvers.pavement.auto.front import Front
 from wayworks.solvers.pavement.auto.pricing import Pricer, make_pricer
 from wayworks.solvers.pavement.auto.proof import Ambition

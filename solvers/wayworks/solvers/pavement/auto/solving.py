@@ -4,8 +4,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from wayworks.solvers.pavement.auto.columns import measured
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.pavement.auto.columns import measured
 from wayworks.solvers.pavement.auto.master import Master, sample_prices
 from wayworks.solvers.pavement.auto.parts import Solution
 from wayworks.solvers.pavement.auto.pricing import Pricer

@@ -98,7 +98,10 @@ class Chain:
         self._taken *= MEMORY
         seen_gain, gain, seen_loss, loss = state["samples"].tolist()
         if seen_gain and seen_loss:
-            state["gain_factor"], state["loss_factor"] = HOPE * gain / seen_gain, max(1, loss / seen_loss)
+            state["gain_factor"], state["loss_factor"] = (
+                HOPE * gain / seen_gain,
+                max(1, loss / seen_loss),
+            )
         state["samples"] *= MEMORY
 
     def harvest(self) -> tuple[Floats, list[Plan]]:

@@ -63,7 +63,9 @@ def _faults_of_the_set(model: DesignModel, plan: TransitPlan) -> Iterator[Findin
             yield error("DUPLICATE_ID", message, f"{ROUTES}[{place}].id", [route.id])
     for name in model.kept:
         if name not in uses:
-            yield error("KEPT_ROUTE_CHANGED", f"kept route {quoted(name)} is missing", ROUTES, [name])
+            yield error(
+                "KEPT_ROUTE_CHANGED", f"kept route {quoted(name)} is missing", ROUTES, [name]
+            )
 
 
 def _why_no_path(route: TransitRoute, stops: list[int], arcs: Ints) -> str:

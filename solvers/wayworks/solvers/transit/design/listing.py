@@ -20,7 +20,9 @@ class Listing(NamedTuple):
     is_complete: bool  # There is no other legal route.
 
 
-def cheapest_routes(model: DesignModel, towns: Records, most: int) -> Generator[None, None, Listing]:
+def cheapest_routes(
+    model: DesignModel, towns: Records, most: int
+) -> Generator[None, None, Listing]:
     """List up to `most` routes. If the time runs short they are only cheap, not the cheapest."""
     kept = {tuple(min(list(r), list(r)[::-1])) for r in model.kept.values()}
     most, count = most + len(kept), model.stop_count

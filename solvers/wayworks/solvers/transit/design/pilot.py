@@ -1,6 +1,7 @@
 """The runs that one chain makes. Each is a generator that yields after a millisecond or so."""
 
 import math
+import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,8 +13,11 @@ from wayworks.solvers.transit.design.model import DesignModel
 from wayworks.solvers.transit.design.moves.state import ROAM, WEIGH
 from wayworks.solvers.transit.design.plans import cut_tree, with_kept
 from wayworks.solvers.transit.design.town import Plan, Town
-import os
-def K(name, default): return float(os.environ.get(name, default))
+
+
+def K(name, default):
+    return float(os.environ.get(name, default))
+
 
 LEAST_CALLS = 60  # So that a short run still cools smoothly.
 STEERING = 0.02  # By how much one call moves the price of route time towards the budget's.
@@ -122,17 +126,27 @@ class Pilot:
         state["target_s"], least = budget_s, 1e-3 * self.grain_s / self.link_s
         for progress in self._run(moves, until):
             price = self._budget_price
-            self._budget_price = max(least, price * math.exp(STEERING * (1 if self.chain.cost_s > budget_s else -1)))
+            self._budget_price = max(
+                least, price * math.exp(STEERING * (1 if self.chain.cost_s > budget_s else -1))
+            )
             hot, cold = self._heats(price, warmth)
-            state["price"], state["excess_price"] = 0.8 * price, 0.4 * price + self.grain_s / self.link_s * 0.1
+            state["price"], state["excess_price"] = (
+                0.8 * price,
+                0.4 * price + self.grain_s / self.link_s * 0.1,
+            )
             state["heat"] = hot * (cold / hot) ** progress
             yield
 
     def roam(self, plan: Plan, price: float, moves: float) -> Iterator[None]:
         """Wander along the front, which reaches the hollows that no price does."""
         self.chain.weigh_from(plan, ROAM)
-        self.state["price"], self.state["excess_price"] = price, 10 * price + self.grain_s / self.link_s
+        self.state["price"], self.state["excess_price"] = (
+            price,
+            10 * price + self.grain_s / self.link_s,
+        )
         self.state["target_s"] = self.model.budget_s
-        heat = (self.grain_s + price * self.link_s) * math.exp(self.rng.uniform(K("R1", -3), K("R2", 0.5)))
+        heat = (self.grain_s + price * self.link_s) * math.exp(
+            self.rng.uniform(K("R1", -3), K("R2", 0.5))
+        )
         for _ in self._cool(heat, heat / 4, moves, 1.0):
             yield

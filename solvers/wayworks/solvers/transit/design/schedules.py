@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wayworks.solvers.transit.design.pilot import Pilot, K
+from wayworks.solvers.transit.design.pilot import K, Pilot
 from wayworks.solvers.transit.design.town import Plan
 
 # Moves for each unit of a design's size. A longer run gains less than a second one.
@@ -94,7 +94,9 @@ def _fill_front(pilot: Pilot) -> Iterator[None]:
     centre = rng.uniform(-0.03, 1.03) * along[-1]
     at = int(np.abs(along - centre).argmin()) if rng.random() < 0.7 else rng.integers(len(plans))
     left, right = np.searchsorted(along, along[at] + np.array([-0.04, 0.04]))
-    cost_s, saved_s = points[min(max(right, at + 1), len(plans) - 1)] - points[max(min(left, at - 1), 0)]
+    cost_s, saved_s = (
+        points[min(max(right, at + 1), len(plans) - 1)] - points[max(min(left, at - 1), 0)]
+    )
     price = -saved_s / cost_s if cost_s else pilot.grain_s / pilot.link_s
     price *= math.exp(rng.normal(0, 0.3))
     moves = pilot.size * math.exp(rng.uniform(K("F1", 2), K("F2", 6)))

@@ -40,7 +40,10 @@ def search_design(model: DesignModel, effort: Effort) -> Iterator[Step]:
     archive = Archive(model, effort, lambda plan: write_plan(model, plan))
     if not (proofs := screening.cut_off(model)):
         town = yield from _preparing(build_town(model, effort.rng), archive)
-        most = min(2 * model.min_routes + LISTED_ROUTES, len(town.record["listed_keys"][0]) - len(model.kept))
+        most = min(
+            2 * model.min_routes + LISTED_ROUTES,
+            len(town.record["listed_keys"][0]) - len(model.kept),
+        )
         listing = yield from _preparing(cheapest_routes(model, town.record, most), archive)
         set_listed(town.record, model, listing.routes)
         proofs = screening.obstacles(model, listing)
@@ -51,7 +54,9 @@ def search_design(model: DesignModel, effort: Effort) -> Iterator[Step]:
     yield archive.step("finished")
 
 
-def _preparing(work: Generator[None, None, Result], archive: Archive) -> Generator[Step, None, Result]:
+def _preparing(
+    work: Generator[None, None, Result], archive: Archive
+) -> Generator[Step, None, Result]:
     while True:
         try:
             next(work)
@@ -125,7 +130,9 @@ class Search:
 
     def _anneal(self, start: Plan) -> Iterator[Step]:
         effort, archive = self.effort, self.archive
-        self.pilots = [Pilot(self.model, self.town, archive, effort) for _ in range(effort.crew.size)]
+        self.pilots = [
+            Pilot(self.model, self.town, archive, effort) for _ in range(effort.crew.size)
+        ]
         schedules = [schedule(pilot, place, start) for place, pilot in enumerate(self.pilots)]
         last_move = math.inf
         while effort.iterations < last_move:
@@ -177,8 +184,15 @@ class Search:
 
     def _nearest_miss(self) -> list[Finding]:
         for chain in (pilot.chain for pilot in self.pilots):
-            if (miss := (chain.state["least_gaps"], chain.state["least_cost_s"])) < self._nearest[0]:
-                faults = evaluate_design(self.model, write_plan(self.model, chain.cheapest())).findings
+            if (miss := (chain.state["least_gaps"], chain.state["least_cost_s"])) < self._nearest[
+                0
+            ]:
+                faults = evaluate_design(
+                    self.model, write_plan(self.model, chain.cheapest())
+                ).findings
                 lead = "the search found no plan, though there may be one; in the nearest, "
-                self._nearest = miss, [error(f.code, lead + f.message, screening.JOB, f.ids) for f in faults]
+                self._nearest = (
+                    miss,
+                    [error(f.code, lead + f.message, screening.JOB, f.ids) for f in faults],
+                )
         return self._nearest[1]

@@ -54,8 +54,13 @@ def build_town(model: DesignModel, rng: np.random.Generator) -> Generator[None, 
     town["kept"], town["penalty_s"] = len(model.kept), model.penalty_s
     town["needed"][:count], town["terminal"][:count] = model.needed, model.terminal
     order = np.lexsort((network.time_s, network.tail))
-    town["first_neighbour"][: count + 1] = np.searchsorted(network.tail[order], np.arange(count + 1))
-    town["neighbours"][: len(order)], town["links_to"][: len(order)] = network.head[order], order // 2
+    town["first_neighbour"][: count + 1] = np.searchsorted(
+        network.tail[order], np.arange(count + 1)
+    )
+    town["neighbours"][: len(order)], town["links_to"][: len(order)] = (
+        network.head[order],
+        order // 2,
+    )
     _matrix(town, "arc_between", count)[:] = model.arc_between
     arcs = town["arcs"][: len(order)]
     arcs["time_s"] = model.link_s.repeat(2)
@@ -87,7 +92,9 @@ def _set_ticks(town: Records, model: DesignModel, shortest_s: Floats) -> None:
     among_needed = shortest_s[np.ix_(model.needed, model.needed)]
     widest_s = among_needed.max(where=np.isfinite(among_needed), initial=times_s[:-1].min())
     rides = min(count - 1, 2 * model.max_routes, MOST_CHANGES)
-    longest_s = min(DETOUR * widest_s * max(1, SMALL / count), np.sort(times_s[:-1])[-2 * count :].sum())
+    longest_s = min(
+        DETOUR * widest_s * max(1, SMALL / count), np.sort(times_s[:-1])[-2 * count :].sum()
+    )
     finest_s = (longest_s + (rides + 1) * model.penalty_s) / (FAR - 1)
     whole_ms = np.round(times_s * 1000)
     common_s = np.gcd.reduce(whole_ms.astype(np.int64)) / 1000

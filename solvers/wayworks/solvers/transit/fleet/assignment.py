@@ -1,7 +1,8 @@
 """How riders spread over the lines: Spiess and Florian's optimal strategies.
 
 A call is one stop of one pattern. Destinations are taken LANES at a time, and every inner loop
-runs over them, so that it compiles to vector instructions.
+runs over them, so that it compiles to vector instructions. Its length must be a variable: the
+compiler unrolls a loop of constant length first, and then leaves it scalar.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,8 @@ from wayworks.solvers.transit.demand import read_trips
 from wayworks.solvers.transit.rules import TIE_S, setting
 from wayworks.v1.transit_pb2 import FleetJob
 
-LANES = 16
+LANES = 32
+STRIDE = 16  # Lanes in one turn of a vectorised loop.
 NEVER = 1e30  # Finite, so that a product with 0 is 0.
 SETTLED = 1 - 1e-14  # A smaller fall of an expected time is rounding.
 _ROW = ("f8", (LANES,))
@@ -68,7 +70,9 @@ class Assignment:
         self._trips = np.rec.fromarrays([trips.origin, goal, trips.per_h], TRIP).view(np.ndarray)
         self._trips = self._trips[np.argsort(goal, kind="stable")].astype(TRIP)
         self._stop_count, self._penalty_s = len(job.stops), setting("transfer_penalty_s", job)
-        self.work = len(calls) * LANES * -(-len(self._goals) // LANES)  # Its time grows with this.
+        self.work = (
+            len(calls) * STRIDE * -(-len(self._goals) // STRIDE)
+        )  # Its time grows with this.
 
     def usage(self, headways_s: Floats) -> Usage:
         return self.usages(headways_s[None])[0]
@@ -114,7 +118,9 @@ def _assign(
         at = 0
         loads.fill(0)
         for first in range(0, len(goals), LANES):
-            _choose_strategies(calls, stops, goals[first : first + LANES], frequency, penalty_s)
+            own = goals[first : first + LANES]
+            lanes = -(-len(own) // STRIDE) * STRIDE
+            _choose_strategies(calls, stops, lanes, own, frequency, penalty_s)
             while at < len(trips) and trips[at].goal < first + LANES:
                 stop, lane = stops[trips[at].origin], trips[at].goal - first
                 if stop.expected_s[lane] < NEVER:
@@ -124,8 +130,8 @@ def _assign(
                 else:
                     unserved += trips[at].per_h
                 at += 1
-            wait_s += _ride(calls, stops, frequency)
-            _tally(calls, stops, loads, lines)
+            wait_s += _ride(calls, stops, lanes, frequency)
+            _tally(calls, stops, lanes, loads, lines)
         divisor = served if served else 1.0
         for index in range(len(calls)):
             line = calls[index].line
@@ -138,22 +144,22 @@ def _assign(
 
 @kernel
 def _choose_strategies(
-    calls: Records, stops: Records, goals: Ints, frequency: Floats, penalty_s: float
+    calls: Records, stops: Records, lanes: int, goals: Ints, frequency: Floats, penalty_s: float
 ) -> None:
     """Lower each stop's expected time to that of the buses that beat it, until none falls."""
     for stop in stops:
-        for lane in range(LANES):
+        for lane in range(lanes):
             stop.expected_s[lane] = stop.alight_s[lane] = NEVER
             stop.frequency[lane] = stop.weighted_s[lane] = stop.alighted[lane] = 0.0
     for lane in range(len(goals)):
         stops[goals[lane]].expected_s[lane] = stops[goals[lane]].alight_s[lane] = 0.0
     fallen = 1
     while fallen:
-        _offer_buses(calls, stops, frequency)
+        _offer_buses(calls, stops, lanes, frequency)
         fallen = 0
         for index in range(len(stops)):
             stop = stops[index]
-            for lane in range(LANES):
+            for lane in range(lanes):
                 expected_s = (0.5 + stop.weighted_s[lane]) / stop.frequency[lane]
                 falls = expected_s < stop.expected_s[lane] * SETTLED
                 stop.expected_s[lane] = expected_s if falls else stop.expected_s[lane]
@@ -163,50 +169,50 @@ def _choose_strategies(
 
 
 @kernel
-def _offer_buses(calls: Records, stops: Records, frequency: Floats) -> None:
+def _offer_buses(calls: Records, stops: Records, lanes: int, frequency: Floats) -> None:
     for index in range(len(calls) - 1, -1, -1):
         call = calls[index]
         if call.run_s == NEVER:
-            for lane in range(LANES):
+            for lane in range(lanes):
                 call.onward_s[lane] = 2 * NEVER  # Worse than any alighting.
             continue
         following, run_s, rate = calls[index + 1], call.run_s, frequency[call.line]
         stop, next_stop = stops[call.stop], stops[following.stop]
-        for lane in range(LANES):
-            onward_s = run_s + min(following.onward_s[lane], next_stop.alight_s[lane])
-            call.onward_s[lane] = onward_s
+        for lane in range(lanes):
+            call.onward_s[lane] = run_s + min(following.onward_s[lane], next_stop.alight_s[lane])
+        for lane in range(lanes):  # One loop would have too many rows that might overlap.
+            onward_s = call.onward_s[lane]
             taken = rate if onward_s < stop.expected_s[lane] else 0.0
             stop.frequency[lane] += taken
             stop.weighted_s[lane] += taken * onward_s
 
 
 @kernel
-def _ride(calls: Records, stops: Records, frequency: Floats) -> float:
+def _ride(calls: Records, stops: Records, lanes: int, frequency: Floats) -> float:
     """Move all riders by one bus in each round, until all have arrived. Return their waiting."""
     for index in range(len(calls)):
         call = calls[index]
         stop, rate = stops[call.stop], frequency[call.line]
-        for lane in range(LANES):
+        for lane in range(lanes):
             stop.frequency[lane] += rate if _is_taken(call, stop, lane) else 0.0
             call.boarders[lane] = 0.0
-    aboard = stops[0].weighted_s  # It is free by now.
-    wait_s = 0.0
+    aboard, waits_s = stops[0].weighted_s, stops[1].weighted_s  # They are free by now, and 0.
     while True:
-        before_s = wait_s
+        queues = 0
         for index in range(len(stops)):
             stop = stops[index]
-            for lane in range(LANES):  # Riders for each unit of frequency; none at the goal.
+            for lane in range(lanes):  # Riders for each unit of frequency; none at the goal.
                 share = stop.alighted[lane] / stop.frequency[lane]
-                stop.waiting[lane] = share if stop.frequency[lane] > 0 else 0.0
-                stop.alighted[lane] = 0.0
-            for lane in range(LANES):
-                wait_s += 0.5 * stop.waiting[lane]
-        if wait_s == before_s:
-            return wait_s
+                share = share if stop.frequency[lane] > 0 else 0.0
+                stop.waiting[lane], stop.alighted[lane] = share, 0.0
+                waits_s[lane] += 0.5 * share
+                queues += share > 0
+        if not queues:
+            return float(waits_s.sum())
         for index in range(len(calls)):
             call = calls[index]
             stop, rate = stops[call.stop], frequency[call.line]
-            for lane in range(LANES):
+            for lane in range(lanes):
                 alight_s = stop.alight_s[lane]
                 stays = (call.onward_s[lane] <= alight_s + TIE_S) & (alight_s > 0)
                 staying = aboard[lane] if stays else 0.0
@@ -223,12 +229,12 @@ def _is_taken(call: Records, stop: Records, lane: int) -> bool:
 
 
 @kernel
-def _tally(calls: Records, stops: Records, loads: Floats, lines: Floats) -> None:
+def _tally(calls: Records, stops: Records, lanes: int, loads: Floats, lines: Floats) -> None:
     for index in range(len(calls)):
         call = calls[index]
         stop = stops[call.stop]
         load = boarders = saved_s = 0.0
-        for lane in range(LANES):
+        for lane in range(lanes):
             load += call.load[lane]
             boarders += call.boarders[lane]
             saved_s += call.boarders[lane] * (stop.expected_s[lane] - call.onward_s[lane])

@@ -15,7 +15,7 @@ from wayworks.solvers.transit.selection import shortlist
 
 def solve_by_line(model: FleetModel, choices: Choices, effort: Effort) -> Iterator[Step]:
     archive = Archive(model, effort, choices.plan)
-    costs = (model.weights[choices.line] * (choices.headway_s / 2 + model.mean_ride_s[choices.line]))
+    costs = model.weights[choices.line] * (choices.headway_s / 2 + model.mean_ride_s[choices.line])
     fewest = choices.buses[choices.least].sum()
     archive.add(np.array([[fewest, costs[choices.least].sum()]]), [choices.least])
     knapsack = Knapsack(choices, costs)

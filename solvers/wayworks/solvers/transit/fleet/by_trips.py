@@ -175,7 +175,9 @@ class TripSearch:
         """Explain the lack of a plan by the allocation that came nearest."""
         model, best = self.model, min(self.best.values(), key=lambda best: best.overload)
         loads = best.peak_load_per_h
-        lines = rows_where(model.load_factors(loads, self.choices.headway_s[best.allocation]) > FULL)
+        lines = rows_where(
+            model.load_factors(loads, self.choices.headway_s[best.allocation]) > FULL
+        )
         shortest_s = model.shortest_headways(np.where(model.fixed_buses, model.fixed_buses, np.inf))
         hopeless = [n for n in lines if model.load_factors(loads, shortest_s)[n] > FULL]
         if self.archive.proven and hopeless:

@@ -65,7 +65,9 @@ def list_choices(model: FleetModel) -> tuple[Choices | None, list[Finding]]:
     if stuck := np.flatnonzero(~(shortest_s <= longest_s)).tolist():
         return None, shortened([_no_choice(model, line, shortest_s[line]) for line in stuck])
     if len(listed_s := model.listed_s):
-        longest_s = loose(listed_s[np.searchsorted(listed_s, longest_s, "right") - 1], HEADWAY_SLACK * 0.99)
+        longest_s = loose(
+            listed_s[np.searchsorted(listed_s, longest_s, "right") - 1], HEADWAY_SLACK * 0.99
+        )
     fewest = np.where(model.fixed_buses > 0, model.fixed_buses, np.ceil(model.cycle_s / longest_s))
     if fewest.sum() > model.max_buses:
         return None, [_fleet_too_small(model, fewest, roomy_s)]

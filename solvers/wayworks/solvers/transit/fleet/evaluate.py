@@ -33,7 +33,9 @@ def evaluate_fleet(model: FleetModel, given: TransitPlan) -> Evaluation:
     return Evaluation(plan, not faults, shortened(faults))
 
 
-def _places_of_lines(model: FleetModel, services: list[Service], faults: list[Finding]) -> list[int]:
+def _places_of_lines(
+    model: FleetModel, services: list[Service], faults: list[Finding]
+) -> list[int]:
     """Return the place of each line's service, for the lines that have one."""
     names = [service.line for service in services]
     if names == model.line_ids:

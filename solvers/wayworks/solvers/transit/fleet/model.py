@@ -56,7 +56,9 @@ class FleetModel(Deriving):
             return self.assignment.usage(headways_s)
         wait_s = float(self.weights @ headways_s) / 2
         trip_s = wait_s + float(self.weights @ self.mean_ride_s)
-        return Usage(trip_s, wait_s, 0, self.boardings_per_h, self.peak_load_per_h, self.weights / 2)
+        return Usage(
+            trip_s, wait_s, 0, self.boardings_per_h, self.peak_load_per_h, self.weights / 2
+        )
 
     def load_factors(self, peak_load_per_h: Floats, headways_s: Floats) -> Floats:
         return peak_load_per_h * headways_s / 3600 / self.capacity

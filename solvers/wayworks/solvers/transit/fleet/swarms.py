@@ -60,7 +60,9 @@ class Swarm:
         allocations = np.empty(self.position.shape, np.int32)
         cap, rng = model.max_buses, self.effort.rng
         _round(self.position, choices.first, choices.buses, cap, rng, allocations)
-        size = max(1, WORK_PER_STEP // model.assignment.work) if model.assignment else len(allocations)
+        size = (
+            max(1, WORK_PER_STEP // model.assignment.work) if model.assignment else len(allocations)
+        )
         for first in range(0, len(allocations), size):
             batch = allocations[first : first + size]
             trips_s, overloads = self._score(choices.headway_s[batch])
@@ -112,7 +114,9 @@ def mopso(model: FleetModel, choices: Choices, effort: Effort) -> Iterator[Step]
         found = choices.buses[swarm.archive.plans] if swarm.archive.plans else own
         guides = found[rng.integers(len(found), size=len(own))].astype(np.float64)
         progress = iteration / max(settings.iterations - 1, 1)
-        inertia = settings.inertia_start + progress * (settings.inertia_end - settings.inertia_start)
+        inertia = settings.inertia_start + progress * (
+            settings.inertia_end - settings.inertia_start
+        )
         swarm.fly(own, guides, inertia, 1.0)
         yield from swarm.land()
     yield swarm.archive.step("finished")
@@ -139,7 +143,9 @@ def _fly(
                 + pulls[1, particle, line] * (guides[particle, line] - here)
             )
             velocity[particle, line] = min(max(speed, -top), top)
-            position[particle, line] = min(max(here + velocity[particle, line], low[line]), high[line])
+            position[particle, line] = min(
+                max(here + velocity[particle, line], low[line]), high[line]
+            )
 
 
 @step

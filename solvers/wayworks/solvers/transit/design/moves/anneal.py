@@ -46,7 +46,11 @@ def anneal(states: Records, towns: Records, moves: int) -> int:
         cost_s, weighted = state.cost_s, state.weighted
         allowance = -state.heat * np.log(uniform(state) + 1e-30)
         allowance += _price(state, town, cost_s) - _price(state, town, cost_s + cost_change(state))
-        if _cover(state, town, allowance) if state.mode == COVER else _weigh(state, town, allowance):
+        if (
+            _cover(state, town, allowance)
+            if state.mode == COVER
+            else _weigh(state, town, allowance)
+        ):
             state.taken[kind] += 1 if (cost_s, weighted) != (state.cost_s, state.weighted) else 0.1
     return moves
 

@@ -66,7 +66,10 @@ def advance(state: Record, town: Record, goal: int, noise: float) -> bool:
         if goal == ANYWHERE:
             time = uniform(state) * (1 + noise * ticks)
         else:
-            time = ticks * (1 + noise * (uniform(state) - 0.5)) + town.apart[at(goal * town.width + stop)]
+            time = (
+                ticks * (1 + noise * (uniform(state) - 0.5))
+                + town.apart[at(goal * town.width + stop)]
+            )
         time = np.inf if holds(state, stop) else time
         best, least = stop if time < least else best, min(time, least)
     if best >= 0:

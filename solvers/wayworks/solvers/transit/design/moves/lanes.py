@@ -49,7 +49,7 @@ def _comparison(operator: str) -> Callable[..., int]:
     return _on_cells(generate)
 
 
-# (cells, left, added, right) gives a bit for each k with cells[left + k] + added < cells[right + k].
+# (cells, left, added, right) has bit k set if cells[left + k] + added < cells[right + k].
 lanes_below = _comparison("<")
 lanes_equal = _comparison("==")
 

@@ -223,7 +223,11 @@ def propose(state: Record, town: Record, kind: int) -> bool:
     state.gone_count = state.born_count = state.size = 0
     free = state.count - town.kept
     has_room = state.count < town.max_routes
-    if kind >= FRESH and has_room and (state.count < town.min_routes or not free or below(state, 2)):
+    if (
+        kind >= FRESH
+        and has_room
+        and (state.count < town.min_routes or not free or below(state, 2))
+    ):
         return _draft_new(state, town, kind) and finish(state, town)
     if not free:
         return False

@@ -66,7 +66,9 @@ def count_gaps(state: Record, town: Record) -> int:
             stop = signed(stack[at(height)])
             for index in range(town.first_neighbour[at(stop)], town.first_neighbour[at(stop + 1)]):
                 other = town.neighbours[at(index)]
-                is_new = (state.link_uses[town.links_to[at(index)]] > 0) & (state.reached[other] == 0)
+                is_new = (state.link_uses[town.links_to[at(index)]] > 0) & (
+                    state.reached[other] == 0
+                )
                 stack[at(height)] = other
                 state.reached[other] |= is_new
                 height += is_new
@@ -86,7 +88,7 @@ def is_running(state: Record, key: int) -> bool:
 def repeats_a_route(state: Record) -> bool:
     if state.born_count == 2 and state.routes[state.born[0]].key == state.routes[state.born[1]].key:
         return True
-    for index in range(state.born_count):  # noqa: SIM110
+    for index in range(state.born_count):
         if is_running(state, state.routes[state.born[index]].key):
             return True
     return False

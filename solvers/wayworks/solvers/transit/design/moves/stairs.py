@@ -44,7 +44,9 @@ def offer(state: Record, town: Record) -> None:
 @kernel
 def insert(state: Record, town: Record, trip_s: float) -> None:
     place = end = stairs_within(state, state.cost_s)
-    if state.cost_s > town.budget_s or (place and trip_s >= state.stairs[place - 1].trip_s * (1 - SAME)):
+    if state.cost_s > town.budget_s or (
+        place and trip_s >= state.stairs[place - 1].trip_s * (1 - SAME)
+    ):
         return
     if place and state.stairs[place - 1].cost_s >= state.cost_s * (1 - SAME):
         place -= 1
@@ -73,7 +75,10 @@ def exact_trip_s(state: Record, town: Record) -> float:
             start, ahead_s, back_s = calls[first].stop, town.penalty_s, town.penalty_s
             for last in range(first + 1, size):
                 before, end = calls[last - 1].stop, calls[last].stop
-                ahead_s, back_s = ahead_s + town.exact_s[before, end], back_s + town.exact_s[end, before]
+                ahead_s, back_s = (
+                    ahead_s + town.exact_s[before, end],
+                    back_s + town.exact_s[end, before],
+                )
                 times[start, end] = min(times[start, end], ahead_s)
                 times[end, start] = min(times[end, start], back_s)
     for via in range(count):

@@ -70,7 +70,9 @@ TOWN = np.dtype(
     ],
     align=True,
 )
-CALL = np.dtype([("stop", "u2"), ("shared_from", "u2"), ("link", "u4"), ("ahead", "i4"), ("back", "i4")])
+CALL = np.dtype(
+    [("stop", "u2"), ("shared_from", "u2"), ("link", "u4"), ("ahead", "i4"), ("back", "i4")]
+)
 CLOCK = np.dtype([("ahead", "i4"), ("back", "i4")])  # Ticks from the first stop, and to it.
 ROUTE = np.dtype([("size", "i8"), ("time_s", "f8"), ("key", "u8"), ("rank", "i8")])
 PAIR = np.dtype([("start", "u2"), ("end", "u2"), ("ticks", "i4")])

@@ -65,7 +65,9 @@ def _mark_links(state: Record, slots: Record, count: int) -> None:
 
 
 @kernel
-def _find_shared(state: Record, slots: Record, count: int, others: Record, other_count: int) -> None:
+def _find_shared(
+    state: Record, slots: Record, count: int, others: Record, other_count: int
+) -> None:
     """Note for each call how far back one of the other routes runs the same way."""
     _mark_links(state, others, other_count)
     for which in range(count):
@@ -220,7 +222,9 @@ def _raise(state: Record, town: Record, start: int, end: int, ticks: int) -> Non
             pair.start, pair.end = start, lane + lowest_bit(bits)
             count += 1
             bits &= bits - 1
-        bits = lanes_equal(state.trips, mirror + start * width + lane, old, mirror + end * width + lane)
+        bits = lanes_equal(
+            state.trips, mirror + start * width + lane, old, mirror + end * width + lane
+        )
         while bits:
             pair = state.suspects[at(count)]
             pair.start, pair.end = lane + lowest_bit(bits), end

@@ -4,6 +4,7 @@ import numpy as np
 
 from wayworks.solvers.arrays import Ints, Record, Records
 from wayworks.solvers.compiled import kernel, step
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.edits import (
     close_empty_trips,
     first_of,
@@ -17,7 +18,6 @@ from wayworks.solvers.waste.auto.moves.headings import choose_modes
 from wayworks.solvers.waste.auto.moves.recreate import recreate
 from wayworks.solvers.waste.auto.moves.regroup import regroup
 from wayworks.solvers.waste.auto.moves.ruin import loosen_unserved, ruin
-from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_VEHICLE,
     NOWHERE,

@@ -7,8 +7,8 @@ so a second pair of cuts is sought, and the trips swap what lies between the pai
 
 from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
-from wayworks.solvers.waste.auto.moves.edits import first_of, put_in, take_out
 from wayworks.solvers.randomness import below, uniform
+from wayworks.solvers.waste.auto.moves.edits import first_of, put_in, take_out
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     FIRST_VEHICLE,

@@ -2,6 +2,7 @@
 
 from wayworks.solvers.arrays import Record, signed
 from wayworks.solvers.compiled import kernel
+from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.edits import (
     first_of,
     open_trip,
@@ -9,7 +10,6 @@ from wayworks.solvers.waste.auto.moves.edits import (
     put_in,
     take_out,
 )
-from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     FIRST_VEHICLE,

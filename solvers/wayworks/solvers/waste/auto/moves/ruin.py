@@ -2,8 +2,8 @@
 
 from wayworks.solvers.arrays import Record
 from wayworks.solvers.compiled import kernel
-from wayworks.solvers.waste.auto.moves.edits import take_out
 from wayworks.solvers.randomness import below, uniform
+from wayworks.solvers.waste.auto.moves.edits import take_out
 from wayworks.solvers.waste.auto.moves.state import (
     FIRST_TRIP,
     NOWHERE,

@@ -1,0 +1,1 @@
+"""Transit cases, and the peer that solves them."""

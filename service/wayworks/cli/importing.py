@@ -1,0 +1,59 @@
+"""What the commands share that make a request out of other files."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wayworks.cli.terminal import complain, one_line, say, show
+
+if TYPE_CHECKING:
+    from wayworks.files.report import Report
+    from wayworks.v1.solver_pb2 import SolveRequest
+
+LARGE_REQUEST_BYTES = 1_000_000  # In binary. As JSON it is three times that, and slow to read.
+
+
+def file_flag(about: str) -> Any:
+    return typer.Option(metavar="FILE", help=about, show_default=False)
+
+
+RequestOut = Annotated[Path, file_flag("The request to write: .json or .binpb, either with .gz.")]
+
+
+def number_flag(about: str, least: float = 0, most: float = 1e6, *, above: bool = False) -> Any:
+    """Make an option with a range. Typer's own ranges let nan through."""
+
+    def check(value: float | None) -> float | None:
+        if value is not None and not least <= value <= most:
+            raise typer.BadParameter(f"it must be from {least:g} to {most:,.0f}")
+        if above and value is not None and math.isclose(value, least):
+            raise typer.BadParameter(f"it must be above {least:g}")
+        return value
+
+    return typer.Option(metavar="NUMBER", help=about, callback=check)
+
+
+def check_out(out: Path, *inputs: Path | None) -> None:
+    from wayworks.files.messages import is_message_file
+    from wayworks.files.writing import check_writable
+
+    if not is_message_file(out):
+        raise typer.BadParameter("its name must end in .json or .binpb", param_hint="--out")
+    if any(path and path.resolve() == out.resolve() for path in inputs):
+        raise typer.BadParameter("it would overwrite one of the inputs", param_hint="--out")
+    check_writable(out)
+
+
+def deliver(request: "SolveRequest", report: "Report", out: Path) -> None:
+    from wayworks.files.messages import write_message
+
+    write_message(out, request)
+    for line in report.lines():
+        show(one_line(line))
+    for warning in report.warnings:
+        complain(one_line(warning), "warning")
+    show(f"Wrote {out}")
+    if request.ByteSize() > LARGE_REQUEST_BYTES and ".binpb" not in out.name.lower():
+        say("This request is large. With a name that ends in .binpb it loads much faster.")

@@ -1,0 +1,45 @@
+"""From a designed network to the job of sharing buses among its routes."""
+
+import numpy as np
+
+from wayworks.files.transit.importing.settings import LAYOVER
+from wayworks.solvers import InvalidRequestError
+from wayworks.solvers.driver import accept
+from wayworks.solvers.findings import error, errors_in
+from wayworks.solvers.transit.design.evaluate import evaluate_design
+from wayworks.solvers.transit.design.model import read_design
+from wayworks.v1.solver_pb2 import SolveRequest
+from wayworks.v1.transit_pb2 import TransitPlan
+
+
+def derive_fleet(request: SolveRequest, plan: TransitPlan, max_buses: int) -> SolveRequest:
+    """Make a line of each route. Raises InvalidRequestError unless the plan is a legal design."""
+    accept(request)
+    if not request.transit.HasField("design"):
+        message = "must be set: a fleet job is derived from a design"
+        raise InvalidRequestError([error("MISSING_FIELD", message, "transit.design")])
+    design, model = request.transit.design, read_design(request.transit)
+    if faults := errors_in(evaluate_design(model, plan).findings):
+        raise InvalidRequestError(faults)
+    derived = SolveRequest()
+    job, network = derived.transit.fleet, model.network
+    job.max_buses = max_buses
+    job.stops.extend(design.network.nodes)
+    job.demand.extend(design.demand)
+    if design.HasField("transfer_penalty_s"):
+        job.transfer_penalty_s = design.transfer_penalty_s
+    for route in plan.routes:
+        line, path = job.lines.add(id=route.id), [network.node_index[name] for name in route.stops]
+        for way in (np.array(path), np.array(path[::-1])):
+            arcs = model.arc_between[way[:-1], way[1:]]
+            line.patterns.add(stops=model.names(way), run_s=network.time_s[arcs])
+            line.round_trip_s += network.time_s[arcs].sum()
+            line.length_m += network.length_m[arcs].sum()
+        line.layover_s = round(LAYOVER * line.round_trip_s, 9)
+    derived.transit.assumptions.append(
+        f"Layovers were assumed to be {LAYOVER:.0%} of a round trip."
+    )
+    if request.transit.HasField("period"):
+        derived.transit.period.CopyFrom(request.transit.period)
+    accept(derived)
+    return derived

@@ -1,0 +1,226 @@
+"""A fleet job or a design from a GTFS feed."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+
+from wayworks.files.errors import FileError
+from wayworks.files.gtfs.feed import Feed
+from wayworks.files.gtfs.tables import clock_s, day_of
+from wayworks.files.report import Report, counted, named
+from wayworks.files.transit.importing.jobs import set_design_limits, set_fleet_limits
+from wayworks.files.transit.importing.merging import merge_stops, merged_way
+from wayworks.files.transit.importing.network import name_links
+from wayworks.files.transit.importing.riders import read_demand, read_ridership
+from wayworks.files.transit.importing.settings import LAYOVER, MERGE_M, WINDOW, Settings, given
+from wayworks.files.transit.importing.timetable import Running, Way, length_m, running_lines
+from wayworks.solvers.findings import quoted
+from wayworks.v1.roads_pb2 import Node, Position
+from wayworks.v1.transit_pb2 import ServicePeriod, TransitInstance
+
+BUS_KINDS = {3, 11, *range(700, 801)}
+BOARDINGS_PER_TRIP = 25
+SHORTEST_LEG_S = 1.0
+
+
+def import_feed(path: Path, settings: Settings, report: Report) -> TransitInstance:
+    feed, instance = Feed(path, report), TransitInstance()
+    lines = _bus_lines(feed, settings, instance.period, report)
+    ways = {line.route: line.ways for line in lines}
+    demand = []
+    if settings.demand:
+        radius_m = given(settings.merge_m, MERGE_M)
+        merged = merge_stops(feed.stops, lines, radius_m)
+        before = len(_nodes(feed, ways))
+        ways = {name: [merged_way(way, merged) for way in own] for name, own in ways.items()}
+        ways = {name: [way for way in own if way.run_s] for name, own in ways.items()}
+        if collapsed := [name for name, own in ways.items() if not own]:
+            report.dropped.append(f"Lines that never leave one merged stop: {named(collapsed)}")
+            lines = [line for line in lines if ways[line.route]]
+        served = {node.id for node in _nodes(feed, ways)}
+        report.kept.append(f"{len(served):,} stops, merged from {before:,} within {radius_m:g} m")
+        known = {name: each if each in served else None for name, each in merged.items()}
+        demand = read_demand(settings.demand, known, report)
+    if settings.job == "design":
+        instance.design.network.nodes.extend(_nodes(feed, ways))
+        instance.design.demand.extend(demand)
+        _add_design(instance, feed, ways, settings, report)
+    else:
+        instance.fleet.stops.extend(_nodes(feed, ways))
+        instance.fleet.demand.extend(demand)
+        _add_lines(instance, feed, lines, ways, given(settings.layover, LAYOVER))
+        if not demand:
+            _add_ridership(instance, feed, lines, settings.ridership, report)
+        set_fleet_limits(instance, settings, report)
+    return instance
+
+
+def parse_window(text: str) -> tuple[int, int]:
+    """A window that ends before it starts goes on past midnight."""
+    parts = re.split(r"\s*[-\u2013]\s*", text.strip())
+    if len(parts) != 2:
+        raise ValueError(f"{quoted(text)} is not a window such as {WINDOW}")
+    start_s, end_s = map(clock_s, parts)
+    end_s += 24 * 3600 * (end_s < start_s)
+    if not start_s < end_s <= 7 * 24 * 3600:
+        raise ValueError("the window must end after it starts, and within a week")
+    return start_s, end_s
+
+
+def _bus_lines(
+    feed: Feed, settings: Settings, period: ServicePeriod, report: Report
+) -> list[Running]:
+    buses = {name: None for name, route in feed.routes.items() if route.kind in BUS_KINDS}
+    if others := [name for name in feed.routes if name not in buses]:
+        report.dropped.append(f"{counted(len(others), 'route')} not run by buses: {named(others)}")
+    if not buses:
+        raise FileError.at(feed.path, "it has no bus routes (route_type 3, 11 or 700 to 800)")
+    day, window = (
+        day_of(settings.date) if settings.date else feed.busiest_day(buses),
+        settings.window,
+    )
+    if not settings.date:
+        report.guessed.append(f"{day:%A} {day}, the working day with the most trips (--date)")
+    if not window:
+        report.guessed.append(f"The window is {WINDOW} (--window)")
+    period.date, period.time_zone = day.isoformat(), feed.time_zone
+    period.start_s, period.end_s = span = parse_window(window or WINDOW)
+    found = running_lines(feed.trips_on(day, buses), feed.stops, span)
+    if timeless := [name for name, line in found.items() if line.round_trip_s < 1]:
+        report.dropped.append(f"Routes whose trips take no time: {named(timeless)}")
+    if not (lines := [found[name] for name in buses if name in found and name not in timeless]):
+        raise FileError.at(feed.path, f"no bus trip starts on {day} in {window or WINDOW}")
+    if idle := [name for name in buses if name not in found]:
+        report.dropped.append(f"{counted(len(idle), 'route')} with no trip then: {named(idle)}")
+    if varied := {line.route: line.other_trips for line in lines if line.other_trips}:
+        trips = counted(sum(varied.values()), "trip")
+        report.guessed.append(
+            f"{trips} with other stops count as the usual ones, on {named(varied)}"
+        )
+    if one_way := [line.route for line in lines if line.is_one_way]:
+        note = "these lines run one way only, so their way back is taken to be as long:"
+        report.warnings.append(f"{note} {named(one_way)}")
+    return lines
+
+
+def _nodes(feed: Feed, ways: dict[str, list[Way]]) -> list[Node]:
+    names = sorted({stop for own in ways.values() for way in own for stop in way.stops})
+    return [
+        Node(
+            id=name,
+            name=stop.name,
+            position=stop.place and Position(lon=stop.place[0], lat=stop.place[1]),
+        )
+        for name, stop in zip(names, map(feed.stops.__getitem__, names), strict=True)
+    ]
+
+
+def _add_lines(
+    instance: TransitInstance,
+    feed: Feed,
+    lines: list[Running],
+    ways: dict[str, list[Way]],
+    layover: float,
+) -> None:
+    window_s = instance.period.end_s - instance.period.start_s
+    for running in lines:
+        route, round_trip_s = feed.routes[running.route], round(running.round_trip_s)
+        line = instance.fleet.lines.add(
+            id=running.route,
+            name=f"{route.short_name} {route.long_name}".strip(),
+            round_trip_s=round_trip_s,
+            length_m=round(length_m(feed.stops, running)),
+        )
+        for way in ways[running.route]:
+            run_s = [max(round(leg_s, 3), SHORTEST_LEG_S) for leg_s in way.run_s]
+            line.patterns.add(stops=way.stops, run_s=run_s)
+        patterns_s = sum(sum(pattern.run_s) for pattern in line.patterns)
+        line.layover_s = max(round(layover * round_trip_s), math.ceil(patterns_s - round_trip_s))
+        headway_s = float(f"{window_s / max(way.trips for way in running.ways):.13g}")
+        buses = math.ceil((round_trip_s + line.layover_s) / headway_s * (1 - 1e-9))
+        instance.initial_plan.services.add(line=line.id, buses=buses, headway_s=headway_s)
+    instance.assumptions.append(f"Layovers were assumed to be {100 * layover:g}% of a round trip.")
+
+
+def _add_ridership(
+    instance: TransitInstance, feed: Feed, lines: list[Running], path: Path | None, report: Report
+) -> None:
+    names = [line.route for line in lines]
+    counts = read_ridership(path, feed.routes, names, report) if path else {}
+    hours = (instance.period.end_s - instance.period.start_s) / 3600
+    for line, running in zip(instance.fleet.lines, lines, strict=True):
+        assumed = BOARDINGS_PER_TRIP * sum(way.trips for way in running.ways) / hours
+        line.boardings_per_h, line.peak_load_per_h = counts.get(line.id, (assumed, 0))
+    if uncounted := [name for name in names if name not in counts]:
+        where = f"on {named(uncounted)}" if counts else "on every line"
+        instance.assumptions.append(
+            f"Ridership was assumed, not counted, {where}: {BOARDINGS_PER_TRIP} boardings for each"
+            " of today's trips, and no bus is ever full."
+        )
+
+
+def _add_design(
+    instance: TransitInstance,
+    feed: Feed,
+    ways: dict[str, list[Way]],
+    settings: Settings,
+    report: Report,
+) -> None:
+    job, legs_s = instance.design, defaultdict(list)
+    for way in (way for own in ways.values() for way in own):
+        for pair, leg_s in zip(pairwise(way.stops), way.run_s, strict=True):
+            legs_s[min(pair), max(pair)].append(leg_s)
+    times_s = {pair: median(each) for pair, each in sorted(legs_s.items())}
+    for (start, end), time_s in times_s.items():
+        job.network.links.add(from_node=start, to_node=end, time_s=time_s)
+    name_links(job)
+    paths: dict[tuple[str, ...], str] = {}
+    twins = []
+    for name, own in ways.items():
+        if path := max((_without_loops(way.stops) for way in own), key=len, default=None):
+            if paths.setdefault(min(path, path[::-1]), name) == name:
+                instance.initial_plan.routes.add(id=name, stops=path)
+            else:
+                twins.append(name)
+    if twins:
+        report.dropped.append(f"Lines with the same stops as an earlier one: {named(twins)}")
+    job.max_routes = len(paths)
+    job.route_time_budget_s = sum(times_s[min(p), max(p)] for path in paths for p in pairwise(path))
+    report.kept.append(
+        f"{counted(len(times_s), 'link')}, and today's {counted(len(paths), 'route')} with"
+        f" {job.route_time_budget_s / 60:,.0f} minutes of route time"
+    )
+    if settings.max_routes is None or settings.route_time_budget_s is None:
+        report.guessed.append("Today's routes set the limits (--max-routes, --route-time-budget)")
+    set_design_limits(job, settings)
+    _keep_routes(instance, feed, settings.keep or ())
+    instance.assumptions.append(
+        "Each of today's lines is shown as one two-way route, without its loops and its other"
+        " direction's detours."
+    )
+
+
+def _without_loops(stops: tuple[str, ...]) -> tuple[str, ...]:
+    """Cut out the loops. A ring would vanish, so the longest path met on the way is kept."""
+    path: list[str] = []
+    longest = path
+    for stop in stops:
+        if stop in path:
+            longest, path = max(longest, path, key=len), path[: path.index(stop)]
+        path.append(stop)
+    return tuple(max(path, longest, key=len))
+
+
+def _keep_routes(instance: TransitInstance, feed: Feed, names: Collection[str]) -> None:
+    today = instance.initial_plan.routes
+    for name in names:
+        matches = [route for route in today if route.id == name]
+        matches = matches or [route for route in today if feed.routes[route.id].short_name == name]
+        if not matches:
+            raise FileError.at(feed.path, f"--keep {quoted(name)} is none of today's routes")
+        kept = instance.design.kept_routes
+        kept.extend(route for route in matches if route not in kept)

@@ -1,0 +1,78 @@
+"""Tables of riders: between stops, and on each route."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+from wayworks.files.gtfs.feed import Route
+from wayworks.files.report import Report, counted, named
+from wayworks.files.tables import read_table
+from wayworks.solvers.findings import quoted
+from wayworks.v1.transit_pb2 import Demand
+
+_DEMAND_ALIASES = {
+    "from": "origin",
+    "to": "destination",
+    "demand": "trips_per_h",
+    "trips": "trips_per_h",
+}
+_RIDERSHIP_ALIASES = dict.fromkeys(("route", "line", "route_short_name"), "route_id")
+
+
+def read_demand(path: Path, stops: Mapping[str, str | None], report: Report) -> list[Demand]:
+    """`stops` gives each known stop's id in the request, or None if no bus calls near it."""
+    columns = "origin", "destination", "trips_per_h"
+    trips: dict[tuple[str, str], float] = defaultdict(float)
+    unserved: dict[str, None] = {}
+    lost = within = 0.0
+    for row in read_table(path, columns, (), report, aliases=_DEMAND_ALIASES):
+        names, per_h = [row.name(column) for column in columns[:2]], row.amount("trips_per_h")
+        for name, column in zip(names, columns, strict=False):
+            if name not in stops:
+                raise row.error(f"there is no stop {quoted(name)}", column)
+        origin, destination = (stops[name] for name in names)
+        if origin is None or destination is None:
+            lost += per_h
+            unserved |= {name: None for name in names if stops[name] is None}
+        elif origin == destination:
+            within += per_h
+        elif per_h:
+            trips[origin, destination] += per_h
+    if not trips:
+        raise FileError.at(path, "it has no trips between two different stops that buses serve")
+    if lost:
+        report.dropped.append(
+            f"{lost:,.6g} trips an hour at stops without a bus: {named(unserved)}"
+        )
+    if within:
+        report.dropped.append(f"{within:,.6g} trips an hour that end at the stop where they start")
+    pairs = counted(len(trips), "pair")
+    report.kept.append(f"{sum(trips.values()):,.6g} trips an hour between {pairs} of stops")
+    return [Demand(origin=o, destination=d, trips_per_h=n) for (o, d), n in trips.items()]
+
+
+def read_ridership(
+    path: Path, routes: Mapping[str, Route], running: list[str], report: Report
+) -> dict[str, tuple[float, float]]:
+    """Return the boardings and the peak load of each running route that the table lists."""
+    required, optional = ("route_id", "boardings_per_h"), ("peak_load_per_h",)
+    by_short_name = defaultdict(list)
+    for name, route in routes.items():
+        by_short_name[route.short_name].append(name)
+    counts, rows, idle = {}, dict[str, int](), []
+    for row in read_table(path, required, optional, report, aliases=_RIDERSHIP_ALIASES):
+        text = row.name("route_id")
+        if not (matches := [text] if text in routes else by_short_name[text]):
+            raise row.error(f"the feed has no route {quoted(text)}", "route_id")
+        if len(matches := [name for name in matches if name in running]) > 1:
+            raise row.error(f"the routes {named(matches)} share this name. Give an id", "route_id")
+        if not matches:
+            idle.append(text)
+        elif rows.setdefault(matches[0], row.number) != row.number:
+            raise row.error(f"this route is already in row {rows[matches[0]]}", "route_id")
+        else:
+            counts[matches[0]] = row.amount("boardings_per_h"), row.amount_or_none(optional[0]) or 0
+    if idle:
+        report.dropped.append(f"{path.name}: routes with no bus in the window: {named(idle)}")
+    return counts

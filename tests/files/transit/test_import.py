@@ -1,0 +1,283 @@
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from wayworks.files.errors import FileError
+from wayworks.files.transit.importing.settings import Settings
+from wayworks.files.transit.importing.sources import import_transit
+
+EXAMPLES = Path(__file__).parents[3] / "examples" / "transit"
+CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
+
+
+@pytest.fixture(autouse=True)
+def examples(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def edit(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    Path(name).write_text(text.replace(old, new, 1))
+
+
+def imported(source="feed", **flags):
+    paths = {k: Path(v) for k, v in flags.items() if k in ("ridership", "demand", "nodes", "links")}
+    request, report = import_transit(source and Path(source), Settings(**flags | paths))
+    return request.transit, "\n".join([*report.lines(), *report.warnings])
+
+
+def timetable(**trips):
+    """Replace the feed's trips by those of route r1, each a text of stop@time."""
+    Path("feed/frequencies.txt").unlink()
+    Path("feed/trips.txt").write_text(
+        "trip_id,route_id,service_id\n" + "".join(f"{t},r1,work\n" for t in trips)
+    )
+    rows = [
+        f"{trip},{time},{time},{stop},{10 * order}"
+        for trip, calls in trips.items()
+        for order, (stop, time) in enumerate(call.split("@") for call in calls.split())
+    ]
+    Path("feed/stop_times.txt").write_text("\n".join([CALLS, *reversed(rows)]))
+
+
+def test_a_feed_gives_lines_todays_buses_and_its_assumptions():
+    instance, report = imported()
+    line, today = instance.fleet.lines[0], instance.initial_plan.services[0]
+    assert (line.name, line.round_trip_s, line.layover_s) == ("1 Station - Hospital", 2160, 216)
+    assert (line.boardings_per_h, today.buses, today.headway_s) == (200, 3, 900)
+    assert (instance.fleet.max_buses, instance.period.date) == (12, "2027-01-04")
+    assert "Ridership was assumed, not counted, on every line" in instance.assumptions[-1]
+    assert "1 route not run by buses: 'ferry'" in report
+    assert "Monday 2027-01-04" in report
+
+
+def test_a_zip_with_a_folder_marks_and_repeated_rows_reads_the_same():
+    with zipfile.ZipFile("feed.zip", "w") as archive:
+        for path in Path("feed").iterdir():
+            header, *rows = path.read_text().splitlines()
+            quoted = ",".join(f'"{name.upper()}"' for name in header.split(","))
+            archive.writestr(
+                f"gtfs/{path.name}", "\ufeff" + "\r\n".join([quoted, *rows, "", rows[0]])
+            )
+    assert imported("feed.zip")[0] == imported()[0]
+
+
+def test_times_pass_midnight_and_blank_ones_follow_the_distance():
+    timetable(
+        late="station@23:50:00 market@ hospital@24:20:00", later="hospital@23:55:00 station@0:15:00"
+    )
+    instance, _ = imported(window="23:00-01:00")
+    there, back = sorted((p.run_s for p in instance.fleet.lines[0].patterns), key=len, reverse=True)
+    assert (sum(there), back) == (pytest.approx(1800), [1200])
+    assert 650 < there[0] < 750
+    assert instance.fleet.lines[0].max_headway_s == 7200
+
+
+def test_the_commonest_pattern_has_mean_times_and_one_way_is_doubled_but_a_loop_is_not():
+    timetable(
+        a="station@7:00 hospital@7:10",
+        b="station@7:30 hospital@7:44",
+        c="station@8:00 market@8:05 hospital@8:20",
+        early="station@6:59 hospital@7:50",
+    )
+    instance, report = imported()
+    assert instance.fleet.lines[0].round_trip_s == 2 * 720
+    assert instance.initial_plan.services[0].headway_s == 2400
+    assert "run one way only" in report
+    Path("feed/frequencies.txt").touch()
+    timetable(a="market@7:00 hospital@7:10 market-back@7:21")
+    assert imported()[0].fleet.lines[0].round_trip_s == 1260
+
+
+def test_exceptions_of_the_calendar_count():
+    Path("feed/calendar_dates.txt").write_text(
+        "service_id,date,exception_type\nwork,20270104,2\nwork,20270109,1\n"
+    )
+    assert imported()[0].period.date == "2027-01-05"
+    assert len(imported(date="2027-01-09")[0].fleet.lines) == 4
+    with pytest.raises(
+        FileError, match=r"nothing runs on 2027-01-04\. Its calendar covers 2027-01"
+    ):
+        imported(date="2027-01-04")
+
+
+def test_ridership_goes_by_short_name_and_the_rest_is_assumed():
+    edit("ridership.csv", "4,40,15\n", "")
+    instance, _ = imported(ridership="ridership.csv")
+    assert [line.boardings_per_h for line in instance.fleet.lines] == [480, 120, 210, 100]
+    assert "assumed, not counted, on 'r4'" in instance.assumptions[-1]
+
+
+def test_demand_merges_near_stops_and_a_design_starts_from_today():
+    edit("demand.csv", "market,harbour,50", "market-back,harbour,50\nmarket,market-back,7")
+    instance, report = imported(demand="demand.csv", job="design", keep=["1"])
+    job = instance.design
+    assert "7 stops, merged from 8" in report
+    assert "7 trips an hour that end at the stop where they start" in report
+    assert (job.max_routes, job.route_time_budget_s, len(job.network.links)) == (4, 75 * 60, 8)
+    assert [route.id for route in job.kept_routes] == ["r1"]
+    assert ("market", "harbour", 50) in [
+        (d.origin, d.destination, d.trips_per_h) for d in job.demand
+    ]
+
+
+def test_a_table_of_lines_with_daily_boardings():
+    instance, _ = imported("lines.csv", peak_hour_share=0.2)
+    line = instance.fleet.lines[0]
+    assert (line.round_trip_s, line.length_m, line.boardings_per_h, line.peak_load_per_h) == (
+        2400,
+        6000,
+        960,
+        288,
+    )
+    assert "20% of the day's" in instance.assumptions[0]
+
+
+def test_a_network_has_terminals_and_times_for_the_way_back():
+    edit("links.csv", "from,to,time_min\n", "from,to,travel_time\nmarket,station,7\n")
+    job = imported(None, links="links.csv", nodes="nodes.csv", demand="demand.csv", max_routes=3)[
+        0
+    ].design
+    assert (job.network.links[0].time_s, job.network.links[0].reverse_time_s) == (420, 360)
+    assert (len(job.network.links), len(job.terminals)) == (9, 6)
+
+
+NETWORK = {
+    "source": None,
+    "links": "links.csv",
+    "nodes": "nodes.csv",
+    "demand": "demand.csv",
+    "max_routes": 3,
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "flags", "message"),
+    [
+        (
+            "feed/stop_times.txt",
+            "06:06:00,",
+            "6h06,",
+            {},
+            "row 3, column arrival_time: '6h06' is not",
+        ),
+        (
+            "feed/stop_times.txt",
+            "06:18:00,",
+            "06:01:00,",
+            {},
+            "row 4, column arrival_time: the trip goes back",
+        ),
+        (
+            "feed/stop_times.txt",
+            "06:00:00,06:00:00",
+            ",",
+            {},
+            "row 2, column arrival_time: a trip's first",
+        ),
+        (
+            "feed/stop_times.txt",
+            "market,2",
+            "moon,2",
+            {},
+            "row 3, column stop_id: stops.txt has no stop 'moon'",
+        ),
+        (
+            "feed/stop_times.txt",
+            "market,2",
+            "market,1",
+            {},
+            "row 3, column stop_sequence: the trip has this",
+        ),
+        ("feed/stops.txt", "40.0000", "140", {}, "row 2, column stop_lat: lon -30, lat 140 is not"),
+        (
+            "feed/stops.txt",
+            "hospital,",
+            "market,",
+            {},
+            "row 5, column stop_id: 'market' is already",
+        ),
+        ("feed/trips.txt", "r1,work", "r9,work", {}, "row 2, column route_id: routes.txt has no"),
+        ("feed/routes.txt", "route_type", "kind", {}, "row 1: the header lacks route_type"),
+        (
+            "feed/calendar.txt",
+            "20270104",
+            "20271304",
+            {},
+            "row 2, column start_date: '20271304' is not",
+        ),
+        (
+            "feed/frequencies.txt",
+            ",900",
+            ",0",
+            {},
+            "row 2, column headway_secs: it must be at least 1",
+        ),
+        (
+            "ridership.csv",
+            "2,",
+            "9,",
+            {"ridership": "ridership.csv"},
+            "row 3, column route_id: the feed has no",
+        ),
+        (
+            "demand.csv",
+            "mill,",
+            "moon,",
+            {"demand": "demand.csv"},
+            "row 3, column origin: there is no stop",
+        ),
+        (
+            "lines.csv",
+            ",40,",
+            ",soon,",
+            {"source": "lines.csv"},
+            "row 2, column round_trip_min: 'soon' is not",
+        ),
+        (
+            "links.csv",
+            "market,college",
+            "market,moon",
+            NETWORK,
+            "row 4, column to: the table of nodes",
+        ),
+        (
+            "links.csv",
+            "market,college",
+            "market,hospital",
+            NETWORK,
+            "row 4: this link is already in row 3",
+        ),
+    ],
+)
+def test_a_fault_names_its_file_row_and_cause(name, old, new, flags, message):
+    edit(name, old, new)
+    with pytest.raises(FileError) as refusal:
+        imported(**flags)
+    assert str(refusal.value).startswith(f"{name}, {message}")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ({"job": "design"}, "a design needs --demand"),
+        ({"max_routes": 3}, "--max-routes has no meaning"),
+        ({"demand": "demand.csv", "ridership": "ridership.csv"}, "--ridership has no meaning"),
+        ({"source": "lines.csv", "job": "design"}, "makes a fleet job"),
+        ({"window": "02:00-03:00"}, "no bus trip starts"),
+        ({"source": "missing.zip"}, "cannot be read as a GTFS feed"),
+    ],
+)
+def test_what_does_not_fit_is_refused_and_not_ignored(flags, message):
+    with pytest.raises(FileError, match=message):
+        imported(**flags)
+
+
+def test_an_archive_that_unpacks_to_too_much_is_refused(monkeypatch):
+    monkeypatch.setattr("wayworks.files.gtfs.tables.LARGEST_FILE_BYTES", 600)
+    with pytest.raises(FileError, match=r"stop_times\.txt: it is over"):
+        imported(shutil.make_archive("packed", "zip", "feed"))
