@@ -20,9 +20,9 @@ KERNELS = (
     (trips._raise, (*CHAIN, *[numba.int64] * 3), WORDS),
     (trips.add_rides, CHAIN, WORDS),
     (trips.time_all_trips, CHAIN, WORDS),
-    (assignment._offer_buses, (CALLS, STOPS, numba.int64, FLOATS), DOUBLES),
-    (assignment._ride, (CALLS, STOPS, numba.int64, FLOATS), DOUBLES),
-    (journeys._ride, (INTS, FLOATS, REACHED, numba.int64, numba.float64, numba.float64), DOUBLES),
+    (assignment._offer_buses, (CALLS, STOPS, FLOATS), DOUBLES),
+    (assignment._ride, (CALLS, STOPS, FLOATS), DOUBLES),
+    (journeys._ride, (INTS, FLOATS, REACHED, numba.float64, numba.float64), DOUBLES),
 )
 
 counts = []

@@ -46,7 +46,10 @@ def test_the_line_table_sets_today_against_the_plan():
         "10",
     ]
     assert [row["plan"] for row in rows_of(files["plan-front.csv"])][:2] == ["today", "0"]
-    assert b"part of any saving is that slack" in files["plan-assumptions.csv"]
+    assert b"slack" not in files["plan-assumptions.csv"]
+    request.transit.initial_plan.services[0].headway_s = 1100
+    files = export(request, format="csv", response=solved(request.transit))
+    assert b"keep 7.2 buses busy, which is 8 when rounded" in files["plan-assumptions.csv"]
 
 
 def test_a_designs_tables_list_new_and_withdrawn_routes_and_read_back(town, tmp_path):

@@ -1,23 +1,20 @@
 """The quickest journey of every trip, to the last digit.
 
-Each round adds one ride. Origins are taken LANES at a time, so that the inner loops vectorise.
-They do so only if their length is a variable.
+Each round adds one ride. Origins are taken a pack at a time, one in each lane.
 """
 
 import numpy as np
 
 from wayworks.solvers.arrays import Floats, Ints, Records
 from wayworks.solvers.compiled import kernel, step
+from wayworks.solvers.transit.packs import LANES, ROW, full, get, if_below, least, put, total
 from wayworks.solvers.transit.rules import TIE_S
 
-LANES = 32
-_ROW = ("f8", (LANES,))
 STOP = np.dtype(
     [
-        ("best_s", *_ROW),
-        ("changes", *_ROW),
-        ("ready_s", *_ROW),  # When a rider can board, if the last round brought him here.
-        ("carried_s", *_ROW),  # Room for the riders on a bus.
+        ("best_s", *ROW),
+        ("changes", *ROW),
+        ("ready_s", *ROW),  # When a rider can board, if the last round ended here.
     ]
 )
 # The places of the sums. Trips with 0, 1, 2 and more changes come first.
@@ -38,15 +35,13 @@ def _sum_journeys(
 ) -> None:
     for first in range(0, len(stops), LANES):
         origins = min(LANES, len(stops) - first)
-        lanes = -(-origins // 16) * 16
         for stop in stops:
-            for lane in range(lanes):
-                stop.best_s[lane] = stop.ready_s[lane] = np.inf
-                stop.changes[lane] = -1
+            put(stop.best_s, put(stop.ready_s, np.inf))
+            put(stop.changes, -1.0)
         for lane in range(origins):
             stops[first + lane].best_s[lane] = stops[first + lane].ready_s[lane] = 0.0
         changes = 0.0
-        while _ride(calls, legs_s, stops, lanes, changes, penalty_s):
+        while _ride(calls, legs_s, stops, changes, penalty_s):
             changes += 1
         for lane in range(origins):
             for goal in range(len(stops)):
@@ -59,24 +54,18 @@ def _sum_journeys(
 
 
 @kernel
-def _ride(
-    calls: Ints, legs_s: Floats, stops: Records, lanes: int, changes: float, penalty_s: float
-) -> int:
-    """Let all who are ready ride any bus. Return how many journeys that made quicker."""
-    carried_s = stops[0].carried_s
+def _ride(calls: Ints, legs_s: Floats, stops: Records, changes: float, penalty_s: float) -> bool:
+    """Let all who are ready ride any bus. Return whether that made a journey quicker."""
+    carried_s, improved = full(np.inf), full(0.0)
     for index in range(len(calls)):
-        stop, leg_s = stops[calls[index]], legs_s[index]
-        for lane in range(lanes):
-            arrival_s = carried_s[lane] + leg_s
-            quicker = arrival_s < stop.best_s[lane] - TIE_S
-            stop.best_s[lane] = arrival_s if quicker else stop.best_s[lane]
-            stop.changes[lane] = changes if quicker else stop.changes[lane]
-            carried_s[lane] = min(arrival_s, stop.ready_s[lane])
-    improved = 0
-    for index in range(len(stops)):
-        stop = stops[index]
-        for lane in range(lanes):
-            is_new = stop.changes[lane] == changes
-            stop.ready_s[lane] = stop.best_s[lane] + penalty_s if is_new else np.inf
-            improved += is_new
-    return improved
+        stop, arrival_s = stops[calls[index]], carried_s + legs_s[index]
+        best_s = get(stop.best_s)
+        put(stop.changes, if_below(arrival_s, best_s - TIE_S, changes, get(stop.changes)))
+        put(stop.best_s, if_below(arrival_s, best_s - TIE_S, arrival_s, best_s))
+        carried_s = least(arrival_s, get(stop.ready_s))
+    for stop in stops:
+        put(
+            stop.ready_s, if_below(get(stop.changes), changes, np.inf, get(stop.best_s) + penalty_s)
+        )
+        improved = if_below(get(stop.changes), changes, improved, 1.0)
+    return bool(total(improved))

@@ -1,8 +1,6 @@
 """How riders spread over the lines: Spiess and Florian's optimal strategies.
 
-A call is one stop of one pattern. Destinations are taken LANES at a time, and every inner loop
-runs over them, so that it compiles to vector instructions. Its length must be a variable: the
-compiler unrolls a loop of constant length first, and then leaves it scalar.
+A call is one stop of one pattern. Destinations are taken a pack at a time, one in each lane.
 """
 
 from typing import NamedTuple
@@ -12,32 +10,31 @@ import numpy as np
 from wayworks.solvers.arrays import Floats, Ints, Records
 from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.transit.demand import read_trips
+from wayworks.solvers.transit.packs import LANES, ROW, full, get, if_below, least, put, total
 from wayworks.solvers.transit.rules import TIE_S, setting
 from wayworks.v1.transit_pb2 import FleetJob
 
-LANES = 32
-STRIDE = 16  # Lanes in one turn of a vectorised loop.
 NEVER = 1e30  # Finite, so that a product with 0 is 0.
 SETTLED = 1 - 1e-14  # A smaller fall of an expected time is rounding.
-_ROW = ("f8", (LANES,))
 CALL = np.dtype(
     [
-        ("onward_s", *_ROW),  # To the destination, when leaving on this bus.
-        ("load", *_ROW),  # On the leg that starts here.
-        ("boarders", *_ROW),
+        ("onward_s", *ROW),  # To the destination, when leaving on this bus.
+        ("load", *ROW),  # On the leg that starts here.
+        ("boarders", *ROW),
+        ("rate", *ROW),  # The bus's frequency, where it is worth taking.
         ("stop", "u4"),
         ("line", "u4"),
-        ("run_s", "f8"),  # To the next call. NEVER at the end of a pattern.
+        ("run_s", "f8"),  # To the next call. Twice NEVER at the end of a pattern.
     ]
 )
 STOP = np.dtype(
     [
-        ("expected_s", *_ROW),  # To the destination, from the start of the wait.
-        ("alight_s", *_ROW),  # The same for a rider who gets off here.
-        ("frequency", *_ROW),  # Of the buses worth taking.
-        ("weighted_s", *_ROW),  # Their onward times, each times its frequency.
-        ("waiting", *_ROW),
-        ("alighted", *_ROW),
+        ("expected_s", *ROW),  # To the destination, from the start of the wait.
+        ("alight_s", *ROW),  # The same for a rider who gets off here.
+        ("frequency", *ROW),  # Of the buses worth taking.
+        ("weighted_s", *ROW),  # Their onward times, each times its frequency.
+        ("waiting", *ROW),
+        ("alighted", *ROW),
     ]
 )
 TRIP = np.dtype([("origin", "u4"), ("goal", "u4"), ("per_h", "f8")])
@@ -61,7 +58,7 @@ class Assignment:
             (stop_index[name], index, run_s)
             for index, line in enumerate(job.lines)
             for pattern in line.patterns
-            for name, run_s in zip(pattern.stops, [*pattern.run_s, NEVER], strict=True)
+            for name, run_s in zip(pattern.stops, [*pattern.run_s, 2 * NEVER], strict=True)
         ]
         self._calls = np.zeros(len(calls), CALL)
         self._calls["stop"], self._calls["line"], self._calls["run_s"] = zip(*calls, strict=True)
@@ -70,9 +67,7 @@ class Assignment:
         self._trips = np.rec.fromarrays([trips.origin, goal, trips.per_h], TRIP).view(np.ndarray)
         self._trips = self._trips[np.argsort(goal, kind="stable")].astype(TRIP)
         self._stop_count, self._penalty_s = len(job.stops), setting("transfer_penalty_s", job)
-        self.work = (
-            len(calls) * STRIDE * -(-len(self._goals) // STRIDE)
-        )  # Its time grows with this.
+        self.work = len(calls) * LANES * -(-len(self._goals) // LANES)  # Its time grows with this.
 
     def usage(self, headways_s: Floats) -> Usage:
         return self.usages(headways_s[None])[0]
@@ -118,9 +113,7 @@ def _assign(
         at = 0
         loads.fill(0)
         for first in range(0, len(goals), LANES):
-            own = goals[first : first + LANES]
-            lanes = -(-len(own) // STRIDE) * STRIDE
-            _choose_strategies(calls, stops, lanes, own, frequency, penalty_s)
+            _choose_strategies(calls, stops, goals[first : first + LANES], frequency, penalty_s)
             while at < len(trips) and trips[at].goal < first + LANES:
                 stop, lane = stops[trips[at].origin], trips[at].goal - first
                 if stop.expected_s[lane] < NEVER:
@@ -130,8 +123,8 @@ def _assign(
                 else:
                     unserved += trips[at].per_h
                 at += 1
-            wait_s += _ride(calls, stops, lanes, frequency)
-            _tally(calls, stops, lanes, loads, lines)
+            wait_s += _ride(calls, stops, frequency)
+            _tally(calls, stops, loads, lines)
         divisor = served if served else 1.0
         for index in range(len(calls)):
             line = calls[index].line
@@ -144,101 +137,78 @@ def _assign(
 
 @kernel
 def _choose_strategies(
-    calls: Records, stops: Records, lanes: int, goals: Ints, frequency: Floats, penalty_s: float
+    calls: Records, stops: Records, goals: Ints, frequency: Floats, penalty_s: float
 ) -> None:
     """Lower each stop's expected time to that of the buses that beat it, until none falls."""
     for stop in stops:
-        for lane in range(lanes):
-            stop.expected_s[lane] = stop.alight_s[lane] = NEVER
-            stop.frequency[lane] = stop.weighted_s[lane] = stop.alighted[lane] = 0.0
+        put(stop.expected_s, put(stop.alight_s, NEVER))
+        put(stop.frequency, put(stop.weighted_s, put(stop.alighted, 0.0)))
     for lane in range(len(goals)):
         stops[goals[lane]].expected_s[lane] = stops[goals[lane]].alight_s[lane] = 0.0
-    fallen = 1
-    while fallen:
-        _offer_buses(calls, stops, lanes, frequency)
-        fallen = 0
-        for index in range(len(stops)):
-            stop = stops[index]
-            for lane in range(lanes):
-                expected_s = (0.5 + stop.weighted_s[lane]) / stop.frequency[lane]
-                falls = expected_s < stop.expected_s[lane] * SETTLED
-                stop.expected_s[lane] = expected_s if falls else stop.expected_s[lane]
-                stop.alight_s[lane] = expected_s + penalty_s if falls else stop.alight_s[lane]
-                stop.frequency[lane] = stop.weighted_s[lane] = 0.0
-                fallen += falls
+    while True:
+        _offer_buses(calls, stops, frequency)
+        fallen = full(0.0)
+        for stop in stops:
+            old_s, new_s = get(stop.expected_s), (get(stop.weighted_s) + 0.5) / get(stop.frequency)
+            settled_s = old_s * SETTLED
+            put(stop.expected_s, if_below(new_s, settled_s, new_s, old_s))
+            put(stop.alight_s, if_below(new_s, settled_s, new_s + penalty_s, get(stop.alight_s)))
+            put(stop.frequency, put(stop.weighted_s, 0.0))
+            fallen = if_below(new_s, settled_s, 1.0, fallen)
+        if not total(fallen):
+            return
 
 
 @kernel
-def _offer_buses(calls: Records, stops: Records, lanes: int, frequency: Floats) -> None:
+def _offer_buses(calls: Records, stops: Records, frequency: Floats) -> None:
+    """Go back along each pattern. An end is further than NEVER from anywhere, so all alight."""
+    arrived_s = full(NEVER)
     for index in range(len(calls) - 1, -1, -1):
         call = calls[index]
-        if call.run_s == NEVER:
-            for lane in range(lanes):
-                call.onward_s[lane] = 2 * NEVER  # Worse than any alighting.
-            continue
-        following, run_s, rate = calls[index + 1], call.run_s, frequency[call.line]
-        stop, next_stop = stops[call.stop], stops[following.stop]
-        for lane in range(lanes):
-            call.onward_s[lane] = run_s + min(following.onward_s[lane], next_stop.alight_s[lane])
-        for lane in range(lanes):  # One loop would have too many rows that might overlap.
-            onward_s = call.onward_s[lane]
-            taken = rate if onward_s < stop.expected_s[lane] else 0.0
-            stop.frequency[lane] += taken
-            stop.weighted_s[lane] += taken * onward_s
+        stop, onward_s = stops[call.stop], put(call.onward_s, arrived_s + call.run_s)
+        taken = if_below(onward_s, get(stop.expected_s), frequency[call.line], 0.0)
+        put(stop.frequency, get(stop.frequency) + taken)
+        put(stop.weighted_s, get(stop.weighted_s) + taken * onward_s)
+        arrived_s = least(onward_s, get(stop.alight_s))
 
 
 @kernel
-def _ride(calls: Records, stops: Records, lanes: int, frequency: Floats) -> float:
+def _ride(calls: Records, stops: Records, frequency: Floats) -> float:
     """Move all riders by one bus in each round, until all have arrived. Return their waiting."""
-    for index in range(len(calls)):
-        call = calls[index]
-        stop, rate = stops[call.stop], frequency[call.line]
-        for lane in range(lanes):
-            stop.frequency[lane] += rate if _is_taken(call, stop, lane) else 0.0
-            call.boarders[lane] = 0.0
-    aboard, waits_s = stops[0].weighted_s, stops[1].weighted_s  # They are free by now, and 0.
-    while True:
-        queues = 0
-        for index in range(len(stops)):
-            stop = stops[index]
-            for lane in range(lanes):  # Riders for each unit of frequency; none at the goal.
-                share = stop.alighted[lane] / stop.frequency[lane]
-                share = share if stop.frequency[lane] > 0 else 0.0
-                stop.waiting[lane], stop.alighted[lane] = share, 0.0
-                waits_s[lane] += 0.5 * share
-                queues += share > 0
-        if not queues:
-            return float(waits_s.sum())
-        for index in range(len(calls)):
-            call = calls[index]
-            stop, rate = stops[call.stop], frequency[call.line]
-            for lane in range(lanes):
-                alight_s = stop.alight_s[lane]
-                stays = (call.onward_s[lane] <= alight_s + TIE_S) & (alight_s > 0)
-                staying = aboard[lane] if stays else 0.0
-                boarding = stop.waiting[lane] * rate if _is_taken(call, stop, lane) else 0.0
-                stop.alighted[lane] += aboard[lane] - staying
-                aboard[lane] = staying + boarding
-                call.boarders[lane] += boarding
-                call.load[lane] += staying + boarding
-
-
-@kernel
-def _is_taken(call: Records, stop: Records, lane: int) -> bool:
-    return bool(call.onward_s[lane] < stop.expected_s[lane] - TIE_S)
-
-
-@kernel
-def _tally(calls: Records, stops: Records, lanes: int, loads: Floats, lines: Floats) -> None:
-    for index in range(len(calls)):
-        call = calls[index]
+    for call in calls:
         stop = stops[call.stop]
-        load = boarders = saved_s = 0.0
-        for lane in range(lanes):
-            load += call.load[lane]
-            boarders += call.boarders[lane]
-            saved_s += call.boarders[lane] * (stop.expected_s[lane] - call.onward_s[lane])
-            call.load[lane] = 0.0
-        loads[index] += load
-        lines[0, call.line] += boarders
-        lines[2, call.line] += saved_s
+        rate = if_below(get(call.onward_s), get(stop.expected_s) - TIE_S, frequency[call.line], 0.0)
+        put(stop.frequency, get(stop.frequency) + put(call.rate, rate))
+        put(call.boarders, put(call.load, 0.0))
+    wait_s = 0.0
+    while True:
+        queued = aboard = full(0.0)
+        for stop in stops:  # Riders for each unit of frequency. There is none at the goal.
+            share = if_below(
+                0.0, get(stop.frequency), get(stop.alighted) / get(stop.frequency), 0.0
+            )
+            queued = queued + put(stop.waiting, share)
+            put(stop.alighted, 0.0)
+        if not total(queued):
+            return wait_s
+        wait_s += total(queued) / 2
+        for call in calls:
+            stop = stops[call.stop]
+            alight_s, boarding = get(stop.alight_s), get(stop.waiting) * get(call.rate)
+            staying = if_below(
+                if_below(0.0, alight_s, alight_s + TIE_S, 0.0), get(call.onward_s), 0.0, aboard
+            )
+            put(stop.alighted, get(stop.alighted) + (aboard - staying))
+            aboard = staying + boarding
+            put(call.boarders, get(call.boarders) + boarding)
+            put(call.load, get(call.load) + aboard)
+
+
+@kernel
+def _tally(calls: Records, stops: Records, loads: Floats, lines: Floats) -> None:
+    for index in range(len(calls)):
+        call = calls[index]
+        saved_s = get(stops[call.stop].expected_s) - get(call.onward_s)
+        loads[index] += total(get(call.load))
+        lines[0, call.line] += total(get(call.boarders))
+        lines[2, call.line] += total(get(call.boarders) * saved_s)
