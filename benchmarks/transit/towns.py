@@ -16,7 +16,7 @@ PAIRS_PER_STOP = 100  # With demand, on average.
 MISSING_LINKS = 0.15  # Of the grid's north-south streets.
 
 
-def grid_town(stops: int, seconds: int = 60) -> SolveRequest:
+def grid_town(stops: int, seconds: int = 60, spacing_m: float = 400) -> SolveRequest:
     """A design for the passengers: a route for every five stops, and a gravity model of demand."""
     request, rng, columns = SolveRequest(), np.random.default_rng(stops), math.isqrt(stops)
     request.options.time_limit.seconds = seconds
@@ -24,7 +24,7 @@ def grid_town(stops: int, seconds: int = 60) -> SolveRequest:
     job.focus = job.FOCUS_PASSENGERS
     job.max_routes = max(2, stops // 5)
     job.max_stops = max(25, columns)
-    points = 400 * (
+    points = spacing_m * (
         np.column_stack(np.divmod(np.arange(stops), columns)) + rng.uniform(-0.3, 0.3, (stops, 2))
     )
     for stop, (y, x) in enumerate(points.tolist()):
@@ -38,7 +38,11 @@ def grid_town(stops: int, seconds: int = 60) -> SolveRequest:
                 id=f"{other}-{stop}", from_node=str(other), to_node=str(stop), time_s=time_s
             )
     apart_m = np.linalg.norm(points[:, None] - points, axis=2)
-    pulls = np.outer(*rng.lognormal(0, 0.8, (2, stops))) * np.exp(-apart_m / 5000) * (apart_m > 0)
+    pulls = (
+        np.outer(*rng.lognormal(0, 0.8, (2, stops)))
+        * np.exp(-apart_m / (12.5 * spacing_m))
+        * (apart_m > 0)
+    )
     trips = rng.poisson(pulls * 2 * PAIRS_PER_STOP * stops / pulls.sum())
     for origin, destination in np.argwhere(trips).tolist():
         job.demand.add(
@@ -91,6 +95,7 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     cases = {
         "grid-300": grid_town(300),
+        "grid-300-wide": grid_town(300, spacing_m=1300),  # Links take as long as Mumford's.
         "grid-1000": grid_town(1000, 10),
         "lines-1000": many_lines(1000),
     }

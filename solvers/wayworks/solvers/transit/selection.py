@@ -37,7 +37,7 @@ def shortlist(model: Model, points: Floats, most: int) -> list[int]:
 
 def _recommended(front: Floats, today: float | None) -> int:
     if today is not None and no_worse(front[0, 0], today):
-        return int(np.flatnonzero(no_worse(front[:, 0], today))[-1])
+        return sum(no_worse(cost, today) for cost in front[:, 0].tolist()) - 1
     return int(np.abs(1 - scaled(front).sum(axis=1)).round(12).argmax())
 
 

@@ -1,4 +1,4 @@
-"""An invented town whose bus routes all run to the centre, though many riders want to go round."""
+"""An invented town with bus routes on its spokes and two rings, so that most riders must change."""
 
 import math
 from itertools import permutations
@@ -21,7 +21,7 @@ def town_request() -> SolveRequest:
     request, rng = SolveRequest(), np.random.default_rng(7)
     request.options.time_limit.seconds = 10
     job, points = request.transit.design, {"Centre": np.zeros(2)}
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for place, spoke in enumerate(SPOKES):
         stops = [f"{spoke} {ring}" for ring in RINGS]
         for ring, name in enumerate(stops):
@@ -31,6 +31,9 @@ def town_request() -> SolveRequest:
         pairs += zip(["Centre", *stops], stops, strict=False)
         pairs += [(stops[ring], f"{SPOKES[place - 1]} {RINGS[ring]}") for ring in RING_ROADS]
         request.transit.initial_plan.routes.add(id=str(place + 1), stops=["Centre", *stops])
+    for name, circle in (("Inner", RINGS[0]), ("Outer", RINGS[-1])):
+        stops = [f"{spoke} {circle}" for spoke in SPOKES]
+        request.transit.initial_plan.routes.add(id=name, stops=stops)
     for name, (east_m, north_m) in points.items():
         position = job.network.nodes.add(id=name).position
         position.lon = round(LON + east_m / 111_200 / math.cos(math.radians(LAT)), 6)
@@ -47,5 +50,5 @@ def town_request() -> SolveRequest:
     scale = TRIPS_PER_H / sum(pulls.values())
     for (origin, destination), pull in pulls.items():
         job.demand.add(origin=origin, destination=destination, trips_per_h=round(scale * pull, 2))
-    job.max_routes, job.max_stops = len(SPOKES), 16
+    job.max_routes, job.max_stops = len(SPOKES) + 2, 16
     return request

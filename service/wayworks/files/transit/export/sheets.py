@@ -121,6 +121,8 @@ def _front(report: Report) -> Table:
         key = "_".join([*each.title.lower().split(), each.unit.replace("%", "percent")]).rstrip("_")
         title = f"{each.title} ({each.unit})" if each.unit else each.title
         columns.append(Column(key, title, 12, "number" if each.decimals else "whole"))
-    rows = [[name, *(each.of(plan) for each in measures)] for name, plan in plans.items()]
+    rows: list[list[Cell]] = [
+        [name, *(each.of(plan) for each in measures)] for name, plan in plans.items()
+    ]
     shown = [row for row, name in enumerate(plans) if name == str(subject.index)]
     return Table("Front", columns, rows, emphasis=dict.fromkeys(shown, "strong"))

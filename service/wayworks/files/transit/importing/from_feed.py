@@ -181,7 +181,8 @@ def _add_design(
     paths: dict[tuple[str, ...], str] = {}
     twins = []
     for name, own in ways.items():
-        if path := max((_without_loops(way.stops) for way in own), key=len, default=None):
+        if cut := [_without_loops(way.stops) for way in own]:
+            path = sorted(cut, key=lambda stops: -len(stops))[0]
             if paths.setdefault(min(path, path[::-1]), name) == name:
                 instance.initial_plan.routes.add(id=name, stops=path)
             else:

@@ -31,8 +31,9 @@ def set_fleet_limits(instance: TransitInstance, settings: Settings, report: Repo
     for service in today:
         line = lines[service.line]
         headway_s = service.headway_s or (line.round_trip_s + line.layover_s) / service.buses
+        owners: tuple[Any, ...] = job, line
         for name, way in (("min_headway_s", -1), ("max_headway_s", 1)):
-            is_chosen = job.HasField(name) or line.HasField(name)
+            is_chosen = any(owner.HasField(name) for owner in owners)
             if not is_chosen and way * (headway_s - setting(name, job)) > 0:
                 setattr(line, name, max(headway_s, 1))
                 widened.append(line.id)

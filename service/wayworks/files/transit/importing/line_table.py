@@ -69,7 +69,7 @@ def _line_of(row: Row, settings: Settings) -> Line:
         length_m=1000 * (row.amount_or_none("round_trip_km") or 0),
         boardings_per_h=round(boardings or 0, 9),
         peak_load_per_h=round(load or 0, 9),
-        mean_ride_s=seconds_in(row, "mean_ride", positive=False),
+        mean_ride_s=seconds_in(row, "mean_ride", positive=False) or 0,
         bus_capacity=row.amount_or_none("bus_capacity", positive=True),
         min_headway_s=seconds_in(row, "min_headway"),
         max_headway_s=seconds_in(row, "max_headway"),

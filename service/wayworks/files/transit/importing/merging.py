@@ -21,8 +21,8 @@ def merge_stops(
     """Return for each stop the served one that stands for it, or None if there is none near."""
     calls: dict[str, float] = defaultdict(float)
     for way in (way for line in lines for way in line.ways):
-        for stop in way.stops:
-            calls[stop] += way.trips
+        for name in way.stops:
+            calls[name] += way.trips
     stations = defaultdict(list)
     for name, stop in stops.items():
         stations[stop.parent or name].append(name)

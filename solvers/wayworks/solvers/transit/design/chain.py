@@ -11,8 +11,8 @@ from wayworks.solvers.transit.design.town import Plan, Town, plan_of
 
 ADAPT_AFTER = 6000  # Moves.
 MEMORY = 0.9  # The part of the counts that outlives each adaptation.
-LEAST_SHARE = 0.012  # Of the menu, for a kind of move that never succeeds.
-HOPE = 1.2  # The screen lets through moves that might gain so much more than is usual.
+LEAST_SHARE = 0.006  # Of the time, for a kind of move that never succeeds.
+HOPE = 2.8  # The screen lets through moves that might gain so much more than is usual.
 
 
 class Chain:
@@ -24,7 +24,7 @@ class Chain:
         state["order"] = np.arange(len(state["order"]))
         state["missed"] = model.needed.sum()
         state["gain_factor"], state["loss_factor"], state["target_s"] = 3, 1, np.inf
-        self._tried, self._taken = (state[name][: proposals.KINDS] for name in ("tried", "taken"))
+        self._counts = [state[name][: 2 * proposals.KINDS] for name in ("tried", "taken", "worked")]
         self.moves = self._adapted = 0
         self._cheapest, self.needs_harvest = plan_of([]), False
         self._covers: list[tuple[float, Plan]] = []
@@ -88,14 +88,17 @@ class Chain:
         return done
 
     def _adapt(self) -> None:
-        """Draw the moves more often that have succeeded lately, and recalibrate the screen."""
+        """Give more time to the moves that have succeeded lately, and recalibrate the screen."""
         state, self._adapted = self.state, self.moves
-        merit = ((self._taken + 0.3) / (self._tried + 3000)) ** 0.6
-        shares = np.cumsum(merit / merit.sum() + LEAST_SHARE)
+        tried, taken, worked = self._counts
+        merit = ((taken + 0.3) / (tried + 100)) ** 0.5
+        work = (worked + anneal.WORK_OF_A_MOVE) / (tried + 1)
+        weights = (merit / merit.sum() + LEAST_SHARE) / work
+        shares = np.cumsum(weights / weights.sum() + 1 / len(state["menu"]))
         places = (np.arange(len(state["menu"])) + 0.5) / len(state["menu"])
         state["menu"] = np.searchsorted(shares / shares[-1], places)
-        self._tried *= MEMORY
-        self._taken *= MEMORY
+        for counts in self._counts:
+            counts *= MEMORY
         seen_gain, gain, seen_loss, loss = state["samples"].tolist()
         if seen_gain and seen_loss:
             state["gain_factor"], state["loss_factor"] = (

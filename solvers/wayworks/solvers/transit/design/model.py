@@ -71,12 +71,14 @@ def read_design(instance: TransitInstance) -> DesignModel:
     arc_between = np.full((count, count), -1, np.int32)
     arc_between[network.tail, network.head] = np.arange(len(network.tail))
     trips = read_trips(job.demand, index)
-    cells = trips.origin.astype(np.int64) * count + trips.destination
+    trips_per_h = np.zeros((count, count))
+    np.add.at(trips_per_h, (trips.origin, trips.destination), trips.per_h)
     kept: dict[str, Route] = {r.id: [index[name] for name in r.stops] for r in job.kept_routes}
     terminal, needed = np.full(count, not job.terminals), np.zeros(count, np.bool_)
     terminal[[index[name] for name in job.terminals]] = True
     required = [index[name] for name in job.required_stops]
-    for stops in (trips.origin, trips.destination, required, *kept.values()):
+    needed[trips.origin] = needed[trips.destination] = True
+    for stops in (required, *kept.values()):
         needed[stops] = True
     objectives = {
         DesignJob.FOCUS_PASSENGERS: ("mean_trip_s",),
@@ -87,7 +89,7 @@ def read_design(instance: TransitInstance) -> DesignModel:
         objectives=objectives.get(job.focus, ("route_time_s", "mean_trip_s")),
         network=network,
         arc_between=arc_between,
-        trips_per_h=np.bincount(cells, trips.per_h, count * count).reshape(count, count),
+        trips_per_h=trips_per_h,
         penalty_s=setting("transfer_penalty_s", job),
         min_routes=max(1, job.min_routes),
         max_routes=job.max_routes,

@@ -5,16 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wayworks.solvers.transit.design.pilot import K, Pilot
+from wayworks.solvers.arrays import Floats
+from wayworks.solvers.transit.design.pilot import Pilot
 from wayworks.solvers.transit.design.town import Plan
 
 # Moves for each unit of a design's size. A longer run gains less than a second one.
-PASSENGER_MOVES = K("PM", 20_000)
-OPERATOR_MOVES = K("OM", 600)
-ENDS_UNTIL, SWEEP_UNTIL = K("EU", 0.2), K("SU", 0.6)  # Shares of a search for the front.
-POLISH_FROM = 0.93  # The share from which the cheapest plan is only made quicker.
-PRICES = 0.4, 250  # The sweep's range, as grains of trip for a link of route time.
-SWEEP_RUNS = 12
+PASSENGER_MOVES, OPERATOR_MOVES, SWEEP_MOVES, POLISH_MOVES = 6000, 1000, 2500, 300
+FILLING_MOVES = 7, 400
+QUICK_MOVES, QUICK_SHARE = 60, 0.05
+ENDS_UNTIL, SWEEP_UNTIL, LONGEST_FILLING = 0.2, 0.45, 0.02  # Shares of a search for the front.
+POLISH_FROM = 0.9  # The share from which the cheapest plan is only made quicker.
+SWEEP_PRICES, SWEEP_RUNS = (0.4, 250), 12  # In unit prices.
+SMALL_SIZE = 1000  # A larger design has too many plans to wander among, or to start afresh.
+SCATTERED_SIZE = 30  # At this size one filling in four starts afresh.
+SLOPE_SPAN = 0.04  # The slope of the front is taken over this much of its length, in logarithms.
 
 
 def schedule(pilot: Pilot, place: int, start: Plan) -> Iterator[None]:
@@ -25,48 +29,52 @@ def schedule(pilot: Pilot, place: int, start: Plan) -> Iterator[None]:
         yield
     if pilot.model.objectives == ("mean_trip_s",):
         yield from _for_passengers(pilot, 1.0)
+        while True:
+            yield from pilot.save_trip_time(
+                pilot.archive.plans[-1], 0.0, POLISH_MOVES * pilot.size, 1.0
+            )
     elif pilot.model.objectives == ("route_time_s",):
         yield from _for_operator(pilot, POLISH_FROM)
+        while True:
+            yield from _quicken_cheapest(pilot)
     else:
         yield from _outline_front(pilot, place)
         while True:
             yield from _fill_front(pilot)
-    while True:
-        yield from _polish(pilot)
 
 
-def _growing(pilot: Pilot, most: float, until: float) -> Iterator[float]:
-    """Yield the lengths of runs, starting short so that a good plan comes early."""
-    moves = most / K("G0", 64)
-    while pilot.share() < until:
-        yield min(moves, most)
-        moves *= 8
+def _spans(pilot: Pilot, moves: float, until: float) -> Iterator[tuple[float, float]]:
+    """Yield the moves and the last share of runs that fill the time, with about so many moves.
+
+    A short one comes first. It brings a good plan early, and shows how fast moves are.
+    """
+    begin, first = pilot.share(), pilot.chain.moves
+    yield min(moves, QUICK_MOVES * pilot.size), begin + QUICK_SHARE * (until - begin)
+    while (share := pilot.share()) < until:
+        left = (until - share) * (pilot.chain.moves - first) / max(share - begin, 1e-12)
+        yield 2 * moves, share + (until - share) / max(1, round(left / moves))
 
 
 def _for_passengers(pilot: Pilot, until: float) -> Iterator[None]:
-    for moves in _growing(pilot, PASSENGER_MOVES * pilot.size, until):
-        pilot.weigh_from(pilot.archive.plans[-1])
-        yield from pilot.save_trip_time(1.0, moves, until)
+    for moves, end in _spans(pilot, PASSENGER_MOVES * pilot.size, until):
+        start = pilot.archive.plans[-1]
+        if pilot.size < SMALL_SIZE:
+            start = yield from pilot.scatter(start)
+        yield from pilot.save_trip_time(start, 1.0, moves, end)
 
 
 def _for_operator(pilot: Pilot, until: float) -> Iterator[None]:
-    for moves in _growing(pilot, OPERATOR_MOVES * pilot.size, until):
-        yield from pilot.save_route_time(moves, until)
+    for moves, end in _spans(pilot, OPERATOR_MOVES * pilot.size, until):
+        yield from pilot.save_route_time(moves, end)
         if pilot.archive.proven:
             return
 
 
-def _polish(pilot: Pilot) -> Iterator[None]:
-    """Look for a quicker plan beside the one that would be returned."""
-    moves = 300 * pilot.size
-    if pilot.model.objectives == ("mean_trip_s",):
-        pilot.weigh_from(pilot.archive.plans[-1])
-        yield from pilot.save_trip_time(0.0, moves, 1.0)
-    else:
-        cost_s, trip_s = pilot.archive.points[0]
-        price = trip_s / pilot.link_s * math.exp(pilot.rng.uniform(-5, -2))
-        pilot.weigh_from(pilot.archive.plans[0])
-        yield from pilot.weigh(price, 0.5, moves, 1.0, cost_s)
+def _quicken_cheapest(pilot: Pilot) -> Iterator[None]:
+    cost_s, trip_s = pilot.archive.points[0]
+    price = trip_s / pilot.link_s * math.exp(pilot.rng.uniform(-4, -1))
+    moves, start = POLISH_MOVES * pilot.size, pilot.archive.plans[0]
+    yield from pilot.aim(start, cost_s * (1 + 1e-9), price, 0.3, moves, 1.0)
 
 
 def _outline_front(pilot: Pilot, place: int) -> Iterator[None]:
@@ -76,33 +84,45 @@ def _outline_front(pilot: Pilot, place: int) -> Iterator[None]:
     for turn, side in enumerate(sides, start=1):
         until = ENDS_UNTIL * turn / len(sides)
         yield from _for_operator(pilot, until) if side else _for_passengers(pilot, until)
-    prices = np.geomspace(*PRICES, SWEEP_RUNS) * pilot.grain_s / pilot.link_s
+    prices = np.geomspace(*SWEEP_PRICES, SWEEP_RUNS) * pilot.unit_price
     prices *= (prices[1] / prices[0]) ** (place // 2 / math.ceil(threads / 2))
     halves = prices[: SWEEP_RUNS // 2], prices[: SWEEP_RUNS // 2 - 1 : -1]
     mine = [price for side in sides for price in halves[side].tolist()]
     for turn, price in enumerate(mine, start=1):
         points = pilot.archive.points
-        pilot.weigh_from(pilot.archive.plans[(points[:, 1] + price * points[:, 0]).argmin()])
+        start = pilot.archive.plans[(points[:, 1] + price * points[:, 0]).argmin()]
         until = ENDS_UNTIL + (SWEEP_UNTIL - ENDS_UNTIL) * turn / len(mine)
-        yield from pilot.weigh(price, K("SW", 1.0), PASSENGER_MOVES * pilot.size / 8, until)
+        yield from pilot.weigh(start, price, 1.0, SWEEP_MOVES * pilot.size, until)
 
 
 def _fill_front(pilot: Pilot) -> Iterator[None]:
-    """Make one run from a random place on the front, at the front's slope there."""
+    """Make one run at a random place on the front, at the front's slope there."""
     points, plans, rng = pilot.archive.points, pilot.archive.plans, pilot.rng
-    along = np.append(0, np.cumsum(np.abs(np.diff(np.log(points), axis=0)).sum(axis=1)))
-    centre = rng.uniform(-0.03, 1.03) * along[-1]
-    at = int(np.abs(along - centre).argmin()) if rng.random() < 0.7 else rng.integers(len(plans))
-    left, right = np.searchsorted(along, along[at] + np.array([-0.04, 0.04]))
-    cost_s, saved_s = (
-        points[min(max(right, at + 1), len(plans) - 1)] - points[max(min(left, at - 1), 0)]
-    )
-    price = -saved_s / cost_s if cost_s else pilot.grain_s / pilot.link_s
-    price *= math.exp(rng.normal(0, 0.3))
-    moves = pilot.size * math.exp(rng.uniform(K("F1", 2), K("F2", 6)))
-    if rng.random() < K("ROAM", 0.4):
-        yield from pilot.roam(plans[at], price, moves / 3)
+    steps = np.abs(np.diff(np.log(points), axis=0))
+    along = np.append(0, np.cumsum(steps.sum(axis=1)))
+    centre = _any_place(rng, along, steps.min(axis=1))
+    start = plans[int(np.abs(along - centre).argmin())]
+    left, right = np.searchsorted(along, [centre - SLOPE_SPAN, centre + SLOPE_SPAN])
+    cost_s, saved_s = points[min(right, len(plans) - 1)] - points[max(left - 1, 0)]
+    price = -saved_s / cost_s if cost_s else pilot.unit_price
+    moves = pilot.size * math.exp(rng.uniform(*np.log(FILLING_MOVES)))
+    run = rng.uniform(0.3, 1.05), moves, min(1.0, pilot.share() + LONGEST_FILLING)
+    if pilot.size < SMALL_SIZE and rng.random() < SCATTERED_SIZE / (
+        SCATTERED_SIZE + 3 * pilot.size
+    ):
+        start = yield from pilot.scatter(start)
+    if pilot.size < SMALL_SIZE and rng.random() < 0.4:
+        yield from pilot.roam(start, price, moves / 3)
+    elif 0 < centre < along[-1] and rng.random() < 0.7:
+        yield from pilot.aim(start, float(np.interp(centre, along, points[:, 0])), price, *run)
     else:
-        pilot.weigh_from(plans[at])
-        until = min(1.0, pilot.share() + K("FU", 0.02))
-        yield from pilot.weigh(price, rng.uniform(K("W1", 0.2), K("W2", 1.1)), moves, until)
+        yield from pilot.weigh(start, price * math.exp(rng.normal(0, 0.5)), *run)
+
+
+def _any_place(rng: np.random.Generator, along: Floats, holes: Floats) -> float:
+    """Draw a place in a wide hole, or anywhere along the front and a little beyond, or a plan's."""
+    choice = rng.random()
+    if choice < 0.4 and holes.any():
+        hole = rng.choice(len(holes), p=holes**2 / (holes**2).sum())
+        return float(rng.uniform(along[hole], along[hole + 1]))
+    return float(rng.uniform(-0.05, 1.05) * along[-1] if choice < 0.7 else rng.choice(along))

@@ -40,7 +40,7 @@ def obstacles(model: DesignModel, routes: Listing) -> list[Finding]:
 def spanning_links(model: DesignModel) -> Ints:
     """Return the cheapest links that join all stops, beside those of the kept routes."""
     kept = [link for route in model.kept.values() for link in model.links_of(route)]
-    ranks = np.argsort(np.argsort(model.link_s, kind="stable")) + 2.0
+    ranks = np.argsort(np.argsort(model.link_s, kind="stable")).astype(np.float64) + 2
     ranks[kept] = 1
     tree = minimum_spanning_tree(model.graph(ranks)).tocoo()
     links: Ints = np.setdiff1d(model.arc_between[tree.row, tree.col] // 2, kept).astype(np.int32)

@@ -95,13 +95,14 @@ class TripSearch:
         """Price each choice as if the riders kept to their lines."""
         line, headway_s = self.choices.line, self.choices.headway_s
         load_factors = (best.peak_load_per_h / self.model.capacity)[line] * headway_s / 3600
-        costs: Floats = best.slopes[line] * headway_s
-        return costs + OVERLOAD_PRICE_S * np.maximum(load_factors - FULL, 0)
+        overloads = np.maximum(load_factors - FULL, 0)
+        costs: Floats = best.slopes[line] * headway_s + OVERLOAD_PRICE_S * overloads
+        return costs
 
     def _guesses(self, size: int, sizes: Ints) -> Ints:
         knapsack = Knapsack(self.choices, self._costs(self.best[size]))
         list(knapsack.solve())
-        possible = np.flatnonzero(np.isfinite(knapsack.least_cost))
+        possible = np.flatnonzero(np.isfinite(knapsack.least_cost)).astype(np.int32)
         return knapsack.allocations(possible[np.searchsorted(possible, sizes, "right") - 1])
 
     def _neighbours(self, size: int) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wayworks.solvers.arrays import Record, Records
+from wayworks.solvers.arrays import Record, Records, signed
 from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.transit.design.moves.drafts import deliver, finish, push
@@ -30,18 +30,22 @@ from wayworks.solvers.transit.design.moves.trips import (
 
 UNSCREENED = 48  # One move in so many is scored whatever the screen says, to calibrate it.
 REPAIR_TRIES = 20
+WORK_OF_A_MOVE = 250
 
 
 @step
 def anneal(states: Records, towns: Records, moves: int) -> int:
     """Try moves. Return how many, which is fewer if the plans found must be collected first."""
     state, town = states[0], towns[0]
+    kind = state.work = 0
     for done in range(moves):
         if is_full(state):
             return done
-        kind = state.menu[below(state, len(state.menu))]
+        state.worked[kind] += state.work
+        kind, state.work = signed(state.menu[below(state, len(state.menu))]), WORK_OF_A_MOVE
         state.tried[kind] += 1
-        if not propose(state, town, kind) or _changes_nothing(state):
+        state.is_guided = kind & 1 and state.mode != COVER
+        if not propose(state, town, kind >> 1) or _changes_nothing(state):
             continue
         cost_s, weighted = state.cost_s, state.weighted
         allowance = -state.heat * np.log(uniform(state) + 1e-30)

@@ -8,6 +8,8 @@ from wayworks.solvers.randomness import below, uniform
 from wayworks.solvers.transit.design.moves.lanes import at
 from wayworks.solvers.transit.design.moves.state import FAR
 
+MOST_REGROWN = 12
+LOOK_BACK = 24  # Stops whose riders have a say in where a draft goes next.
 ANYWHERE = -1  # As the stop to head for. `town.stops` stands for the nearest terminal.
 
 
@@ -97,6 +99,33 @@ def _arc_to(state: Record, town: Record, place: int) -> int:
 
 
 @kernel
+def grow(state: Record, town: Record) -> bool:
+    """Add a neighbour: any, or if guided one that the draft's riders would gladly ride on to."""
+    if not state.is_guided:
+        return advance(state, town, ANYWHERE, 0.0)
+    here, best, most = last_stop(state), -1, -1.0
+    first = max(0, state.size - LOOK_BACK)
+    state.work += 10 * (state.size - first)
+    ticks = town.penalty - town.penalty // 5 - 1  # A ride that is a little slower still tempts.
+    for place in range(state.size - 1, first - 1, -1):
+        state.to_end[at(place)] = ticks
+        ticks += town.arcs[at(_arc_to(state, town, place))].ticks if place else 0
+    for index in range(town.first_neighbour[at(here)], town.first_neighbour[at(here + 1)]):
+        stop = signed(town.neighbours[at(index)])
+        if holds(state, stop):
+            continue
+        leg, pull = town.arcs[at(2 * signed(town.links_to[at(index)]))].ticks, 1
+        for place in range(first, state.size):
+            cell = at(stop * town.width + signed(state.draft[at(place)]))
+            pull += town.weights[cell] * max(0, state.trips[cell] - state.to_end[at(place)] - leg)
+        drawn = pull * uniform(state)
+        best, most = stop if drawn > most else best, max(drawn, most)
+    if best >= 0:
+        push(state, best)
+    return best >= 0
+
+
+@kernel
 def _close_end(state: Record, town: Record) -> None:
     """Go on to a terminal or back to one."""
     goes_on = state.size < town.min_stops or uniform(state) < 0.5
@@ -152,6 +181,12 @@ def deliver(state: Record, town: Record) -> Record:
 @kernel
 def finish(state: Record, town: Record) -> bool:
     """Fit the draft into the limits and deliver it. Return whether it is legal."""
+    if state.is_guided and state.gone_count:
+        size = state.routes[at(state.gone[at(min(state.born_count, state.gone_count - 1))])].size
+        for _ in range(min(size - state.size, MOST_REGROWN)):
+            if uniform(state) < 0.5:
+                turn_round(state, 0)
+            grow(state, town)
     if not town.min_stops <= state.size <= town.max_stops or town.max_route_s < np.inf:
         if uniform(state) < 0.5:
             turn_round(state, 0)

@@ -67,7 +67,6 @@ def least_sum(builder: Any, data: Any, left: Any, right: Any, width: Any) -> Any
     return builder.zext(builder.call(reduce, [builder.load(least)]), _LONG)
 
 
-@intrinsic
 def _lowest_bit(_: Any, bits: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.cttz(values[0], cgutils.true_bit)
@@ -75,13 +74,12 @@ def _lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), lower
 
 
-lowest_bit = cast(Callable[[int], int], _lowest_bit)
+lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))
 
 
-@intrinsic
 def _unchecked(_: Any, value: Any) -> Any:
     return types.uint64(types.int64), lambda context, builder, _, values: values[0]
 
 
 # An unsigned index spares numba's test for a negative one.
-at = cast(Callable[[int], int], _unchecked)
+at = cast(Callable[[int], int], intrinsic(_unchecked))

@@ -9,6 +9,7 @@ from wayworks.solvers.transit.design.moves.drafts import (
     any_neighbour,
     finish,
     follow,
+    grow,
     head_for,
     holds,
     last_stop,
@@ -97,11 +98,13 @@ def _reshape(state: Record, town: Record, slot: int, kind: int) -> bool:
         if below(state, 2):
             turn_round(state, 0)
         for _ in range(grown if dropped else max(grown, 1)):
-            advance(state, town, ANYWHERE, 0.0)
+            grow(state, town)
         return True
     left = below(state, size - 1)
     follow(state, slot, start, start + way * left)
     if kind == REDIRECT:
+        if state.is_guided and below(state, 2):
+            return advance(state, town, ANYWHERE, 0.0) and grow(state, town)
         goal = signed(town.wishes[below(state, len(town.wishes)), 0])
         head_for(state, town, goal if below(state, 2) else _stop(state, slot, end), uniform(state))
         return True

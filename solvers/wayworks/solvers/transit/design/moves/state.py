@@ -21,7 +21,7 @@ MOST_STAIRS = 8192
 PLAN_ROOM = MOST_ROUTES * (MOST_DESIGN_STOPS + 2)
 MOST_LISTED = 2 * MOST_ROUTES
 SMALL = 32  # Up to so many stops, a plan that may belong on the front is scored exactly.
-MOVE_KINDS = 16
+MOVE_KINDS = 32
 LENGTH_BASE = 1 << 15
 END = -1  # Of a route, in a plan that is written as one row of stops.
 
@@ -98,6 +98,7 @@ STATE = np.dtype(
         ("gone", "i8", (2,)),
         ("born", "i8", (2,)),
         ("size", "i8"),  # Of the draft.
+        ("is_guided", "i8"),  # Whether the draft grows towards riders, and to its model's size.
         ("gain_count", "i8"),
         ("suspect_count", "i8"),
         ("journal_count", "i8"),
@@ -108,11 +109,14 @@ STATE = np.dtype(
         ("samples", "f8", (4,)),  # Gains that the screen saw, true ones, and so for losses.
         ("tried", "f8", (MOVE_KINDS,)),
         ("taken", "f8", (MOVE_KINDS,)),
-        ("menu", "u1", (256,)),  # Kinds of move, each as often as it should be drawn.
+        ("worked", "f8", (MOVE_KINDS,)),
+        ("work", "i8"),  # Of the present move, in about nanoseconds. A clock would not repeat.
+        ("menu", "u1", (2048,)),  # Kinds of move, each as often as it should be drawn.
         ("live", "i8", (WORDS,)),  # A bit for each slot that holds one of the plan's routes.
         ("order", "i8", (SLOTS,)),  # Slots: the kept routes, the others, then the free ones.
         ("routes", ROUTE, (SLOTS,)),
         ("draft", "u2", (WIDEST,)),
+        ("to_end", "i4", (WIDEST,)),  # Ticks from each stop of the draft to its last.
         ("place", "u2", (WIDEST,)),  # Of a stop in the draft. Stale unless the draft agrees.
         ("visits", "i2", (WIDEST,)),
         ("sides", "u2", (2, WIDEST)),

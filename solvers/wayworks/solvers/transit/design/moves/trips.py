@@ -90,6 +90,7 @@ def list_gains(state: Record, town: Record) -> int:
         for index in range(1, state.routes[at(state.born[which])].size):
             last = calls[at(index)]
             end, row = signed(last.stop), signed(last.stop) * town.width
+            state.work += 10 + 2 * signed(last.shared_from)
             if count + 2 * index > MOST_PAIRS:
                 return -1
             for earlier in range(signed(last.shared_from)):
@@ -115,8 +116,10 @@ def list_gains(state: Record, town: Record) -> int:
 def _support(state: Record, town: Record, start: int, end: int, present: int) -> int:
     """Return the quickest trip that the rest of the matrix and the live routes offer a pair."""
     ticks = direct_ticks(state, town, start, end)
+    state.work += 15
     if ticks <= present:
         return ticks
+    state.work += town.width // 16
     rows = start * town.width, town.mirror + end * town.width
     return min(ticks, least_sum(state.trips, rows[0], rows[1], town.width))
 
@@ -155,6 +158,7 @@ def _put(state: Record, town: Record, start: int, end: int, ticks: int) -> None:
     entry = state.journal[at(state.journal_count)]
     entry.start, entry.end, entry.ticks = start, end, state.trips[cell]
     state.journal_count += 1
+    state.work += 20 + town.width // 32
     state.weighted += town.weights[cell] * (ticks - state.trips[cell])
     state.trips[cell] = state.trips[at(town.mirror + end * town.width + start)] = ticks
 
@@ -193,6 +197,7 @@ def add_rides(state: Record, town: Record) -> bool:
             continue
         origins = _beyond(state, town, 0, mirror + start * width, ticks, mirror + end * width)
         goals = _beyond(state, town, 1, end * width, ticks, start * width)
+        state.work += town.width // 8 + 2 * origins * goals
         for first in range(-1, origins):
             origin = signed(state.sides[0, at(first)]) if first >= 0 else start
             if origin == end:  # The diagonal makes it look like a gain.
