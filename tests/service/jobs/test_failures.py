@@ -10,6 +10,7 @@ import pytest
 
 from tests.servers import Server, Worker, wait_for
 from tests.service.calling import Jobs, cost, endless, refusal, tiny
+from wayworks.files.examples import example_request
 from wayworks.v1 import solver_pb2 as pb
 
 SETTINGS = {"lease": "2s", "max_attempts": 2}
@@ -98,6 +99,23 @@ def test_a_job_outlives_its_killed_worker(cluster):
     cluster.holder(seen, 1).process.kill()
     cluster.holder(seen, 2)
     cluster.check_goes_on(seen)
+
+
+def test_a_front_of_routes_outlives_its_killed_worker(cluster):
+    def front(job):
+        return [(p.figures.route_time_s, p.figures.mean_trip_s) for p in job.response.transit.plans]
+
+    request = example_request("transit", "town")
+    request.options.time_limit.seconds, request.options.threads = 600, 1
+    request.options.max_plans = 10_000
+    seen = cluster.jobs.when(cluster.jobs.create(request), lambda now: len(front(now)) > 5)
+    cluster.holder(seen, 1).process.kill()
+    cluster.holder(seen, 2)
+    goal_s = cluster.jobs.get(seen).progress.elapsed_s + 0.5
+    cluster.jobs.when(seen, lambda now: now.progress.elapsed_s > goal_s)
+    ended = front(cluster.jobs.cancel(seen))
+    for cost_s, trip_s in front(seen):
+        assert any(other[0] <= cost_s and other[1] <= trip_s + 1e-6 for other in ended)
 
 
 def test_sigterm_saves_and_hands_back_a_job_without_counting_against_it(cluster):
