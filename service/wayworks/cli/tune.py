@@ -85,6 +85,6 @@ def _summary(result: "Tuning", factors: dict[str, list[float]]) -> str:
             table([[*factors, "ratio"], *rows], left=0, indent="  "),
             table([["factor", "level", "mean ratio", ""], *levels], left=1, indent="  "),
             f"On fresh seeds the choice is {abs(gain):.2%} {'worse' if gain < 0 else 'better'} than"
-            f" the defaults, which is {noise} the noise.",
+            f" the present parameters, which is {noise} the noise.",
         ]
     )

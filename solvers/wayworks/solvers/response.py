@@ -38,6 +38,8 @@ class Responder:
         instance = getattr(request, problem.name)
         self.model = problem.prepare(instance)
         self.objectives = problem.objectives(self.model)
+        # Snapshots are timed by the clock, so their plans must not have a say in such a front.
+        self._is_repeatable_front = len(self.objectives) > 1 and options.HasField("iteration_limit")
         # Before the search, so that they take their time from its limit and never delay a stop.
         self._references = problem.references(self.model) if problem.references else []
         saved_plans = getattr(saved, problem.name).plans if saved else []
@@ -67,7 +69,8 @@ class Responder:
             result.references.extend(self._references)
         if plans:
             selection = self._problem.select(self.model, plans, self._options.max_plans)
-            self._known = list(selection.plans)
+            if not self._is_repeatable_front:
+                self._known = list(selection.plans)
             result.plans.extend(selection.plans)
             result.recommended = selection.recommended
             _drop_errors(response)  # They explain a lack of plans, and a start has supplied one.

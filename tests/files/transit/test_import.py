@@ -281,3 +281,36 @@ def test_an_archive_that_unpacks_to_too_much_is_refused(monkeypatch):
     monkeypatch.setattr("wayworks.files.gtfs.tables.LARGEST_FILE_BYTES", 600)
     with pytest.raises(FileError, match=r"stop_times\.txt: it is over"):
         imported(shutil.make_archive("packed", "zip", "feed"))
+
+
+def test_ridership_is_not_mixed_up_where_numbers_are_other_routes_ids():
+    edit("feed/routes.txt", "r1,1,", "r1,r2,")
+    edit("feed/routes.txt", "r2,2,", "r2,r1,")
+    for heading, first in (("route_short_name", 5), ("route_id", 999)):
+        Path("ridership.csv").write_text(f"{heading},boardings_per_h\nr1,999\nr2,5\n")
+        instance, report = imported(ridership="ridership.csv")
+        assert instance.fleet.lines[0].boardings_per_h == first
+        assert ("fits both" in report) == (heading == "route_id")
+
+
+def test_a_line_with_a_loop_keeps_its_longest_stretch_and_lost_stops_are_named():
+    Path("demand.csv").write_text(
+        "origin,destination,trips_per_h\nmarket,beach,1\nmill,college,1\n"
+    )
+    timetable(
+        a="station@7:00 market@7:05 college@7:10 station@7:15 harbour@7:20 mill@7:25 harbour@7:30 beach@7:35"
+    )
+    instance, report = imported(demand="demand.csv", job="design")
+    assert instance.initial_plan.routes[0].stops == [
+        "market",
+        "college",
+        "station",
+        "harbour",
+        "mill",
+    ]
+    assert "miss 1 stop with demand ('beach')" in report
+
+
+def test_a_headway_that_divides_the_round_trip_needs_no_extra_bus():
+    Path("lines.csv").write_text("line,round_trip_min,headway_min\nA,24.6,8.2\n")
+    assert imported("lines.csv")[0].initial_plan.services[0].buses == 3

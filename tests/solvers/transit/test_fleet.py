@@ -17,7 +17,7 @@ from tests.transit_instances import (
     services,
     solved,
 )
-from wayworks.solvers import InvalidRequestError
+from wayworks.solvers import InvalidRequestError, driver
 from wayworks.solvers.transit.fleet.by_trips import TripSearch
 from wayworks.v1.solve_pb2 import (
     SOLVE_STATUS_FEASIBLE,
@@ -25,6 +25,7 @@ from wayworks.v1.solve_pb2 import (
     SOLVE_STATUS_OPTIMAL,
     SOLVE_STATUS_UNKNOWN,
 )
+from wayworks.v1.solver_pb2 import SolveRequest
 
 SEEDS = st.integers(0, 10**6)
 PROOFS = {"FLEET_TOO_SMALL", "LINE_OVER_CAPACITY", "NO_ALLOWED_HEADWAY"}
@@ -182,3 +183,19 @@ def test_a_swarm_comes_near_the_exact_front_and_repeats_itself(algorithm, with_d
 def test_a_swarm_refuses_a_design():
     with pytest.raises(InvalidRequestError, match=r"options\.algorithm: .*use auto"):
         solved(design({"ab": 60}, {"ab": 1}), algorithm="vepso")
+
+
+def test_a_swarm_without_a_plan_names_the_overloaded_line():
+    response = solved(fleet({"ab": [600]}, {"ab": 5000}, max_buses=3), algorithm="vepso")
+    assert (codes(response), response.findings[0].ids) == (["LINES_OVERLOADED"], ["ab"])
+
+
+def test_snapshots_do_not_change_a_repeatable_front(monkeypatch):
+    monkeypatch.setattr(driver, "SNAPSHOT_INTERVAL_S", 0)
+    monkeypatch.setattr(driver, "SNAPSHOT_SHARE", 1e9)
+    instance = fleet({"ab": [2900], "bc": [1700], "cd": [3300]}, max_buses=90)
+    for seed in range(8):
+        options = {"algorithm": "mopso", "iteration_limit": 500, "max_plans": 8, "seed": seed}
+        request = SolveRequest(transit=instance, options=options)
+        watched = driver.drive(request, driver.Control(on_snapshot=lambda _: None))
+        assert watched.transit == driver.solve(request).transit

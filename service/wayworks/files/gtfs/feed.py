@@ -101,10 +101,15 @@ class Feed:
                 strangers[name] = None
         if strangers:
             self._report.dropped.append(f"Stop times of trips not in trips.txt: {named(strangers)}")
+        for name, own in calls.items():
+            own.sort()
+            calls[name] = [
+                c for at, c in enumerate(own) if not at or _differs(own[at - 1], c, table)
+            ]
         if short := [name for name in running if len(calls[name]) < 2]:
             note = f"{counted(len(short), 'trip')} with fewer than two stop times: {named(short)}"
             self._report.dropped.append(note)
-        return [self._timed(t, sorted(calls[n]), table) for n, t in running.items() if calls[n][1:]]
+        return [self._timed(t, calls[n], table) for n, t in running.items() if calls[n][1:]]
 
     def _call(self, table: Table, sequence: str, stop: str, arrival: str, departure: str) -> Call:
         if stop not in self.stops:
@@ -115,7 +120,6 @@ class Feed:
         return order, table.number, stop, arrival_s if arrival else departure_s, departure_s
 
     def _timed(self, trip: Trip, calls: list[Call], table: Table) -> Trip:
-        calls = [c for at, c in enumerate(calls) if not at or _differs(calls[at - 1], c, table)]
         _, rows, trip.stops, arrivals_s, departures_s = zip(*calls, strict=True)
         for end in (0, -1):
             if math.isnan(arrivals_s[end]):

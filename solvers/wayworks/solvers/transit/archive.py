@@ -85,14 +85,17 @@ class Archive:
 
     def _affordable(self, seconds: float) -> int:
         run = self._effort.run
-        if self._effort.counted or self.proven:
+        if self.proven:
             return run.max_plans
         return int(min(run.max_plans, max(3, seconds / self._plan_s)))
 
     def _outcome(self, finished: bool) -> Outcome:
         run, findings = self._effort.run, list(self.findings)
-        at_end = finished or run.seconds_left() <= 0
-        most = self._affordable(self._finish_limit_s if at_end else PROMPT_FINISH_S)
+        if run.iteration_limit and (finished or self._effort.iterations >= run.iteration_limit):
+            most = run.max_plans  # The clock must have no say.
+        else:
+            at_end = finished or run.seconds_left() <= 0
+            most = self._affordable(self._finish_limit_s if at_end else PROMPT_FINISH_S)
         kept = shortlist(self._model, self.points, most)
         if len(self._model.objectives) > 1 and len(kept) < min(len(self.plans), run.max_plans):
             message = (

@@ -36,13 +36,16 @@ def export_gtfs(subject: Subject) -> list[File]:
     with zipfile.ZipFile(content, "w") as archive:
         for name, rows in _files(report, plan):
             text = io.StringIO()
-            csv.writer(text).writerows(
-                [csv_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-            )
+            csv.writer(text).writerows(map(_cell, row) for row in rows)
             member = zipfile.ZipInfo(name)  # Its fixed date makes equal plans equal files.
             member.external_attr = 0o644 << 16
             archive.writestr(member, text.getvalue(), zipfile.ZIP_DEFLATED)
     return [File(name="plan.zip", mime_type="application/zip", content=content.getvalue())]
+
+
+def _cell(value: object) -> object:
+    """Feeds get opened in spreadsheets too. An id such as -12 is harmless, and must not change."""
+    return csv_text(value) if isinstance(value, str) and not value[1:].isdigit() else value
 
 
 def _check(report: Report, plan: TransitPlan) -> None:

@@ -12,7 +12,7 @@ from wayworks.files.errors import FileError
 from wayworks.files.gtfs.feed import Feed
 from wayworks.files.gtfs.tables import clock_s, day_of
 from wayworks.files.report import Report, counted, named
-from wayworks.files.transit.importing.jobs import set_design_limits, set_fleet_limits
+from wayworks.files.transit.importing.jobs import buses_for, set_design_limits, set_fleet_limits
 from wayworks.files.transit.importing.merging import merge_stops, merged_way
 from wayworks.files.transit.importing.network import name_links
 from wayworks.files.transit.importing.riders import read_demand, read_ridership
@@ -141,7 +141,7 @@ def _add_lines(
         patterns_s = sum(sum(pattern.run_s) for pattern in line.patterns)
         line.layover_s = max(round(layover * round_trip_s), math.ceil(patterns_s - round_trip_s))
         headway_s = float(f"{window_s / max(way.trips for way in running.ways):.13g}")
-        buses = math.ceil((round_trip_s + line.layover_s) / headway_s * (1 - 1e-9))
+        buses = buses_for(line, headway_s)
         instance.initial_plan.services.add(line=line.id, buses=buses, headway_s=headway_s)
     instance.assumptions.append(f"Layovers were assumed to be {100 * layover:g}% of a round trip.")
 
@@ -189,6 +189,13 @@ def _add_design(
                 twins.append(name)
     if twins:
         report.dropped.append(f"Lines with the same stops as an earlier one: {named(twins)}")
+    needed = dict.fromkeys(stop for row in job.demand for stop in (row.origin, row.destination))
+    if missed := sorted(set(needed).difference(*paths)):
+        report.warnings.append(
+            f"as two-way routes without loops, today's lines miss {counted(len(missed), 'stop')}"
+            f" with demand ({named(missed)}); if no plan is found, raise --route-time-budget or"
+            " --max-routes"
+        )
     job.max_routes = len(paths)
     job.route_time_budget_s = sum(times_s[min(p), max(p)] for path in paths for p in pairwise(path))
     report.kept.append(
@@ -206,14 +213,15 @@ def _add_design(
 
 
 def _without_loops(stops: tuple[str, ...]) -> tuple[str, ...]:
-    """Cut out the loops. A ring would vanish, so the longest path met on the way is kept."""
-    path: list[str] = []
-    longest = path
+    """Cut out the loops, unless a stretch without a repeated stop is longer, as on a ring."""
+    cut: list[str] = []
+    stretch: tuple[str, ...] = ()
+    longest = stretch
     for stop in stops:
-        if stop in path:
-            longest, path = max(longest, path, key=len), path[: path.index(stop)]
-        path.append(stop)
-    return tuple(max(path, longest, key=len))
+        cut = [*cut[: cut.index(stop) if stop in cut else None], stop]
+        stretch = (*stretch[stretch.index(stop) + 1 if stop in stretch else 0 :], stop)
+        longest = stretch if len(stretch) > len(longest) else longest
+    return tuple(cut) if len(cut) >= len(longest) else longest
 
 
 def _keep_routes(instance: TransitInstance, feed: Feed, names: Collection[str]) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from wayworks.files.report import Report, counted, named
 from wayworks.files.transit.importing.settings import Settings
-from wayworks.solvers.transit.rules import setting
-from wayworks.v1.transit_pb2 import DesignJob, TransitInstance
+from wayworks.solvers.transit.rules import loose, setting
+from wayworks.v1.transit_pb2 import DesignJob, Line, TransitInstance
 
 FLEET_FIELDS = ("max_buses", "bus_capacity", "min_headway_s", "max_headway_s", "transfer_penalty_s")
 DESIGN_FIELDS = (
@@ -20,6 +20,10 @@ def _copy(settings: Settings, job: Any, fields: Sequence[str]) -> None:
     for name in fields:
         if (value := getattr(settings, name)) is not None:
             setattr(job, name, value)
+
+
+def buses_for(line: Line, headway_s: float) -> int:
+    return min(math.ceil((line.round_trip_s + line.layover_s) / loose(headway_s)), 2**31 - 1)
 
 
 def set_fleet_limits(instance: TransitInstance, settings: Settings, report: Report) -> None:

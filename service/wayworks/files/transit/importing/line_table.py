@@ -5,7 +5,7 @@ from pathlib import Path
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report, named
 from wayworks.files.tables import Row, check_unique, read_table
-from wayworks.files.transit.importing.jobs import set_fleet_limits
+from wayworks.files.transit.importing.jobs import buses_for, set_fleet_limits
 from wayworks.files.transit.importing.settings import (
     PEAK_HOUR_SHARE,
     PEAK_LOAD_SHARE,
@@ -40,7 +40,7 @@ def import_line_table(path: Path, settings: Settings, report: Report) -> Transit
         instance.fleet.lines.append(line)
         headway_s, buses = seconds_in(row, "headway"), row.count_or_none("buses", positive=True)
         if headway_s and not buses:
-            buses = int(min(-(-(line.round_trip_s + line.layover_s) // headway_s), 1e9))
+            buses = buses_for(line, headway_s)
         if buses:
             instance.initial_plan.services.add(line=line.id, buses=buses, headway_s=headway_s)
     if len(instance.initial_plan.services) < len(rows) and settings.max_buses is None:

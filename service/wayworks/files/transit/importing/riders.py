@@ -17,7 +17,7 @@ _DEMAND_ALIASES = {
     "demand": "trips_per_h",
     "trips": "trips_per_h",
 }
-_RIDERSHIP_ALIASES = dict.fromkeys(("route", "line", "route_short_name"), "route_id")
+_RIDERSHIP_ALIASES = dict.fromkeys(("route", "line"), "route_id")
 
 
 def read_demand(path: Path, stops: Mapping[str, str | None], report: Report) -> list[Demand]:
@@ -56,23 +56,35 @@ def read_ridership(
     path: Path, routes: Mapping[str, Route], running: list[str], report: Report
 ) -> dict[str, tuple[float, float]]:
     """Return the boardings and the peak load of each running route that the table lists."""
-    required, optional = ("route_id", "boardings_per_h"), ("peak_load_per_h",)
-    by_short_name = defaultdict(list)
+    optional = "route_id", "route_short_name", "peak_load_per_h"
+    table = read_table(path, ("boardings_per_h",), optional, report, aliases=_RIDERSHIP_ALIASES)
+    column = "route_id" if "route_id" in table[0].cells else "route_short_name"
+    by_id, by_short_name = {name: [name] for name in routes}, defaultdict(list)
     for name, route in routes.items():
         by_short_name[route.short_name].append(name)
+    texts = [row.name(column) for row in table]
+    # One reading for the whole table, since a route's number may well be another's id.
+    ids, numbers = (sum(text in known for text in texts) for known in (by_id, by_short_name))
+    is_by_id = column == "route_id" and ids >= numbers
+    if is_by_id and ids == numbers and any(by_short_name.get(t, [t]) != [t] for t in texts):
+        report.warnings.append(
+            f"{path.name} fits both the routes' ids and their short names, and was read as ids;"
+            " head the column route_short_name for the other reading"
+        )
     counts, rows, idle = {}, dict[str, int](), []
-    for row in read_table(path, required, optional, report, aliases=_RIDERSHIP_ALIASES):
-        text = row.name("route_id")
-        if not (matches := [text] if text in routes else by_short_name[text]):
-            raise row.error(f"the feed has no route {quoted(text)}", "route_id")
+    for row, text in zip(table, texts, strict=True):
+        if not (matches := (by_id if is_by_id else by_short_name).get(text)):
+            kind = "id" if is_by_id else "short name"
+            raise row.error(f"the feed has no route with the {kind} {quoted(text)}", column)
         if len(matches := [name for name in matches if name in running]) > 1:
-            raise row.error(f"the routes {named(matches)} share this name. Give an id", "route_id")
+            raise row.error(f"the routes {named(matches)} share this name. Give ids", column)
         if not matches:
             idle.append(text)
         elif rows.setdefault(matches[0], row.number) != row.number:
-            raise row.error(f"this route is already in row {rows[matches[0]]}", "route_id")
+            raise row.error(f"this route is already in row {rows[matches[0]]}", column)
         else:
-            counts[matches[0]] = row.amount("boardings_per_h"), row.amount_or_none(optional[0]) or 0
+            load = row.amount_or_none("peak_load_per_h") or 0
+            counts[matches[0]] = row.amount("boardings_per_h"), load
     if idle:
         report.dropped.append(f"{path.name}: routes with no bus in the window: {named(idle)}")
     return counts

@@ -30,7 +30,8 @@ Result = TypeVar("Result")
 STEP_S = 0.04
 WORK_PER_STEP = 1_500_000  # Moves times stops on each thread, when iterations are the limit.
 LISTED_ROUTES = 400  # Beside twice min_routes.
-SETS_PER_S = 300_000  # A cautious figure.
+SETS_PER_S = 300_000  # It varies tenfold, so a walk that falls behind gives way to annealing.
+TRIAL_SHARE = 0.1
 MOST_SETS = 20_000_000
 SETS_PER_STEP = 10_000
 MOVES_AFTER_PROOF = 3000  # For each unit of size, to make the cheapest plan quicker.
@@ -86,8 +87,8 @@ class Search:
                 self._score(self.scorer.cheapest())
             yield self.archive.step("preparing")
         if self._can_list_sets(listing):
-            yield from self._every_set()
-        else:
+            yield from self._every_set(self._count_sets(listing))
+        if not self.archive.proven:
             yield from self._anneal(starts[-1] if starts else with_kept(self.model, []))
 
     def _score(self, plan: Plan) -> None:
@@ -95,15 +96,18 @@ class Search:
         self.scorer.weigh_from(plan, WEIGH)
         self.archive.add(*self.scorer.harvest())
 
-    def _can_list_sets(self, listing: Listing) -> bool:
-        model, run = self.model, self.effort.run
-        if not listing.is_complete or model.stop_count > SMALL:
-            return False
-        sizes = range(1, min(model.max_routes - len(model.kept), len(listing.routes)) + 1)
-        sets = sum(math.comb(len(listing.routes), size) for size in sizes)
-        return sets < (run.iteration_limit or min(MOST_SETS, SETS_PER_S * run.seconds_left()))
+    def _count_sets(self, listing: Listing) -> int:
+        free = min(self.model.max_routes - len(self.model.kept), len(listing.routes))
+        return sum(math.comb(len(listing.routes), size) for size in range(1, free + 1))
 
-    def _every_set(self) -> Iterator[Step]:
+    def _can_list_sets(self, listing: Listing) -> bool:
+        if not listing.is_complete or self.model.stop_count > SMALL:
+            return False
+        run = self.effort.run
+        most = min(run.iteration_limit or MOST_SETS, SETS_PER_S * run.seconds_left())
+        return self._count_sets(listing) < most
+
+    def _every_set(self, count: int) -> Iterator[Step]:
         chain, archive = self.scorer, self.archive
         chain.cover_from(with_kept(self.model, []))
         if not chain.has_covered():
@@ -118,6 +122,8 @@ class Search:
             archive.add(*chain.harvest())
             self.effort.iterations += done
             yield archive.step("scoring every set of routes")
+            if self.effort.share() > max(TRIAL_SHARE, self.effort.iterations / count):
+                return
         archive.proven = True
         if archive.plans:
             return

@@ -1,31 +1,30 @@
 """The search for a front when riders choose their lines, so that each plan needs an assignment."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from time import monotonic
 
 import numpy as np
 
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.checks import listing, rows_where
 from wayworks.solvers.contract import Step
 from wayworks.solvers.effort import Effort
-from wayworks.solvers.findings import error, info
+from wayworks.solvers.findings import info
 from wayworks.solvers.transit.archive import Archive
 from wayworks.solvers.transit.fleet.allocations import Allocations
 from wayworks.solvers.transit.fleet.assignment import Assignment
-from wayworks.solvers.transit.fleet.choices import Choices, over_capacity
+from wayworks.solvers.transit.fleet.choices import FULL, Choices, overloads
 from wayworks.solvers.transit.fleet.knapsack import Knapsack
 from wayworks.solvers.transit.fleet.model import FleetModel
-from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose
 from wayworks.v1.solve_pb2 import Finding
 
 WORK_PER_STEP = 1_500_000  # On each thread, in the assignment's own measure: some 30 ms.
 OVERLOAD_PRICE_S = 1e7  # For a load factor of 1 too many. It outweighs any trip.
+GUESSES_AT_ONCE = 16
 FIRST_WIDTH = 3
 LONGEST_STRIDE = 2  # Choices that one line moves by in a step.
 LONGEST_LISTING_S = 3600.0
-FULL = loose(1.0, HEADWAY_SLACK * 0.99)
 
 
 @dataclass
@@ -65,7 +64,8 @@ class TripSearch:
                 break
             sizes = [size for size, best in self.best.items() if best.widenings == widenings]
             for size in self.effort.rng.permutation(sizes).tolist():
-                yield from self._try(self._neighbours(size))
+                yield from self._try((yield from self._neighbours(size)))
+                yield self._step("searching")
         if self._can_list(every.count):
             for first in range(0, int(every.count), self.batch):
                 self._score(every.between(first, min(first + self.batch, int(every.count))))
@@ -75,9 +75,13 @@ class TripSearch:
 
     def _can_list(self, count: float) -> bool:
         run, done = self.effort.run, self.effort.iterations
-        if run.iteration_limit:
-            return count < run.iteration_limit - done
-        seconds = min(run.seconds_left(), LONGEST_LISTING_S)
+        if run.iteration_limit and count >= run.iteration_limit - done:
+            return False
+        seconds = (
+            run.seconds_left()
+            if run.iteration_limit
+            else min(run.seconds_left(), LONGEST_LISTING_S)
+        )
         return count * self.scoring_s / done < 2 * seconds  # Large batches are quicker than these.
 
     def _outline(self) -> Iterator[Step]:
@@ -87,8 +91,14 @@ class TripSearch:
             sizes = np.unique(np.linspace(spare, 0, count, endpoint=False).astype(np.int32))
             known = np.array(list(self.best))
             nearest = known[np.abs(sizes[:, None] - known).argmin(axis=1)]
-            guesses = [self._guesses(size, sizes[nearest == size]) for size in np.unique(nearest)]
-            yield from self._try(np.concatenate(guesses))
+            guesses = []
+            for size in np.unique(nearest):
+                guesses.append((yield from self._guesses(size, sizes[nearest == size])))
+                if len(guesses) >= GUESSES_AT_ONCE:
+                    yield from self._try(np.concatenate(guesses))
+                    guesses = []
+            if guesses:
+                yield from self._try(np.concatenate(guesses))
             count *= 2
 
     def _costs(self, best: Best) -> Floats:
@@ -99,19 +109,20 @@ class TripSearch:
         costs: Floats = best.slopes[line] * headway_s + OVERLOAD_PRICE_S * overloads
         return costs
 
-    def _guesses(self, size: int, sizes: Ints) -> Ints:
+    def _guesses(self, size: int, sizes: Ints) -> Generator[Step, None, Ints]:
         knapsack = Knapsack(self.choices, self._costs(self.best[size]))
-        list(knapsack.solve())
+        for _ in chain(knapsack.solve(), [None]):
+            yield self._step("searching")
         possible = np.flatnonzero(np.isfinite(knapsack.least_cost)).astype(np.int32)
         return knapsack.allocations(possible[np.searchsorted(possible, sizes, "right") - 1])
 
-    def _neighbours(self, size: int) -> Ints:
+    def _neighbours(self, size: int) -> Generator[Step, None, Ints]:
         """Return allocations near a size's best, from further afield each time."""
         best, choices = self.best[size], self.choices
         best.widenings += 1
         if best.widenings == 1:
             near = np.arange(max(size - 1, 0), min(size + 1, choices.spare) + 1, dtype=np.int32)
-            return self._guesses(size, near)
+            return (yield from self._guesses(size, near))
         costs, width = self._costs(best), FIRST_WIDTH * 2 ** (best.widenings - 2)
         ups, downs = (self._ranked(best.allocation, costs, way)[:width] for way in (1, -1))
         up, down = (each.ravel() for each in np.meshgrid([-1, *ups], [-1, *downs]))
@@ -148,11 +159,11 @@ class TripSearch:
         headways_s = self.choices.headway_s[allocations]
         parts = crew.map(self.assignment.tables, np.array_split(headways_s, crew.size))
         means, by_line = (np.concatenate(tables) for tables in zip(*parts, strict=True))
-        overloads = np.maximum(self.model.load_factors(by_line[:, 1], headways_s) - FULL, 0).sum(1)
+        excess = np.maximum(self.model.load_factors(by_line[:, 1], headways_s) - FULL, 0).sum(1)
         sizes = self.choices.buses[allocations].sum(axis=1) - self.fewest
-        order = np.lexsort((means[:, 0], overloads, sizes))
+        order = np.lexsort((means[:, 0], excess, sizes))
         for row in order[np.unique(sizes[order], return_index=True)[1]].tolist():
-            old, merit = self.best.get(sizes[row]), (overloads[row], means[row, 0])
+            old, merit = self.best.get(sizes[row]), (excess[row], means[row, 0])
             if old is None or merit < (old.overload, old.trip_s):
                 new = Best(allocations[row].copy(), *merit, *by_line[row, 1:].copy())
                 self.best[int(sizes[row])] = new
@@ -173,24 +184,6 @@ class TripSearch:
         return self.archive.step(phase)
 
     def _overloads(self) -> list[Finding]:
-        """Explain the lack of a plan by the allocation that came nearest."""
-        model, best = self.model, min(self.best.values(), key=lambda best: best.overload)
-        loads = best.peak_load_per_h
-        lines = rows_where(
-            model.load_factors(loads, self.choices.headway_s[best.allocation]) > FULL
-        )
-        shortest_s = model.shortest_headways(np.where(model.fixed_buses, model.fixed_buses, np.inf))
-        hopeless = [n for n in lines if model.load_factors(loads, shortest_s)[n] > FULL]
-        if self.archive.proven and hopeless:
-            return [over_capacity(model, line, loads[line], shortest_s[line]) for line in hopeless]
-        names = [model.line_ids[line] for line in lines]
-        needs = model.cycle_s[lines] * loads[lines] / 3600 / model.capacity[lines]
-        more = np.maximum(np.ceil(needs) - self.choices.buses[best.allocation[lines]], 1).sum()
-        code, verdict = "LINES_OVERLOADED", "the search found no way, though there may be one,"
-        if self.archive.proven:
-            code, verdict = "FLEET_TOO_SMALL", "there is no way"
-        message = (
-            f"{verdict} to carry the riders with a fleet of {model.max_buses}; the nearest plan"
-            f" overloads {listing(names)}, whose riders would take about {more:.0f} more"
-        )
-        return [error(code, message, "transit.fleet.max_buses", names)]
+        best = min(self.best.values(), key=lambda best: best.overload)
+        nearest = best.allocation, best.peak_load_per_h
+        return overloads(self.model, self.choices, *nearest, self.archive.proven)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.checks import number
+from wayworks.solvers.checks import listing, number, rows_where
 from wayworks.solvers.findings import error, quoted, shortened
 from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose
@@ -14,6 +14,7 @@ from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.transit_pb2 import TransitPlan
 
 NAMED_LINES = 5
+FULL = loose(1.0, HEADWAY_SLACK * 0.99)  # The highest load factor that the evaluator surely takes.
 
 
 @dataclass(frozen=True)
@@ -123,3 +124,25 @@ def _fleet_too_small(model: FleetModel, fewest: Floats, roomy_s: Floats) -> Find
     )
     names = [model.line_ids[line] for line in neediest]
     return error("FLEET_TOO_SMALL", message, "transit.fleet.max_buses", names)
+
+
+def overloads(
+    model: FleetModel, choices: Choices, allocation: Ints, loads: Floats, is_proven: bool
+) -> list[Finding]:
+    """Explain the lack of a plan by the allocation that came nearest, and its peak loads."""
+    lines = rows_where(model.load_factors(loads, choices.headway_s[allocation]) > FULL)
+    shortest_s = model.shortest_headways(np.where(model.fixed_buses, model.fixed_buses, np.inf))
+    hopeless = [n for n in lines if model.load_factors(loads, shortest_s)[n] > FULL]
+    if is_proven and hopeless:
+        return [over_capacity(model, line, loads[line], shortest_s[line]) for line in hopeless]
+    names = [model.line_ids[line] for line in lines]
+    needs = model.cycle_s[lines] * loads[lines] / 3600 / model.capacity[lines]
+    more = np.maximum(np.ceil(needs) - choices.buses[allocation[lines]], 1).sum()
+    code, verdict = "LINES_OVERLOADED", "the search found no way, though there may be one,"
+    if is_proven:
+        code, verdict = "FLEET_TOO_SMALL", "there is no way"
+    message = (
+        f"{verdict} to carry the riders with a fleet of {model.max_buses}; the nearest plan"
+        f" overloads {listing(names)}, whose riders would take about {more:.0f} more"
+    )
+    return [error(code, message, "transit.fleet.max_buses", names)]

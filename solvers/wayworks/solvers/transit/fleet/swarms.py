@@ -14,8 +14,8 @@ from wayworks.solvers.compiled import step
 from wayworks.solvers.contract import Parameters, Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.transit.archive import Archive
-from wayworks.solvers.transit.fleet.by_trips import FULL, OVERLOAD_PRICE_S, WORK_PER_STEP
-from wayworks.solvers.transit.fleet.choices import Choices
+from wayworks.solvers.transit.fleet.by_trips import OVERLOAD_PRICE_S, WORK_PER_STEP
+from wayworks.solvers.transit.fleet.choices import FULL, Choices, overloads
 from wayworks.solvers.transit.fleet.model import FleetModel
 
 TOP_SPEED = 0.2  # Of a line's range of buses.
@@ -47,6 +47,7 @@ class Swarm:
         self.position = effort.rng.uniform(self.low, self.high, shape)
         self.velocity = np.zeros(shape)
         self.points = np.zeros((shape[0], 2))
+        self._least_excess = np.inf
 
     def fly(self, own: Floats, guides: Floats, inertia: float, constriction: float) -> None:
         settings = self.effort.run.parameters
@@ -65,12 +66,21 @@ class Swarm:
         )
         for first in range(0, len(allocations), size):
             batch = allocations[first : first + size]
-            trips_s, overloads = self._score(choices.headway_s[batch])
+            trips_s, excess = self._score(choices.headway_s[batch])
             points = np.column_stack([choices.buses[batch].sum(axis=1), trips_s])
-            self.archive.add(points[overloads == 0], list(batch[overloads == 0]))
-            self.points[first : first + size] = points + OVERLOAD_PRICE_S * overloads[:, None]
+            self.archive.add(points[excess == 0], list(batch[excess == 0]))
+            self.points[first : first + size] = points + OVERLOAD_PRICE_S * excess[:, None]
             self.effort.iterations += len(batch)
+            self._explain(batch[excess.argmin()], excess.min())
             yield self.archive.step("flying")
+
+    def _explain(self, allocation: Ints, excess: float) -> None:
+        if self.archive.plans:
+            self.archive.findings = []
+        elif excess < self._least_excess:
+            self._least_excess = excess
+            loads = self.model.usage(self.choices.headway_s[allocation]).peak_load_per_h
+            self.archive.findings = overloads(self.model, self.choices, allocation, loads, False)
 
     def _score(self, headways_s: Floats) -> tuple[Floats, Floats]:
         model = self.model
