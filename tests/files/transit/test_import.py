@@ -298,7 +298,8 @@ def test_a_line_with_a_loop_keeps_its_longest_stretch_and_lost_stops_are_named()
         "origin,destination,trips_per_h\nmarket,beach,1\nmill,college,1\n"
     )
     timetable(
-        a="station@7:00 market@7:05 college@7:10 station@7:15 harbour@7:20 mill@7:25 harbour@7:30 beach@7:35"
+        a="station@7:00 market@7:05 college@7:10 station@7:15 harbour@7:20 mill@7:25"
+        " harbour@7:30 beach@7:35"
     )
     instance, report = imported(demand="demand.csv", job="design")
     assert instance.initial_plan.routes[0].stops == [
