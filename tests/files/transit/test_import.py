@@ -146,6 +146,12 @@ def test_a_network_has_terminals_and_times_for_the_way_back():
     assert (len(job.network.links), len(job.terminals)) == (9, 6)
 
 
+def test_a_headway_that_may_have_a_thousands_mark_is_not_guessed():
+    edit("feed/frequencies.txt", ",1800", ",1.800")
+    with pytest.raises(FileError, match=r"headway_secs: '1\.800' may mean 1\.8 or 1800"):
+        imported()
+
+
 NETWORK = {
     "source": None,
     "links": "links.csv",

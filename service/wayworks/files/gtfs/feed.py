@@ -14,7 +14,7 @@ import numpy as np
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import LonLat
 from wayworks.files.gtfs.calendar import Calendar
-from wayworks.files.gtfs.tables import FeedFiles, Table, clock_s, number_of, whole_of
+from wayworks.files.gtfs.tables import FeedFiles, Table, clock_s, degrees_of, number_of, whole_of
 from wayworks.files.report import Report, counted, named
 from wayworks.solvers.findings import quoted
 
@@ -195,7 +195,7 @@ def _read_stops(files: FeedFiles) -> dict[str, Stop]:
     for name, title, lon, lat, parent in table:
         place = None
         if lon or lat:
-            place = table.read(number_of, lon, "stop_lon"), table.read(number_of, lat, "stop_lat")
+            place = table.read(degrees_of, lon, "stop_lon"), table.read(degrees_of, lat, "stop_lat")
             if abs(place[0]) > 180 or abs(place[1]) > 90:
                 cause = f"lon {place[0]:.10g}, lat {place[1]:.10g} is not a place on the globe"
                 raise table.error(cause, "stop_lon" if abs(place[0]) > 180 else "stop_lat")

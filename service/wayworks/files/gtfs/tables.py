@@ -51,6 +51,11 @@ def day_of(text: str) -> date:
 
 
 def number_of(text: str) -> float:
+    return parse_number(text, set())
+
+
+def degrees_of(text: str) -> float:
+    """Degrees have no thousands, so any mark is the decimal one."""
     return parse_number(text, {"," if "," in text else "."})
 
 
