@@ -40,8 +40,18 @@ def test_conditions_that_never_repeat_still_get_a_close_bound():
 
 
 def test_rows_that_are_too_many_for_one_beam_are_mended_by_district(county, monkeypatch):
-    monkeypatch.setattr(rounding, "MOST_ROWS", 4)
+    # The 16 rows of the whole county are in every beam, so a lower limit could never be met.
+    monkeypatch.setattr(rounding, "MOST_ROWS", 22)
+    sizes, make_part = [], rounding.make_part
+
+    def counted(*arguments):
+        part = make_part(*arguments)
+        sizes.append(len(part.rows) if part else 0)
+        return part
+
+    monkeypatch.setattr(rounding, "make_part", counted)
     assert gap_of(solved(county, 70)) < 5e-3
+    assert max(sizes) > 22
 
 
 @pytest.mark.parametrize("threads", [1, 2])
