@@ -22,7 +22,7 @@ from tests.service.calling import (
     tiny,
     until_planned,
 )
-from tests.waste_instances import bare_plan
+from tests.waste_instances import bare_plan, grid_city, request_for
 from wayworks import solvers
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 from wayworks.v1 import solve_pb2
@@ -61,8 +61,10 @@ def test_solve_answers_with_a_plan_before_the_deadline(server):
 
 
 def test_a_stream_shows_the_cost_falling_and_ends_with_the_response(server):
+    # A smaller city can be at its best by the first event.
+    request = request_for(grid_city(22, turns=True), time_limit={"seconds": 3}, threads=1)
     began = time.monotonic()
-    *earlier, last = server.stub.StreamSolve(endless(time_limit={"seconds": 2}))
+    *earlier, last = server.stub.StreamSolve(request)
     assert len(earlier) <= 1 + 10 * (time.monotonic() - began)
     assert not any(event.HasField("response") for event in earlier)
     costs = [event.progress.figures["cost"] for event in earlier if event.progress.figures]
