@@ -11,6 +11,7 @@ from wayworks.solvers.transit.design.town import Plan
 
 # Moves for each unit of a design's size. A longer run gains less than a second one.
 PASSENGER_MOVES, OPERATOR_MOVES, SWEEP_MOVES, POLISH_MOVES = 6000, 1000, 2500, 300
+BUDGET_MOVES, REFINING_MOVES, REFINE_FROM = 1500, 120, 0.65
 FILLING_MOVES = 7, 400
 QUICK_MOVES, QUICK_SHARE = 60, 0.05
 ENDS_UNTIL, SWEEP_UNTIL, LONGEST_FILLING = 0.2, 0.45, 0.02  # Shares of a search for the front.
@@ -28,7 +29,8 @@ def schedule(pilot: Pilot, place: int, start: Plan) -> Iterator[None]:
         pilot.chain.needs_harvest = True
         yield
     if pilot.model.objectives == ("mean_trip_s",):
-        yield from _for_passengers(pilot, 1.0)
+        is_free = pilot.model.budget_s == math.inf
+        yield from _for_passengers(pilot, 1.0) if is_free else _within_budget(pilot)
         while True:
             yield from pilot.save_trip_time(
                 pilot.archive.plans[-1], 0.0, POLISH_MOVES * pilot.size, 1.0
@@ -55,12 +57,20 @@ def _spans(pilot: Pilot, moves: float, until: float) -> Iterator[tuple[float, fl
         yield 2 * moves, share + (until - share) / max(1, round(left / moves))
 
 
-def _for_passengers(pilot: Pilot, until: float) -> Iterator[None]:
-    for moves, end in _spans(pilot, PASSENGER_MOVES * pilot.size, until):
+def _for_passengers(pilot: Pilot, until: float, length: int = PASSENGER_MOVES) -> Iterator[None]:
+    for moves, end in _spans(pilot, length * pilot.size, until):
         start = pilot.archive.plans[-1]
         if pilot.size < SMALL_SIZE:
             start = yield from pilot.scatter(start)
         yield from pilot.save_trip_time(start, 1.0, moves, end)
+
+
+def _within_budget(pilot: Pilot) -> Iterator[None]:
+    """Few plans of a run fit the budget closely, so the best is warmed again and again."""
+    yield from _for_passengers(pilot, REFINE_FROM, BUDGET_MOVES)
+    while pilot.share() < 1:
+        start, warmth = pilot.archive.plans[-1], pilot.rng.uniform(0.1, 0.6)
+        yield from pilot.save_trip_time(start, warmth, REFINING_MOVES * pilot.size, 1.0)
 
 
 def _for_operator(pilot: Pilot, until: float) -> Iterator[None]:
