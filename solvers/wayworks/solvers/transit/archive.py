@@ -51,7 +51,6 @@ class Archive:
 
     def thin(self, most: int) -> None:
         kept = thinned_by_area(self.points, shortlist(self._model, self.points, 1)[0], most)
-        kept = sorted({*kept, *shortlist(self._model, self.points, 1)})
         self.points, self.plans = self.points[kept], [self.plans[at] for at in kept]
 
     def step(self, phase: str) -> Step:

@@ -5,7 +5,8 @@ from typing import Any
 from wayworks.files.export.escaping import plain
 from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
 from wayworks.files.export.subject import Subject
-from wayworks.files.transit.export.report import Measure, Report, same_way
+from wayworks.files.transit.export.report import Measure, Report
+from wayworks.solvers.transit.design.plans import either_way
 from wayworks.solvers.transit.model import evaluate
 from wayworks.v1.solver_pb2 import File
 from wayworks.v1.transit_pb2 import TransitPlan
@@ -71,7 +72,7 @@ class _Drawing:
         """A row is an id, a course, and the minutes of a route or the service of a line."""
         rows: list[list[object]] = []
         for route in plan.routes if self._report.is_design else ():
-            course = self._add(same_way(route.stops), "", [route.stops[:]])
+            course = self._add(either_way(route.stops), "", [route.stops[:]])
             rows.append([plain(route.id), course, round(route.figures.time_s / 60, 1)])
         for service in plan.services:
             if service.line in self._known:

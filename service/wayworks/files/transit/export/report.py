@@ -113,7 +113,3 @@ def _legs(instance: TransitInstance) -> RoadNetwork:
     ):
         network.links.add(id=str(len(network.links)), from_node=start, to_node=end)
     return network
-
-
-def same_way(stops: Sequence[str]) -> tuple[str, ...]:
-    return min(tuple(stops), tuple(reversed(stops)))

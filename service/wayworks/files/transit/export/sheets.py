@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import Cell, Column, Table, csv_file, findings_table
 from wayworks.files.export.workbook import workbook_file
-from wayworks.files.transit.export.report import Report, same_way
+from wayworks.files.transit.export.report import Report
+from wayworks.solvers.transit.design.plans import either_way
 from wayworks.v1.solver_pb2 import File
 from wayworks.v1.transit_pb2 import Service, TransitPlan
 
@@ -73,9 +74,9 @@ def _routes(report: Report, plan: TransitPlan) -> Table:
         Column("stops", "Way", 100),
     ]
     today = report.today.routes if report.today else ()
-    old, new = ({same_way(route.stops) for route in each} for each in (today, plan.routes))
-    listed = [(r, "unchanged" if same_way(r.stops) in old else "new") for r in plan.routes]
-    listed += [(route, "withdrawn") for route in today if same_way(route.stops) not in new]
+    old, new = ({either_way(route.stops) for route in each} for each in (today, plan.routes))
+    listed = [(r, "unchanged" if either_way(r.stops) in old else "new") for r in plan.routes]
+    listed += [(route, "withdrawn") for route in today if either_way(route.stops) not in new]
     rows = [
         (
             *(route.id, status),

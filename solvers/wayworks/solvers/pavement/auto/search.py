@@ -1,9 +1,9 @@
 """`auto` and `exact` from start to end."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -26,10 +26,10 @@ from wayworks.solvers.pavement.model import PavementModel, read_model
 from wayworks.solvers.pavement.references import reference_schedules, warm_up_references
 from wayworks.solvers.pavement.sample import sample_instance
 from wayworks.solvers.pavement.schedules import Schedules, schedules_of
+from wayworks.solvers.steps import shown
 from wayworks.solvers.threads import Crew
 from wayworks.v1.solve_pb2 import Finding
 
-Result = TypeVar("Result")
 Steps = Generator[Step, None, None]
 
 PROOF_SCHEDULES = "Try a proof when at most so many other schedules could be in a better plan."
@@ -49,7 +49,7 @@ def search(insistent: bool, model: PavementModel, run: Run) -> Steps:
     # The matrices are small, and the library's own threads would spin on the cores that we use.
     with Crew(run.threads) as crew, _libraries().limit(limits=1, user_api="blas"):
         effort = Effort(run, crew)
-        pricer = yield from _shown(
+        pricer = yield from shown(
             make_pricer(model, model.derived(make_calendars), crew), lambda: first
         )
         if not (yield from _check_sections(model, pricer, first)):
@@ -65,12 +65,12 @@ def search(insistent: bool, model: PavementModel, run: Run) -> Steps:
             if run.starts:
                 standing.hint = solution
             report = partial(single_step, model, standing, effort)
-            yield from _shown(solve(pricer, standing, effort, 1.0, ambition), report)
+            yield from shown(solve(pricer, standing, effort, 1.0, ambition), report)
         else:
             front = Front(model, pricer, effort)
             front.start_from(starts)
             report = partial(front_step, model, front, effort)
-            yield from _shown(front.search(ambition), report)
+            yield from shown(front.search(ambition), report)
             standing = front.standing
         if standing.bound == np.inf:
             yield from _explain(model, pricer, effort, ambition, standing)
@@ -83,26 +83,13 @@ def _libraries() -> Any:
     return ThreadpoolController()
 
 
-def _shown(
-    work: Generator[Any, None, Result], step: Callable[[], Step]
-) -> Generator[Step, None, Result]:
-    with closing(work):
-        try:
-            while True:
-                next(work)
-                yield step()
-        except StopIteration as done:
-            result: Result = done.value
-            return result
-
-
 def _check_sections(
     model: PavementModel, pricer: Pricer, first: Step
 ) -> Generator[Step, None, bool]:
     """Find a legal schedule for each section, or say which have none."""
     rows = make_rows(model, "mean_condition").unlimited()
     work = pricer.cheapest(rows, np.eye(1, len(rows.limit))[0], pricer.everyone)
-    listing = yield from _shown(work, lambda: first)
+    listing = yield from shown(work, lambda: first)
     if len(lost := listing.sections[np.isinf(listing.best)]) == 0:
         pricer.legal = listing.columns.schedules[np.argsort(listing.columns.section)]
         return True
@@ -132,7 +119,7 @@ def _explain(
 
     found: list[Finding] = []
     plain = [conflict(model, standing.rows, standing.prices)]
-    yield from _shown(impossible_limits(model, pricer, found), lambda: step(found or plain))
+    yield from shown(impossible_limits(model, pricer, found), lambda: step(found or plain))
     if found:
         yield step(found)
         return

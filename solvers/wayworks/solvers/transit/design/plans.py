@@ -1,7 +1,9 @@
 """From plan messages to the annealing's plans, and back."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,10 +12,12 @@ from wayworks.solvers.transit.design.screening import spanning_links
 from wayworks.solvers.transit.design.town import Plan, plan_of, routes_of
 from wayworks.v1.transit_pb2 import TransitPlan
 
+Stop = TypeVar("Stop", int, str)
+
 
 def with_kept(model: DesignModel, routes: list[Route]) -> Plan:
-    kept = {_either_way(route) for route in model.kept.values()}
-    return plan_of([*model.kept.values(), *(r for r in routes if _either_way(r) not in kept)])
+    kept = {either_way(route) for route in model.kept.values()}
+    return plan_of([*model.kept.values(), *(r for r in routes if either_way(r) not in kept)])
 
 
 def read_plan(model: DesignModel, message: TransitPlan) -> Plan:
@@ -35,25 +39,26 @@ def write_plan(model: DesignModel, plan: Plan) -> TransitPlan:
     known, taken = model.derived(_known_routes)
     numbers = (name for number in count(1) if (name := f"R{number}") not in taken)
     message = TransitPlan()
-    for key in sorted(map(_either_way, routes_of(plan)), key=lambda key: (key not in known, key)):
+    for key in sorted(map(either_way, routes_of(plan)), key=lambda key: (key not in known, key)):
         name, stops = known.get(key) or (next(numbers), key)
         message.routes.add(id=name, stops=model.names(stops))
     return message
 
 
 def _known_routes(model: DesignModel) -> tuple[dict[tuple[int, ...], tuple[str, Route]], set[str]]:
-    known = {_either_way(route): (name, route) for name, route in model.kept.items()}
+    known = {either_way(route): (name, route) for name, route in model.kept.items()}
     taken = set(model.kept)
     for route in model.instance.initial_plan.routes:
         stops = [model.network.node_index.get(name, -1) for name in route.stops]
         if route.id and route.id not in taken:
-            known.setdefault(_either_way(stops), (route.id, stops))
+            known.setdefault(either_way(stops), (route.id, stops))
             taken.add(route.id)
     return known, taken
 
 
-def _either_way(route: Route) -> tuple[int, ...]:
-    return min(tuple(route), tuple(reversed(route)))
+def either_way(stops: Sequence[Stop]) -> tuple[Stop, ...]:
+    """Return the same key for a route and for its reverse."""
+    return min(tuple(stops), tuple(reversed(stops)))
 
 
 def cut_tree(model: DesignModel, rng: np.random.Generator) -> Plan:

@@ -1,9 +1,9 @@
 """`auto` for a design: chains on all threads, which share one front."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from functools import partial
 from time import monotonic
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wayworks.solvers.contract import Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
 from wayworks.solvers.fronts import no_worse
+from wayworks.solvers.steps import shown
 from wayworks.solvers.transit.archive import Archive
 from wayworks.solvers.transit.design import screening
 from wayworks.solvers.transit.design.chain import Chain
@@ -25,8 +26,6 @@ from wayworks.solvers.transit.design.schedules import schedule
 from wayworks.solvers.transit.design.town import Plan, Town, build_town, set_listed
 from wayworks.v1.solve_pb2 import Finding
 
-Result = TypeVar("Result")
-
 STEP_S = 0.04
 WORK_PER_STEP = 1_500_000  # Moves times stops on each thread, when iterations are the limit.
 LISTED_ROUTES = 400  # Beside twice min_routes.
@@ -39,13 +38,14 @@ MOVES_AFTER_PROOF = 3000  # For each unit of size, to make the cheapest plan qui
 
 def search_design(model: DesignModel, effort: Effort) -> Iterator[Step]:
     archive = Archive(model, effort, lambda plan: write_plan(model, plan))
+    preparing = partial(archive.step, "preparing")
     if not (proofs := screening.cut_off(model)):
-        town = yield from _preparing(build_town(model, effort.rng), archive)
+        town = yield from shown(build_town(model, effort.rng), preparing)
         most = min(
             2 * model.min_routes + LISTED_ROUTES,
             len(town.record["listed_keys"][0]) - len(model.kept),
         )
-        listing = yield from _preparing(cheapest_routes(model, town.record, most), archive)
+        listing = yield from shown(cheapest_routes(model, town.record, most), preparing)
         set_listed(town.record, model, listing.routes)
         proofs = screening.obstacles(model, listing)
     if proofs:
@@ -53,18 +53,6 @@ def search_design(model: DesignModel, effort: Effort) -> Iterator[Step]:
     else:
         yield from Search(model, town, archive, effort).steps(listing)
     yield archive.step("finished")
-
-
-def _preparing(
-    work: Generator[None, None, Result], archive: Archive
-) -> Generator[Step, None, Result]:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
-        yield archive.step("preparing")
 
 
 class Search:

@@ -41,7 +41,7 @@ TRIP = np.dtype([("origin", "u4"), ("goal", "u4"), ("per_h", "f8")])
 
 
 class Usage(NamedTuple):
-    """What the riders do under some headways. From a batch, each field has a row for each plan."""
+    """What the riders do under some headways."""
 
     trip_s: float
     wait_s: float
@@ -70,11 +70,8 @@ class Assignment:
         self.work = len(calls) * LANES * -(-len(self._goals) // LANES)  # Its time grows with this.
 
     def usage(self, headways_s: Floats) -> Usage:
-        return self.usages(headways_s[None])[0]
-
-    def usages(self, headways_s: Floats) -> list[Usage]:
-        means, by_line = self.tables(headways_s)
-        return [Usage(*each, *lines) for each, lines in zip(means.tolist(), by_line, strict=True)]
+        means, by_line = self.tables(headways_s[None])
+        return Usage(*means[0].tolist(), *by_line[0])
 
     def tables(self, headways_s: Floats) -> tuple[Floats, Floats]:
         """Return the fields of Usage for many plans, as [plan, field] and [plan, field, line]."""
