@@ -159,7 +159,9 @@ class SolveOptions(_message.Message):
     threads: _builtins.int
     """Default: the server's cores for each solve, or in-process the usable cores up to 8."""
     max_plans: _builtins.int
-    """The most plans in a result. Default: 21 for waste, 25 for pavement, 200 for transit."""
+    """The most plans in a result. Default: 21 for waste, 25 for pavement, 200 for transit and 12 for
+    rail. Debris has one plan.
+    """
     algorithm: _builtins.str
     """One of the algorithms that GetServerInfo lists. Default: "auto"."""
     iteration_limit: _builtins.int

@@ -11,7 +11,9 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.rpc import status_pb2 as _status_pb2
+from wayworks.v1 import debris_pb2 as _debris_pb2
 from wayworks.v1 import pavement_pb2 as _pavement_pb2
+from wayworks.v1 import rail_pb2 as _rail_pb2
 from wayworks.v1 import solve_pb2 as _solve_pb2
 from wayworks.v1 import transit_pb2 as _transit_pb2
 from wayworks.v1 import waste_pb2 as _waste_pb2
@@ -140,6 +142,8 @@ class SolveRequest(_message.Message):
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
     TRANSIT_FIELD_NUMBER: _builtins.int
+    RAIL_FIELD_NUMBER: _builtins.int
+    DEBRIS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def options(self) -> _solve_pb2.SolveOptions:
         """Default: every option's own default."""
@@ -156,6 +160,14 @@ class SolveRequest(_message.Message):
     def transit(self) -> _transit_pb2.TransitInstance:
         """Bus lines and their fleets."""
 
+    @_builtins.property
+    def rail(self) -> _rail_pb2.RailInstance:
+        """Railway timetables and their locomotives."""
+
+    @_builtins.property
+    def debris(self) -> _debris_pb2.DebrisInstance:
+        """Clearing streets after a disaster."""
+
     def __init__(
         self,
         *,
@@ -163,12 +175,14 @@ class SolveRequest(_message.Message):
         waste: _waste_pb2.WasteInstance | None = ...,
         pavement: _pavement_pb2.PavementInstance | None = ...,
         transit: _transit_pb2.TransitInstance | None = ...,
+        rail: _rail_pb2.RailInstance | None = ...,
+        debris: _debris_pb2.DebrisInstance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "options", b"options", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "options", b"options", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit", "rail", "debris"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -186,6 +200,8 @@ class SolveResponse(_message.Message):
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
     TRANSIT_FIELD_NUMBER: _builtins.int
+    RAIL_FIELD_NUMBER: _builtins.int
+    DEBRIS_FIELD_NUMBER: _builtins.int
     status: _solve_pb2.SolveStatus.ValueType
     """Whether there is a plan, and what is proven."""
     @_builtins.property
@@ -208,6 +224,14 @@ class SolveResponse(_message.Message):
     def transit(self) -> _transit_pb2.TransitResult:
         """Bus lines and their fleets."""
 
+    @_builtins.property
+    def rail(self) -> _rail_pb2.RailResult:
+        """Railway timetables and their locomotives."""
+
+    @_builtins.property
+    def debris(self) -> _debris_pb2.DebrisResult:
+        """Clearing streets after a disaster."""
+
     def __init__(
         self,
         *,
@@ -217,12 +241,14 @@ class SolveResponse(_message.Message):
         waste: _waste_pb2.WasteResult | None = ...,
         pavement: _pavement_pb2.PavementResult | None = ...,
         transit: _transit_pb2.TransitResult | None = ...,
+        rail: _rail_pb2.RailResult | None = ...,
+        debris: _debris_pb2.DebrisResult | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "stats", b"stats", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "stats", b"stats", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "pavement", b"pavement", "problem", b"problem", "stats", b"stats", "status", b"status", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "findings", b"findings", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "stats", b"stats", "status", b"status", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit", "rail", "debris"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 
@@ -329,6 +355,8 @@ class Plan(_message.Message):
     WASTE_FIELD_NUMBER: _builtins.int
     PAVEMENT_FIELD_NUMBER: _builtins.int
     TRANSIT_FIELD_NUMBER: _builtins.int
+    RAIL_FIELD_NUMBER: _builtins.int
+    DEBRIS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def waste(self) -> _waste_pb2.WastePlan:
         """Waste collection routes."""
@@ -341,18 +369,28 @@ class Plan(_message.Message):
     def transit(self) -> _transit_pb2.TransitPlan:
         """Bus lines and their fleets."""
 
+    @_builtins.property
+    def rail(self) -> _rail_pb2.RailPlan:
+        """Railway timetables and their locomotives."""
+
+    @_builtins.property
+    def debris(self) -> _debris_pb2.DebrisPlan:
+        """Clearing streets after a disaster."""
+
     def __init__(
         self,
         *,
         waste: _waste_pb2.WastePlan | None = ...,
         pavement: _pavement_pb2.PavementPlan | None = ...,
         transit: _transit_pb2.TransitPlan | None = ...,
+        rail: _rail_pb2.RailPlan | None = ...,
+        debris: _debris_pb2.DebrisPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["pavement", b"pavement", "problem", b"problem", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["debris", b"debris", "pavement", b"pavement", "problem", b"problem", "rail", b"rail", "transit", b"transit", "waste", b"waste"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit"]  # noqa: Y015
+    _WhichOneofReturnType_problem: _TypeAlias = _typing.Literal["waste", "pavement", "transit", "rail", "debris"]  # noqa: Y015
     _WhichOneofArgType_problem: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_problem) -> _WhichOneofReturnType_problem | None: ...
 

@@ -12,7 +12,9 @@ def example(
     problem: Annotated[
         str,
         typer.Argument(
-            metavar="PROBLEM", callback=check_problem, help="waste, pavement or transit."
+            metavar="PROBLEM",
+            callback=check_problem,
+            help="waste, pavement, transit, rail or debris.",
         ),
     ],
     size: Annotated[

@@ -43,6 +43,10 @@ def minutes(seconds: float) -> str:
     return f"{seconds / 60:,.2f} min"
 
 
+def whole_minutes(seconds: float) -> str:
+    return f"{round(seconds / 60, 2):,.10g} min"
+
+
 @dataclass(frozen=True)
 class Figure:
     path: str  # From the plan message. Its last part is the figure's name in Progress.
@@ -97,5 +101,22 @@ FIGURES = {
         Figure("figures.two_transfer_share", "  with two", share, optional=True),
         Figure("figures.more_transfer_share", "  with more", share, optional=True),
         Figure("figures.unserved_share", "trips not served", share, optional=True),
+    ),
+    "rail": (
+        Figure("figures.weighted_delay_s", "weighted delay", whole_minutes),
+        Figure("figures.max_delay_s", "longest delay", whole_minutes),
+        Figure("figures.makespan_s", "last arrival", hours),
+        Figure("figures.locomotives", "locomotives", count, optional=True),
+        Figure("figures.light_run_s", "light running", hours, optional=True),
+    ),
+    "debris": (
+        Figure("figures.makespan_s", "last site done", hours),
+        Figure("figures.weighted_arrival_s", "mean arrival", hours),
+        Figure("figures.sites_reached", "sites reached", count),
+        Figure("figures.sites_unreachable", "sites unreachable", count, optional=True),
+        Figure("figures.links_cleared", "streets cleared", count),
+        Figure("figures.travel_s", "driving", hours),
+        Figure("figures.clearing_s", "clearing", hours),
+        Figure("figures.waiting_s", "waiting", hours, optional=True),
     ),
 }

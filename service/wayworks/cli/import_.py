@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from wayworks.cli.import_debris import debris
+from wayworks.cli.import_rail import rail
 from wayworks.cli.import_transit import transit
 from wayworks.cli.importing import RequestOut, check_out, deliver, file_flag, number_flag
 from wayworks.cli.terminal import show
@@ -149,3 +151,5 @@ def pavement(
 
 
 app.command("transit")(transit)
+app.command("rail")(rail)
+app.command("debris")(debris)

@@ -43,6 +43,13 @@ DEFAULT_MAX_SIZES = {
     "transit.fleet.stops": 100_000,
     "transit.fleet.demand": 5_000_000,
     "transit.design.demand": 5_000_000,
+    "rail.stations": 100_000,
+    "rail.trains": 50_000,
+    "rail.locomotives": 1_000,
+    "debris.network.nodes": 2_000_000,
+    "debris.network.links": 2_000_000,
+    "debris.sites": 10_000,
+    "debris.crews": 1_000,
 }
 
 

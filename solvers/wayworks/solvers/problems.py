@@ -4,7 +4,7 @@ from importlib import import_module
 
 from wayworks.solvers.contract import Problem
 
-PROBLEM_NAMES = ("waste", "pavement", "transit")
+PROBLEM_NAMES = ("waste", "pavement", "transit", "rail", "debris")
 
 
 def problem_named(name: str) -> Problem:

@@ -1,0 +1,5 @@
+"""`wayworks import debris`"""
+
+
+def debris() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`wayworks import rail`"""
+
+
+def rail() -> None:
+    raise NotImplementedError
