@@ -1,0 +1,1 @@
+"""Debris: opening the roads to critical sites after a disaster."""

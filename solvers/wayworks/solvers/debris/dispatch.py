@@ -1,0 +1,112 @@
+"""The dispatcher's rule: the crew that is free first takes its quickest way to its next site.
+
+It waits at links that other crews have taken on. The next site is the one in its orders or, without
+orders, the nearest that is unserved.
+"""
+
+import heapq
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.compiled import step
+from wayworks.solvers.debris.ground import (
+    Ground,
+    Tree,
+    ground_of,
+    grow,
+    new_tree,
+    opening_times,
+    plant,
+    trace,
+)
+from wayworks.solvers.debris.model import DebrisModel
+from wayworks.solvers.debris.walks import LegRow, Walks, walks_of
+
+NODES_PER_STEP = 300_000
+
+
+class Dispatch:
+    """Every site in `orders` must be within its crew's reach."""
+
+    def __init__(self, model: DebrisModel, orders: Sequence[Sequence[int]] | None = None) -> None:
+        self.model, self.ground = model, ground_of(model)
+        self.orders = None if orders is None else [list(order)[::-1] for order in orders]
+        self.legs: list[LegRow] = []
+        self.clearing: list[Bools] = []  # [leg][step]
+        self.goals = np.zeros(self.ground.node_count, dtype=np.int32)
+        self.unserved: dict[int, list[int]] = {}  # By node, the weightiest last.
+        if orders is None:
+            np.add.at(self.goals, model.sites["node"], 1)
+            for site in np.argsort(-model.sites["weight"], kind="stable")[::-1].tolist():
+                self.unserved.setdefault(model.sites["node"].item(site), []).append(site)
+
+    def steps(self) -> Iterator[None]:
+        model, ground = self.model, self.ground
+        tree, open_s = new_tree(ground), opening_times(ground)
+        path, clearing = np.zeros_like(tree.order), np.zeros(ground.node_count, dtype=np.bool_)
+        own_links = [np.zeros(0, dtype=np.int32) for _ in model.crew_ids]
+        free = [(at_s, crew, node) for crew, (node, at_s, _) in enumerate(model.crews.tolist())]
+        heapq.heapify(free)
+        work = 0
+        while free and (self.orders is not None or len(self.legs) < len(model.site_ids)):
+            now_s, crew, node = heapq.heappop(free)
+            if self.orders is not None:
+                if not self.orders[crew]:
+                    continue
+                self.goals[model.sites["node"][self.orders[crew][-1]]] = 1
+            pace = 1 / model.crews["rate"][crew]
+            open_s[own_links[crew]] = 0
+            node, now_s, count, settled = _go(
+                ground, tree, node, now_s, pace, open_s, self.goals, path, clearing
+            )
+            if not model.shared:
+                own_links[crew] = np.append(own_links[crew], path[:count][clearing[:count]] >> 1)
+                open_s[own_links[crew]] = np.inf
+            if node != NONE:
+                self.goals[node] -= 1
+                site = (self.unserved[node] if self.orders is None else self.orders[crew]).pop()
+                self.legs.append((crew, site, path[:count].copy()))
+                self.clearing.append(clearing[:count].copy())
+                heapq.heappush(free, (now_s + model.sites["service_s"].item(site), crew, node))
+            if (work := work + settled + 200) > NODES_PER_STEP:
+                work = 0
+                yield
+
+    def result(self) -> tuple[Walks, Bools]:
+        """Return the walks, and the steps at which a link is cleared."""
+        order = sorted(range(len(self.legs)), key=lambda leg: self.legs[leg][0])
+        marks = [np.zeros(0, dtype=np.bool_), *(self.clearing[leg] for leg in order)]
+        return walks_of(self.legs), np.concatenate(marks)
+
+    def finish(self) -> tuple[Walks, Bools]:
+        for _ in self.steps():
+            pass
+        return self.result()
+
+
+@step
+def _go(
+    ground: Ground,
+    tree: Tree,
+    node: int,
+    now_s: float,
+    pace: float,
+    open_s: Floats,
+    goals: Ints,
+    path: Ints,
+    clearing: Bools,
+) -> tuple[int, float, int, int]:
+    """Go to the nearest goal. Return it or NONE, the time, the path's length and the work done."""
+    settled = grow(ground, tree, plant(tree, 0, node, now_s), pace, open_s, goals, 1)
+    goal = np.int64(tree.order[settled - 1])
+    if goals[goal] == 0:
+        return NONE, now_s, 0, settled
+    count = trace(ground, tree, int(goal), path)
+    for index in range(count):
+        arc, link = ground.arcs[path[index]], path[index] >> 1
+        clearing[index] = open_s[link] == np.inf
+        if clearing[index]:
+            open_s[link] = tree.labels[arc.tail].time_s + pace * arc.clear_s
+    return int(goal), tree.labels[goal].time_s, count, settled

@@ -1,0 +1,59 @@
+"""A plan's decisions as arrays, and the way back to a message."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Bools, Ints
+from wayworks.solvers.debris.model import DebrisModel
+from wayworks.v1.debris_pb2 import DebrisPlan, DebrisRoute, Leg
+
+LegRow = tuple[int, int, Sequence[int] | Ints]  # A crew, a site or NONE, and arcs.
+
+
+class Walks(NamedTuple):
+    """Legs, crew by crew and in order. Any leg may end without a site, on an arc that it clears."""
+
+    crew: Ints  # [leg]
+    site: Ints  # [leg]
+    first: Ints  # [leg + 1]; its first step
+    arcs: Ints  # [step]
+
+    def legs(self) -> list[LegRow]:
+        paths = np.split(self.arcs, self.first[1:])[:-1]
+        return list(zip(self.crew.tolist(), self.site.tolist(), paths, strict=True))
+
+
+def walks_of(legs: Iterable[LegRow]) -> Walks:
+    rows = sorted(legs, key=lambda leg: leg[0])
+    paths = [np.zeros(0, dtype=np.int32), *(np.asarray(leg[2], dtype=np.int32) for leg in rows)]
+    return Walks(
+        np.array([leg[0] for leg in rows], dtype=np.int32),
+        np.array([leg[1] for leg in rows], dtype=np.int32),
+        np.cumsum([len(path) for path in paths], dtype=np.int32),
+        np.concatenate(paths),
+    )
+
+
+def build_plan(model: DebrisModel, walks: Walks, clearing: Bools) -> DebrisPlan:
+    """`clearing` marks the steps at which the crew clears the link. Idle crews get no route."""
+    plan, last_crew = DebrisPlan(), NONE
+    for index, (crew, site) in enumerate(zip(walks.crew, walks.site, strict=True)):
+        if crew != last_crew:
+            route, last_crew = plan.routes.add(crew=model.crew_ids[crew]), crew
+        if not route.legs or route.legs[-1].site:  # Help on the way is a part of the next leg.
+            route.legs.add()
+        write_path(model, walks, clearing, index, route, route.legs[-1])
+        route.legs[-1].site = "" if site == NONE else model.site_ids[site]
+    return plan
+
+
+def write_path(
+    model: DebrisModel, walks: Walks, clearing: Bools, index: int, route: DebrisRoute, leg: Leg
+) -> None:
+    steps, names = slice(walks.first[index], walks.first[index + 1]), model.network.link_ids
+    add = leg.path.add
+    for arc in walks.arcs[steps].tolist():
+        add(link=names[arc >> 1], reverse=bool(arc & 1))
+    route.clears.extend(names[arc >> 1] for arc in walks.arcs[steps][clearing[steps]].tolist())
