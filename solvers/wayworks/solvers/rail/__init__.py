@@ -1,0 +1,1 @@
+"""Conflict-free timetables, and the locomotives that haul their trains."""

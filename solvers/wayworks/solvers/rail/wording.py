@@ -1,0 +1,29 @@
+"""How times, trains and places stand in a finding."""
+
+from wayworks.solvers.findings import quoted
+from wayworks.solvers.rail.model import Model
+
+
+def clock(seconds: int) -> str:
+    """Write HH:MM, and seconds if there are any. Hours go past 24."""
+    minutes, second = divmod(abs(int(seconds)), 60)
+    text = f"{'-' * int(seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if second else text
+
+
+def span(seconds: int) -> str:
+    return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
+
+
+def train_name(model: Model, train: int) -> str:
+    return f"train {quoted(model.instance.trains[train].id)}"
+
+
+def station_name(model: Model, station: int) -> str:
+    message = model.instance.stations[station]
+    named = message.name and message.name != message.id
+    return f"{quoted(message.name)} ({quoted(message.id)})" if named else quoted(message.id)
+
+
+def block_name(model: Model, block: int) -> str:
+    return f"block {quoted(model.instance.blocks[block].id)}"
