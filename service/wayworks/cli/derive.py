@@ -1,11 +1,13 @@
 """`wayworks derive`: a result becomes the next request."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wayworks.cli.flags import RequestFile, int_flag
+from wayworks.cli.flags import RequestFile, duration_flag, int_flag
+from wayworks.cli.import_debris import DamageFiles, SecondsPerMetre, rates_of
 from wayworks.cli.importing import RequestOut, check_out, deliver
 
 app = typer.Typer(no_args_is_help=True, help="Make the next request from a result.")
@@ -32,3 +34,32 @@ def fleet(
     kept = [f"{counted(len(derived.transit.fleet.lines), 'line')}, with the design's demand"]
     guessed = [sentence.removesuffix(".") for sentence in derived.transit.assumptions]
     deliver(derived, Report(kept, guessed), out)
+
+
+@app.command("replan")
+def replan(
+    request_file: RequestFile,
+    result_file: Annotated[
+        Path, typer.Argument(metavar="RESULT", help="A result, a plan or a table of orders.")
+    ],
+    out: RequestOut,
+    at: Annotated[timedelta, duration_flag("The time now, such as 5400, 90m or 1.5h.")],
+    damage: DamageFiles = None,
+    seconds_per_metre: SecondsPerMetre = None,
+) -> None:
+    """Turn a debris plan under way into the request for what remains."""
+    from wayworks.cli.inputs import read_plan, read_request
+    from wayworks.files.debris.derive import derive_replan
+    from wayworks.files.debris.importing.damage import read_damage
+    from wayworks.files.report import Report
+    from wayworks.solvers.driver import accept
+
+    rates, report = rates_of(seconds_per_metre), Report()
+    check_out(out, request_file, result_file, *damage or ())
+    request = read_request(request_file)
+    if not request.HasField("debris"):
+        raise typer.BadParameter("it must be a debris request", param_hint="REQUEST")
+    accept(request)
+    plan = read_plan(result_file, request).debris
+    news = read_damage(damage, request.debris.network, rates, report) if damage else []
+    deliver(derive_replan(request, plan, at.total_seconds(), news, report), report, out)

@@ -51,7 +51,12 @@ def read_layer(path: Path, report: Report) -> list[Feature]:
 
 def read_features(path: Path, kind: str, report: Report) -> list[Feature]:
     """Return the features of a kind, such as LineString, and of its Multi kind."""
-    layer, kinds = read_layer(path, report), (kind, f"Multi{kind}")
+    return of_kind(read_layer(path, report), kind, path, report)
+
+
+def of_kind(layer: list[Feature], kind: str, path: Path, report: Report) -> list[Feature]:
+    """The same, of a layer that has been read."""
+    kinds = (kind, f"Multi{kind}")
     features = [f for f in layer if f.geometry.geom_type in kinds and not f.geometry.is_empty]
     if not features:
         raise FileError.at(path, f"there is no {kind} in it")

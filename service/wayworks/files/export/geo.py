@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.streets import OSM_COPYRIGHT_URL, Point
+from wayworks.files.export.streets import OSM_COPYRIGHT_URL, OSM_CREDIT, Point
 from wayworks.v1.solver_pb2 import File
 
 Json = dict[str, Any]
@@ -37,7 +37,8 @@ def geojson_file(name: str, features: Iterable[Json], credit: str) -> File:
     """Encode the features one by one, because a state's would take a gigabyte as objects."""
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
     listed = b",".join(encode(feature).encode() for feature in features)
-    notice = f',"attribution":{encode(f"{credit}, {OSM_COPYRIGHT_URL}")}' if credit else ""
+    attribution = f"{credit}, {OSM_COPYRIGHT_URL}" if credit == OSM_CREDIT else credit
+    notice = f',"attribution":{encode(attribution)}' if credit else ""
     content = b'{"type":"FeatureCollection","features":[%b]%b}' % (listed, notice.encode())
     return File(name=name, mime_type="application/geo+json", content=content)
 

@@ -32,6 +32,7 @@ class Subject:
     status: "solve_pb2.SolveStatus.ValueType"  # UNSPECIFIED for an evaluation.
     bound: float | None  # On the objective of any plan, if the search has proved one.
     findings: Sequence[Finding]  # The gravest first.
+    result: Any  # The problem's own. Empty for an evaluation.
 
     def required_plan(self) -> Any:
         """Return the chosen plan, for the formats that have nothing to show without one."""
@@ -93,6 +94,7 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         status=status,
         bound=bound,
         findings=_in_order(findings),
+        result=getattr(request.response, problem.name),
     )
 
 
@@ -130,10 +132,10 @@ def _check_match(stated: Any, declared: Sequence[Finding], scored: Evaluation, f
     known = {finding.code for finding in errors_in(declared)}
     faults = [fault.message for fault in errors_in(scored.findings) if fault.code not in known]
     completed = any(finding.code == "PATHS_COMPLETED" for finding in scored.findings)
-    differences = [] if completed else _differences(stated.figures, scored.plan.figures)
+    changes = [] if completed else differences(stated.figures, scored.plan.figures)
     # Once its gaps have been filled, a plan that broke rules may break them under other names.
-    if differences or (faults and not known):
-        evidence = [*faults, *differences][0]
+    if changes or (faults and not known):
+        evidence = [*faults, *changes][0]
         message = (
             f"the plan was made for another request, or has been changed: {evidence}. Give its"
             " own request, or evaluate it against this one and export that result"
@@ -147,10 +149,11 @@ def _references_differ(problem: Problem, model: Any, response: SolveResponse) ->
         return False
     scored = {each.name: each.figures for each in problem.references(model)}
     stated = getattr(response, problem.name).references
-    return any(_differences(s.figures, scored[s.name]) for s in stated if s.name in scored)
+    return any(differences(s.figures, scored[s.name]) for s in stated if s.name in scored)
 
 
-def _differences(stated: Any, scored: Any) -> list[str]:
+def differences(stated: Any, scored: Any) -> list[str]:
+    """Word each figure that a result states, but that scoring does not give."""
     return [
         f"its {figure.name} is {getattr(scored, figure.name):.10g}, not {value:.10g}"
         for figure, value in stated.ListFields()

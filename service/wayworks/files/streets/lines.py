@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from wayworks.files.errors import FileError
-from wayworks.files.features import read_features
+from wayworks.files.features import of_kind
 from wayworks.files.geometry import LonLat, Plane
 from wayworks.files.layers import Feature
 from wayworks.files.numbers import decimal_marks, parse_number
@@ -24,9 +24,11 @@ _ALIASES = {"oneway": "oneway", "class": "highway", "speedkmh": "maxspeed"}
 _ONE_WAY_CODES = {"ft": "yes", "tf": "-1", "b": "no", "y": "yes", "n": "no"}
 
 
-def read_lines(path: Path, report: Report, weight_column: str) -> Drawing:
+def read_lines(
+    path: Path, layer: list[Feature], report: Report, weight_column: str = ""
+) -> Drawing:
     """Read lines whose properties are named like OpenStreetMap's tags."""
-    features = read_features(path, "LineString", report)
+    features = of_kind(layer, "LineString", path, report)
     weights = _weights_of(features, weight_column, path)
     names = _way_names(features, path, report)
     owners, lines = [], []
@@ -87,7 +89,7 @@ def _weights_of(features: list[Feature], column: str, path: Path) -> list[float 
     """Return each feature's weight: 0 where it is empty, and None if no feature has the column."""
     wanted = heading_key(column)
     rows = [{heading_key(key): value for key, value in f.properties.items()} for f in features]
-    if not any(wanted in row for row in rows):
+    if not (wanted and any(wanted in row for row in rows)):
         return [None] * len(features)
     values = [row.get(wanted) or 0 for row in rows]
     marks = decimal_marks(value for value in values if isinstance(value, str))

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
 
@@ -13,24 +15,41 @@ from wayworks.files.geometry import LonLat
 from wayworks.files.report import Report, counted
 from wayworks.files.streets.model import Drawing, Restriction, Size
 from wayworks.files.streets.tags import VEHICLES, TagReader, stops_trucks
-from wayworks.files.text import decode, read_bytes
+from wayworks.files.text import decode, opening_of, read_bytes
 
 _UNOCCUPIED = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}
 # An editor keeps what its user deleted, under a mark that osmium does not know.
 _DELETED = re.compile(r"""\saction=(["'])delete\1(\s+visible=["']true["'])?""")
 
 
-def read_osm(path: Path, report: Report, *, is_pbf: bool, buildings: bool) -> Drawing:
-    """Read the ways that a truck may drive, with barriers, turn restrictions and buildings."""
+def is_osm(path: Path) -> bool:
+    return _is_pbf(path) or opening_of(path).startswith("<")
+
+
+def _is_pbf(path: Path) -> bool:
+    return "OSMHeader" in opening_of(path)[:32]
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[osmium.io.FileBuffer]:
+    """Yield PBF or XML for osmium to read, and turn its complaints into a FileError."""
     content = read_bytes(path)  # Given a name instead, osmium would fetch one that is a URL.
-    source = osmium.io.FileBuffer(*((content, "pbf") if is_pbf else (_utf8(content, path), "osm")))
+    source = (content, "pbf") if _is_pbf(path) else (_utf8(content, path), "osm")
+    try:
+        yield osmium.io.FileBuffer(*source)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
+
+
+def read_osm(path: Path, report: Report, *, buildings: bool) -> Drawing:
+    """Read the ways that a truck may drive, with barriers, turn restrictions and buildings."""
     wanted = ["building"] if buildings else []
     way_filter = osmium.filter.KeyFilter("highway", "type", *wanted)
     node_filter = osmium.filter.KeyFilter("barrier", "maxheight", *wanted)
     reader, store = _Reader(), osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
-    try:
+    with opened(path) as source:
         # All nodes come first, because files from editors and queries may list them last.
         with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
             osmium.apply(nodes, locator, node_filter, reader)
@@ -39,8 +58,6 @@ def read_osm(path: Path, report: Report, *, is_pbf: bool, buildings: bool) -> Dr
         if reader.has_new_nodes():
             with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
                 osmium.apply(nodes, osmium.make_simple_handler(node=reader.place_new_node))
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
     return reader.finish(report)
 
 

@@ -1,0 +1,142 @@
+"""A crew's shift as its driver is told it: one step for each stretch on which nothing changes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from wayworks.files.debris.export.report import Report, Shift
+from wayworks.files.export.junctions import Junctions, Turn
+from wayworks.files.report import listed
+
+GAP_M = 150  # An open stretch this short, amid work on one street, gets no step of its own.
+_NO_TURN = Turn("", obvious=False)
+
+
+@dataclass
+class Step:
+    """A step of clearing or waiting also drives along its street."""
+
+    action: str  # start, drive, clear, wait, serve, end or fault
+    start_s: float
+    end_s: float
+    node: int | None  # Where it starts.
+    street: str
+    turn: Turn = _NO_TURN
+    arcs: list[int] = field(default_factory=list)
+    length_m: float = 0.0
+    work_s: float = 0.0  # Clearing, waiting or serving.
+    wrong_way: bool = False
+    waits_for: str = ""  # Empty for work outside the plan.
+    site: str = ""
+    as_far_as: str = ""
+    note: str = ""
+
+    def follows_on(self, before: "Step") -> bool:
+        same = (self.street, self.wrong_way) == (before.street, before.wrong_way)
+        return bool(self.arcs and before.arcs) and same and self.turn.obvious
+
+    def is_like(self, other: "Step") -> bool:
+        return (self.action, self.waits_for) == (other.action, other.waits_for)
+
+    def absorb(self, other: "Step") -> None:
+        self.end_s = other.end_s
+        self.arcs += other.arcs
+        self.length_m += other.length_m
+        self.work_s += other.work_s
+
+
+class Orders:
+    def __init__(self, report: Report) -> None:
+        self._report, self._streets = report, report.streets
+        self._junctions = Junctions(report.streets)
+        self._opener: dict[int, str] = {}
+        self._users: dict[int, list[str]] = defaultdict(list)
+        if report.model.shared:
+            self._opener = {report.link_index[act.link]: crew for crew, act in report.openings}
+            for shift in report.shifts:
+                for link in {report.link_index[act.link] for act in shift.acts if act.link}:
+                    self._users[link].append(shift.crew)
+
+    def steps(self, shift: Shift) -> list[Step]:
+        steps = [self._halt("start", shift.start_s, shift.node)]
+        for step in self._crossings(shift):
+            last = steps[-1]
+            is_gap = (
+                last.action == "drive" and last.length_m <= GAP_M and last.follows_on(steps[-2])
+            )
+            if is_gap and step.follows_on(last) and step.is_like(steps[-2]):
+                steps[-2].absorb(last)
+                steps.pop()
+            if step.follows_on(steps[-1]) and step.is_like(steps[-1]):
+                steps[-1].absorb(step)
+            else:
+                steps.append(step)
+        for step in steps:
+            if step.arcs:
+                step.as_far_as = self._junctions.landmark(step.arcs)
+                step.note = self._note(step, shift.crew)
+        last = steps[-1]
+        node = self._streets.head[last.arcs[-1]] if last.arcs else last.node
+        return [*steps, self._halt("fault" if shift.is_cut_short else "end", shift.end_s, node)]
+
+    def words(self, step: Step) -> str:
+        opener = f"{step.waits_for} to open it" if step.waits_for else "it to be opened"
+        words = {
+            "start": "Start",
+            "drive": "Drive",
+            "clear": "Clear",
+            "wait": f"Wait for {opener}, then drive",
+            "serve": f"Serve {self._report.titles.get(step.site)}",
+            "end": "End, and await new orders",
+            "fault": "Fault: the route cannot be followed from here. See the findings",
+        }[step.action]
+        return f"{words} AGAINST ONE-WAY TRAFFIC" if step.wrong_way else words
+
+    def _crossings(self, shift: Shift) -> Iterator[Step]:
+        """Yield a step for each link and for each site."""
+        streets, node = self._streets, shift.node
+        driven: list[int] = []  # Since the last site.
+        before = None
+        for act in shift.acts:
+            if act.kind == "serve":
+                step = self._halt("serve", act.start_s, node)
+                step.end_s, step.work_s, step.site = act.end_s, act.end_s - act.start_s, act.site
+                driven.clear()
+                yield step
+            elif act.kind == "drive":
+                arc, first = self._report.arc_of(act), before or act
+                is_round = self._junctions.is_roundabout(arc)
+                street = "roundabout" if is_round else streets.label(arc // 2)
+                yield Step(
+                    *(first.kind, first.start_s, act.end_s, node, street),
+                    turn=self._turn(driven, arc),
+                    arcs=[arc],
+                    length_m=streets.network.length_m.item(arc),
+                    work_s=act.start_s - first.start_s,
+                    wrong_way=act.wrong_way,
+                    waits_for=first.waits_for or "",
+                )
+                driven.append(arc)
+                node = streets.head[arc]
+            before = act if act.kind in ("clear", "wait") else None
+
+    def _turn(self, driven: list[int], arc: int) -> Turn:
+        if not driven:
+            return Turn(self._junctions.compass(arc), obvious=False)
+        return self._junctions.turn(driven, arc)
+
+    def _halt(self, action: str, time_s: float, node: int | None) -> Step:
+        return Step(action, time_s, time_s, node, "" if node is None else self._streets.place(node))
+
+    def _note(self, step: Step, crew: str) -> str:
+        """Say who suffers if this step is late, and whose lateness would hold it up."""
+        openers = {
+            arc // 2: self._opener[arc // 2] for arc in step.arcs if arc // 2 in self._opener
+        }
+        own = [
+            link for link, opener in openers.items() if opener == crew and step.action == "clear"
+        ]
+        users = {user: None for link in own for user in self._users[link] if user != crew}
+        others = {name: None for name in openers.values() if name not in (crew, step.waits_for)}
+        notes = {"Needed by": users, "Opened by": others}
+        return ". ".join(f"{words} {listed(names)}" for words, names in notes.items() if names)

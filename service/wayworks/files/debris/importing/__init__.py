@@ -1,0 +1,1 @@
+"""From a street map, damage reports and tables to a debris request."""

@@ -1,0 +1,40 @@
+"""What a user may tell the import, beside the street file."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+IMPASSABLE = math.inf  # As a clearing time.
+SECONDS_PER_METRE = {
+    "No visible damage": 0.0,
+    "Possibly damaged": 6.0,
+    "Damaged": 24.0,
+    "Destroyed": IMPASSABLE,
+}
+SCENARIOS = 30
+GRADED_PREFIX = "ems"  # Of the ids of links from a grading layer. Exports credit them by it.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each field is a flag of `wayworks import debris`."""
+
+    crews: Path
+    sites: Path | None = None
+    sites_from_osm: Sequence[str] = ()
+    damage: Sequence[Path] = ()
+    nodes: Path | None = None
+    orders: Path | None = None
+    seconds_per_metre: Mapping[str, float] = field(default_factory=dict)
+    site_snap_m: float = 5000
+    clearing: Literal["shared", "independent"] = "shared"
+    objective: Literal["makespan", "weighted-arrival"] = "makespan"
+    wrong_way_factor: float | None = None
+    severity: int | None = None
+    scenarios: int | None = None
+    blocked_share: float | None = None
+    clearing_factor: float | None = None
+    study_seed: int | None = None
+    risks: Path | None = None

@@ -1,0 +1,165 @@
+"""A network in TNTP, the text format of transport research, with its file of nodes."""
+
+import math
+import re
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from wayworks.files.errors import FileError
+from wayworks.files.report import Report, counted, named
+from wayworks.files.text import opening_of, read_text
+from wayworks.solvers.findings import quoted
+from wayworks.v1.roads_pb2 import Link, RoadNetwork
+
+_METADATA = re.compile(r"^\s*<([A-Z][A-Z ]+)>(.*)", re.MULTILINE | re.IGNORECASE)
+_OPENING = re.compile(r"^\s*<(NUMBER OF \w+|FIRST THRU NODE)>", re.MULTILINE | re.IGNORECASE)
+_LENGTH_UNIT = re.compile(r"^.*~.*length\s*\((\w+)\)", re.MULTILINE | re.IGNORECASE)
+_METRES = {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "miles": 1609.344}
+_ARC_COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time")
+
+
+class _Arc(NamedTuple):
+    tail: int
+    head: int
+    length: float
+    time_min: float
+
+
+def is_tntp(path: Path) -> bool:
+    return ".tntp" in path.name.lower() or bool(_OPENING.search(opening_of(path)))
+
+
+def read_tntp(path: Path, nodes: Path | None, report: Report) -> RoadNetwork:
+    """Join opposite arcs into one link, and drop the connectors of the zones."""
+    text = read_text(path)
+    metadata = {key.upper(): value.strip() for key, value in _METADATA.findall(text)}
+    arcs = [_arc_of(cells, path, line) for line, cells in _rows(text)]
+    stated = _stated(metadata, "NUMBER OF LINKS", path)
+    if stated > len(arcs):
+        raise FileError.at(path, f"it says that it has {stated:,} links, but has {len(arcs):,}")
+    first_node = _stated(metadata, "FIRST THRU NODE", path)
+    roads = [arc for arc in arcs if first_node <= 1 or min(arc.tail, arc.head) >= first_node]
+    if not roads:
+        raise FileError.at(path, "there is no link in it, apart from the connectors of zones")
+    if connectors := len(arcs) - len(roads):
+        report.dropped.append(f"{counted(connectors, 'arc')} to or from a zone")
+
+    unit = _LENGTH_UNIT.search(text)
+    metres = _METRES.get(unit[1].lower(), 0) if unit else 0
+    report.guessed.append(f"{path.name}: free flow times are minutes")
+    if not metres:
+        report.dropped.append(
+            f"{path.name}: the lengths, as no heading such as length (km) is in it"
+        )
+    network = _joined(roads, metres)
+    if nodes := nodes or _nodes_beside(path):
+        _place_nodes(network, nodes, report)
+    return network
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(text.splitlines(), start=1):
+        cells = line.partition("~")[0].replace(";", " ").strip("\x1a").split()
+        if cells and not cells[0].startswith(("<", "#")):
+            yield number, cells
+
+
+def _stated(metadata: dict[str, str], key: str, path: Path) -> int:
+    try:
+        return int(metadata.get(key, "0"))
+    except ValueError:
+        raise FileError.at(path, f"{quoted(metadata[key])} is not a whole number", key) from None
+
+
+def _number(text: str, path: Path, place: str, least: float = 0, most: float = 1e7) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not least <= value <= most:
+        cause = f"{quoted(text)} is not a number from {least:,.0f} to {most:,.0f}"
+        raise FileError.at(path, cause, place)
+    return value
+
+
+def _node(text: str, path: Path, place: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text):
+        raise FileError.at(path, f"{quoted(text)} is not the number of a node", place)
+    return int(text)
+
+
+def _arc_of(cells: list[str], path: Path, line: int) -> _Arc:
+    if len(cells) < len(_ARC_COLUMNS):
+        raise FileError.at(path, f"a link needs {', '.join(_ARC_COLUMNS)}", f"line {line}")
+    return _Arc(
+        _node(cells[0], path, f"line {line}, init_node"),
+        _node(cells[1], path, f"line {line}, term_node"),
+        _number(cells[3], path, f"line {line}, length"),
+        _number(cells[4], path, f"line {line}, free_flow_time"),
+    )
+
+
+def _joined(arcs: list[_Arc], metres: float) -> RoadNetwork:
+    network, copies = RoadNetwork(), Counter[str]()
+    unpaired: dict[tuple[int, int], deque[Link]] = defaultdict(deque)
+    for arc in arcs:
+        time_s = round(60 * arc.time_min, 3)
+        if arc.tail != arc.head and (opposite := unpaired.get((arc.head, arc.tail))):
+            link = opposite.popleft()
+            link.one_way = False
+            if time_s != link.time_s:
+                link.reverse_time_s = time_s
+            continue
+        name = f"{arc.tail}-{arc.head}"
+        copies[name] += 1
+        link = network.links.add(
+            id=name if copies[name] == 1 else f"{name}.{copies[name]}",
+            from_node=str(arc.tail),
+            to_node=str(arc.head),
+            one_way=True,
+            time_s=time_s,
+            length_m=round(arc.length * metres, 1),
+        )
+        unpaired[arc.tail, arc.head].append(link)
+    for node in sorted({end for arc in arcs for end in (arc.tail, arc.head)}):
+        network.nodes.add(id=str(node))
+    return network
+
+
+def _nodes_beside(path: Path) -> Path | None:
+    """Find City_node.tntp beside City_net.tntp."""
+    if not (parts := re.fullmatch(r"(.*)net(\.tntp.*)", path.name.lower())):
+        return None
+    names = {f"{parts[1]}{word}{parts[2]}" for word in ("node", "nodes")}
+    return min((each for each in path.parent.iterdir() if each.name.lower() in names), default=None)
+
+
+def _place_nodes(network: RoadNetwork, path: Path, report: Report) -> None:
+    points: dict[str, list[float]] = {}
+    for index, (line, cells) in enumerate(_rows(read_text(path))):
+        if index == 0 and cells[0][0].isalpha():  # The headings, which some files lack.
+            continue
+        if len(cells) < 3:
+            raise FileError.at(path, "a node needs its number, x and y", f"line {line}")
+        name = str(_node(cells[0], path, f"line {line}"))
+        point = [_number(cell, path, f"line {line}", -1e9, 1e9) for cell in cells[1:3]]
+        if points.setdefault(name, point) != point:
+            raise FileError.at(path, f"node {name} already has another place", f"line {line}")
+    if missing := [node.id for node in network.nodes if node.id not in points]:
+        raise FileError.at(path, f"it lacks {counted(len(missing), 'node')}: {named(missing)}")
+    # The format has no coordinate system. A plane's small numbers start near its origin, whereas
+    # a city's degrees are close together and far from it.
+    table = np.array([points[node.id] for node in network.nodes])
+    in_range = (np.abs(table) <= (180, 90)).all()
+    in_degrees = in_range and 10 * np.ptp(table, axis=0).max() < np.abs(table).max()
+    for node, (x, y) in zip(network.nodes, table.tolist(), strict=True):
+        if in_degrees:
+            node.position.lon, node.position.lat = x, y
+        else:
+            node.position.x, node.position.y = x, y
+    kind = "longitudes and latitudes" if in_degrees else "metres in a plane"
+    report.guessed.append(f"{path.name}: the nodes' coordinates are {kind}")
