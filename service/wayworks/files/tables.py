@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -54,6 +54,10 @@ class Row:
 
     def error(self, cause: str, column: str = "") -> FileError:
         return self._source.error(cause, self.number, column)
+
+    def where(self, column: str) -> str:
+        """Name a column of the row's table, for a report."""
+        return f"{self._source.sheet or self._source.path.name}, {column}"
 
     def text(self, column: str) -> str:
         return text_of(self.cells.get(column, ""))
@@ -148,9 +152,14 @@ def read_table(
     *,
     may_be_empty: bool = False,
     aliases: Mapping[str, str] | None = None,  # Other headings, each with the column it stands for.
+    sheets: Sequence[Sheet] = (),  # Those to look in, if the file has been read already.
+    naming: Callable[[str], str] | None = None,  # Gives the column of a heading that is not listed.
 ) -> list[Row]:
     """Return the rows under the header that has the required columns."""
-    header = find_header(read_sheets(path, report), path, required, optional, aliases)
+    header = find_header(sheets or read_sheets(path, report), path, required, optional, aliases)
+    if naming:
+        for at, cell in enumerate(header.cells):
+            header.columns[at] = header.columns[at] or naming(text_of(cell))
     source = _Source(path, header.sheet.name)
     for column in header.known:
         if header.columns.count(column) > 1:
@@ -159,7 +168,8 @@ def read_table(
     if unknown := [text_of(cell) for cell, column in headings if cell != "" and not column]:
         unused = ", ".join(name for name in optional if name not in header.known)
         advice = f" (it could have: {unused})" if unused else ""
-        report.dropped.append(f"{path.name}: unknown columns {named(unknown)}{advice}")
+        sheet = f", sheet {quoted(source.sheet)}" if sheets and source.sheet else ""
+        report.dropped.append(f"{path.name}{sheet}: unknown columns {named(unknown)}{advice}")
     rows = [
         Row(source, number, dict(zip_longest(header.columns, cells, fillvalue="")))
         for number, cells in rows_under(header, path, report, may_be_empty=may_be_empty)
@@ -265,6 +275,7 @@ def _is_row_of_units(cells: list[Cell], header: Header) -> bool:
 
 def _without_unit(text: str, column: str) -> str:
     """Remove a unit that repeats the column's, as in "40 kg" under demand_kg."""
+    column = column.partition(":")[0]
     unit = "°" if column in ("lon", "lat") else column.partition("_")[2].rpartition("_")[2]
     return text[: -len(unit)].rstrip() if unit and text.lower().endswith(unit) else text
 

@@ -49,6 +49,7 @@ class Frequency(NamedTuple):
 class Trip:
     """With frequencies, its times give the running times alone."""
 
+    id: str
     route: str
     service: str
     direction: str  # Empty if the feed does not say.
@@ -214,7 +215,7 @@ def _read_trips(files: FeedFiles, routes: dict[str, Route]) -> dict[str, Trip]:
             raise table.error(f"routes.txt has no route {quoted(route)}", "route_id")
         if direction not in ("", "0", "1"):
             raise table.error("it must be 0, 1 or empty", "direction_id")
-        _enter(trips, name, Trip(route, service, direction), table, "trip_id")
+        _enter(trips, name, Trip(name, route, service, direction), table, "trip_id")
     columns = "trip_id", "start_time", "end_time", "headway_secs"
     table = files.table_if_any("frequencies.txt", columns, (EXACT_HEADWAY,))
     frequencies = defaultdict(set)

@@ -1,0 +1,91 @@
+"""The page: the railway, and every plan of the result, for the scripts to draw."""
+
+from operator import sub
+from typing import Any
+
+from wayworks.files.export.escaping import plain
+from wayworks.files.export.page import MOST_SHOWN_FINDINGS, page_file
+from wayworks.files.export.subject import Subject
+from wayworks.files.rail.export.branches import branches_of
+from wayworks.files.rail.export.working import Working
+from wayworks.solvers.arrays import NONE
+from wayworks.solvers.rail.evaluate.movements import Breach, Movement
+from wayworks.solvers.rail.model import Model
+from wayworks.v1.solver_pb2 import File
+
+Json = dict[str, Any]
+
+
+def export_page(subject: Subject) -> list[File]:
+    model: Model = subject.model
+    instance, drawing = model.instance, _Drawing()
+    plans = [drawing.plan(Working(model, plan)) for plan in subject.plans]
+    today = drawing.plan(Working(model, subject.baseline.plan)) if subject.baseline else None
+    marks = plans[subject.index]["marks"] if plans else []
+    mark_of = {mark[0]: at for at, mark in enumerate(marks)}
+    located = [mark_of.get(plain(f.message)) for f in subject.findings[:MOST_SHOWN_FINDINGS]]
+    data = {
+        "stations": [[plain(each.name or each.id), each.tracks] for each in instance.stations],
+        "blocks": [[each.length_m, each.double_track] for each in instance.blocks],
+        "branches": [each._asdict() for each in branches_of(model)],
+        "possessions": model.closures.tolist(),
+        "trains": [[plain(train.id), train.weight or 1] for train in instance.trains],
+        "hasFleet": model.has_fleet,
+        "objective": model.time_name,
+        "courses": list(drawing.courses),
+        "plans": plans,
+        "today": today,
+        "shown": subject.index,
+        "recommended": subject.recommended,
+        "findings": located,
+    }
+    is_located = [each is not None for each in located]
+    return [page_file(subject, "rail.html", credit="", data=data, located=is_located)]
+
+
+class _Drawing:
+    """A course is a way with its running times. Many movements share one, so it is written once."""
+
+    def __init__(self) -> None:
+        self.courses: dict[tuple[tuple[int, ...], ...], int] = {}
+
+    def plan(self, working: Working) -> Json:
+        figures = working.figures
+        return {
+            "figures": {
+                each.name: getattr(figures, each.name) for each in figures.DESCRIPTOR.fields
+            },
+            "faults": len(working.breaches),
+            "movements": [self._movement(working, each) for each in working.movements],
+            "locomotives": [
+                [plain(each.name), [at for _, at in each.duties if at != NONE]]
+                for each in working.locomotives
+            ],
+            "marks": [_mark(each) for each in working.breaches if _has_place(each)],
+        }
+
+    def _movement(self, working: Working, movement: Movement) -> list[object]:
+        """A stand is its place on the course, its seconds, and those of them not asked for."""
+        arrivals_s, departures_s = movement.arrivals_s, movement.departures_s
+        runs_s = tuple(map(sub, arrivals_s[1:], departures_s))
+        key = tuple(movement.stations), tuple(movement.blocks), runs_s
+        dwells_s, earliest_s = (working.of_calls(movement, c) for c in ("dwell_s", "earliest_s"))
+        stands = [
+            [at, left - came, max(0, left - max(came + dwells_s[at], earliest_s[at]))]
+            for at, (came, left) in enumerate(zip(arrivals_s, departures_s, strict=True))
+            if came != left
+        ]
+        course = self.courses.setdefault(key, len(self.courses))
+        delay_s = working.delays_s.get(movement.train, 0)
+        return [movement.train, movement.roster, course, departures_s[0], stands, delay_s]
+
+
+def _has_place(breach: Breach) -> bool:
+    return breach.start_s is not None and (breach.station, breach.block) != (NONE, NONE)
+
+
+def _mark(breach: Breach) -> list[object]:
+    assert breach.start_s is not None
+    times = sorted((breach.start_s, breach.start_s if breach.end_s is None else breach.end_s))
+    numbers = map(int, (breach.station, breach.block, *times))
+    return [plain(breach.message), *numbers, list(map(int, breach.movements))]

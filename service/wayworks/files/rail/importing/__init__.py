@@ -1,0 +1,1 @@
+"""A railway's tables and timetables as requests and plans."""

@@ -1,0 +1,59 @@
+"""The tables of a folder or a workbook, by name."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wayworks.files.errors import FileError
+from wayworks.files.report import Report, named
+from wayworks.files.sheets import Sheet, read_sheets
+from wayworks.files.tables import Row, heading_key, read_table
+
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+class Page(NamedTuple):
+    """Where one table is. It can be read once."""
+
+    path: Path
+    sheets: Sequence[Sheet] = ()  # Empty for a file that has not been opened.
+
+    def rows(
+        self, required: Sequence[str], optional: Sequence[str], report: Report, **options: Any
+    ) -> list[Row]:
+        return read_table(self.path, required, optional, report, sheets=self.sheets, **options)
+
+
+def is_called(title: str, name: str) -> bool:
+    return heading_key(title).removesuffix("s") == name.removesuffix("s")
+
+
+def tables_in(source: Path, names: Collection[str], report: Report) -> dict[str, Page]:
+    """Return those of the tables that are there, and report the others' files or sheets."""
+    if source.is_dir():
+        pages = [(path.stem, path.name, Page(path)) for path in table_files(source)]
+    else:
+        sheets = read_sheets(source, report)
+        if not all(sheet.name for sheet in sheets):
+            raise FileError.at(source, "this is one table. Give a folder of tables, or a workbook")
+        pages = [(sheet.name, sheet.name, Page(source, [sheet])) for sheet in sheets]
+    tables, used = {}, set()
+    for name in names:
+        found = {label: page for title, label, page in pages if is_called(title, name)}
+        if len(found) > 1:
+            raise FileError.at(source, f"{named(found)} are the same table. Keep one of them")
+        for label, page in found.items():
+            tables[name] = page
+            used.add(label)
+    if others := [label for _, label, _ in pages if label not in used]:
+        report.dropped.append(f"{named(others)}: only these tables are read: {', '.join(names)}")
+    return tables
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Leave out hidden files, and the locks of an open spreadsheet."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise FileError.at(folder, f"cannot be read ({error.strerror})") from None
+    return [p for p in paths if p.suffix.lower() in TABLE_ENDINGS and p.name[0] not in ".~"]

@@ -1,0 +1,97 @@
+"""Clock times and durations in a planner's cells, as whole steps."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable
+
+from wayworks.files.export.wording import clock
+from wayworks.files.numbers import plain_digits
+from wayworks.files.report import Report, counted
+from wayworks.files.tables import Row
+from wayworks.solvers.findings import quoted
+
+DAY_S = 24 * 3600
+LONGEST_MIN = 1e6
+
+Rounding = Callable[[float], int]
+
+# A spreadsheet shows a time past 24 h as a duration, or as a date in January 1900.
+_CLOCK = re.compile(
+    r"((?P<days>\d{1,3}) days?,? |1900-01-(?P<date>\d\d)[ t]|(?P<first>0?1[-/.]0?1[-/.]1900) )?"
+    r"(?P<hours>\d{1,5}) ?[:h] ?(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d([.,]\d+)?))?"
+    r" ?(?P<half>[ap])?(?(half)\.?m\.?)( ?\(?\+(?P<later>\d{1,2})d?\)?)?"
+)
+_MIDNIGHT = re.compile(r"1900-01-\d\d")
+
+
+def seconds_of(text: str) -> int:
+    """Read a time from the start of the plan, or raise ValueError."""
+    spelt = plain_digits(unicodedata.normalize("NFKC", text)).casefold()
+    match = _CLOCK.fullmatch(f"{spelt} 0:00" if _MIDNIGHT.fullmatch(spelt) else spelt)
+    if not match or (match["half"] and int(match["hours"]) > 12):
+        raise ValueError(
+            f"{quoted(text)} is not a time such as 07:30 or 07:30:15, with no date."
+            " Write 25:00 for 1 o'clock on the second day"
+        )
+    hours = int(match["hours"])
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    days = int(match["days"] or match["date"] or bool(match["first"])) + int(match["later"] or 0)
+    seconds = round(float((match["seconds"] or "0").replace(",", ".")))
+    return DAY_S * days + 3600 * hours + 60 * int(match["minutes"]) + seconds
+
+
+def clock_in(row: Row, column: str) -> int | None:
+    try:
+        return seconds_of(row.text(column)) if row.has(column) else None
+    except ValueError as error:
+        raise row.error(str(error), column) from None
+
+
+def durations(*names: str) -> list[str]:
+    """Return the columns in which these durations may stand."""
+    return [f"{name}_{unit}" for name in names for unit in ("min", "s")]
+
+
+def nearest(steps: float) -> int:
+    return math.floor(steps + 0.5)
+
+
+class Steps:
+    """Puts times on the step, and keeps count of those that it moves."""
+
+    def __init__(self, step_s: int) -> None:
+        self.step_s = step_s
+        self._moved: dict[str, list[str]] = defaultdict(list)
+
+    def snap(self, seconds: float, rounding: Rounding, where: str, place: str) -> int:
+        steps = round(seconds / self.step_s, 9)  # 0.1 minutes are not quite 6 s in binary.
+        snapped = self.step_s * rounding(steps)
+        if snapped != round(seconds, 6):
+            self._moved[where].append(f"{clock(seconds)} to {clock(snapped)} ({place})")
+        return snapped
+
+    def cell(self, seconds: float, rounding: Rounding, row: Row, column: str) -> int:
+        return self.snap(seconds, rounding, row.where(column), f"row {row.number}")
+
+    def clock(self, row: Row, column: str, rounding: Rounding) -> int | None:
+        seconds = clock_in(row, column)
+        return None if seconds is None else self.cell(seconds, rounding, row, column)
+
+    def duration(self, row: Row, name: str, *, positive: bool = False, of: str = "") -> int | None:
+        """Read the column NAME_min or NAME_s, either followed by `of`, and round up."""
+        in_minutes, in_seconds = (column + of for column in durations(name))
+        if row.has(in_minutes) and row.has(in_seconds):
+            raise row.error(f"{in_minutes} has a value too. Keep one of them", in_seconds)
+        column, unit_s = (in_seconds, 1) if row.has(in_seconds) else (in_minutes, 60)
+        value = row.amount_or_none(column, positive=positive, most=LONGEST_MIN)
+        return None if value is None else self.cell(value * unit_s, math.ceil, row, column)
+
+    def tell(self, report: Report) -> None:
+        for where, moves in self._moved.items():
+            report.guessed.append(
+                f"{where}: {counted(len(moves), 'time')} rounded to the step of {self.step_s} s,"
+                f" such as {moves[0]}"
+            )
