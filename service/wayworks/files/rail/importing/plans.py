@@ -139,6 +139,8 @@ class _Reader:
                     " Make the two agree, or delete either this column or the rosters",
                     "locomotive",
                 )
+            if claim:
+                self._roster(claim, movement.cell("group") or claim)  # The groups must agree too.
 
     def _key(self, row: Row) -> tuple[str, str]:
         if row.choice("kind", (TRAIN, LIGHT), TRAIN) == LIGHT:
@@ -149,8 +151,14 @@ class _Reader:
 
     def _duty(self, key: tuple[str, str], row: Row) -> Duty:
         if key in self._movements:
+            duty = self._movements[key].duty
+            for column, end in (("from_station", 0), ("to_station", -1)):
+                is_stated = key[0] == LIGHT and row.text(column)
+                if is_stated and self._times.stations.find(row, column) != duty.light.stations[end]:
+                    cause = f"the timetable has {quoted(duty.light.stations[end])}. Change it there"
+                    raise row.error(cause, column)
             self._times.compare(row, key[1], self._movements[key].start_s)
-            return self._movements[key].duty
+            return duty
         if key[0] == TRAIN:
             return Duty(train=key[1])
         start, end = (self._times.stations.find(row, c) for c in ("from_station", "to_station"))

@@ -37,6 +37,7 @@ class TrainReader:
         classes = (group.locomotive_class for group in instance.locomotives)
         self._classes = Names("locomotive class", filter(None, classes))
         self._lacking: dict[str, None] = {}  # Classes that no group has.
+        self._plain: dict[str, None] = {}  # Categories without a column of their own.
 
     def read(self, page: Page, report: Report) -> list[Train]:
         required = "id", "from_station", "to_station"
@@ -45,6 +46,8 @@ class TrainReader:
         trains = [self._train(row) for row in rows]
         self._categories.tell(report)
         self._classes.tell(report)
+        if self._plain:
+            report.guessed.append(f"The plain run_min serves the category {named(self._plain)}")
         if self._lacking and self._has_fleet:
             report.warnings.append(f"no locomotive is of the class {named(self._lacking)}")
         return trains
@@ -85,8 +88,11 @@ class TrainReader:
             raise row.error("it ends where it starts. A round trip needs via", "to_station")
 
     def _category(self, row: Row) -> str:
-        """The plain column run_min serves the trains that have no category, if there is one."""
+        """The plain column run_min serves the trains that have no other, if it is there."""
         if list(self._runs) in ([], [""]) or ("" in self._runs and not row.text("category")):
+            return ""
+        if "" in self._runs and not self._categories.matches(row.text("category")):
+            self._plain[row.text("category")] = None
             return ""
         if not row.text("category"):
             raise row.error(f"a value is needed: one of {named(self._runs)}", "category")
