@@ -75,6 +75,7 @@ class Algorithm:
     improves_baseline: bool = False  # Its result is never worse than a feasible initial_plan.
     # Takes a valid instance, and says why this algorithm cannot solve it.
     refusals: Callable[[Any], list[Finding]] = lambda _: []
+    select: "Select | None" = None  # In place of the problem's.
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,10 @@ class Selection:
     findings: Sequence[Finding] = ()
 
 
+# Takes the model, feasible plans, and the most to keep.
+Select = Callable[[Any, Sequence[Any], int], Selection]
+
+
 @dataclass(frozen=True)
 class Problem:
     name: str  # Its field in SolveRequest, SolveResponse and Plan.
@@ -94,7 +99,7 @@ class Problem:
     validate: Callable[[Any], list[Finding]]  # Takes the instance.
     prepare: Callable[[Any], Any]  # Turns a valid instance into the model.
     evaluate: Callable[[Any, Any], Evaluation]  # Takes the model and any plan.
-    select: Callable[[Any, Sequence[Any], int], Selection]  # From feasible plans, at most so many.
+    select: Select
     # Takes the model, and names the figures that the searches optimise.
     objectives: Callable[[Any], Sequence[str]] = lambda _: ("cost",)
     # Takes the model and an objective. 1 if less is better, and -1 if more is.

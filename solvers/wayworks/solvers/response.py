@@ -46,6 +46,7 @@ class Responder:
         self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
+        self._select = problem.algorithms[options.algorithm].select or problem.select
         if instance.HasField("initial_plan"):
             self._baseline = problem.evaluate(self.model, instance.initial_plan)
             if self._improves_baseline:
@@ -68,7 +69,7 @@ class Responder:
         if self._references:
             result.references.extend(self._references)
         if plans:
-            selection = self._problem.select(self.model, plans, self._options.max_plans)
+            selection = self._select(self.model, plans, self._options.max_plans)
             if not self._is_repeatable_front:
                 self._known = list(selection.plans)
             result.plans.extend(selection.plans)
