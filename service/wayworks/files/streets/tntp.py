@@ -35,7 +35,7 @@ def is_tntp(path: Path) -> bool:
 
 def read_tntp(path: Path, nodes: Path | None, report: Report) -> RoadNetwork:
     """Join opposite arcs into one link, and drop the connectors of the zones."""
-    text = read_text(path)
+    text = "\n".join(read_text(path).splitlines())
     metadata = {key.upper(): value.strip() for key, value in _METADATA.findall(text)}
     arcs = [_arc_of(cells, path, line) for line, cells in _rows(text)]
     stated = _stated(metadata, "NUMBER OF LINKS", path)

@@ -1,4 +1,4 @@
-"""A crew's shift as its driver is told it: one step for each stretch on which nothing changes."""
+"""A crew's shift as its driver is told it: a step for each job, and for each drive between."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 from wayworks.files.debris.export.report import Report, Shift
 from wayworks.files.export.junctions import Junctions, Turn
+from wayworks.files.export.wording import distance
 from wayworks.files.report import listed
 
 GAP_M = 150  # An open stretch this short, amid work on one street, gets no step of its own.
+MOST_TURNS = 8  # In one step. More would be hard to keep one's place in.
 _NO_TURN = Turn("", obvious=False)
 
 
@@ -28,8 +30,12 @@ class Step:
     wrong_way: bool = False
     waits_for: str = ""  # Empty for work outside the plan.
     site: str = ""
-    as_far_as: str = ""
+    directions: str = ""
     note: str = ""
+
+    @property
+    def is_plain(self) -> bool:
+        return self.action == "drive" and not self.wrong_way
 
     def follows_on(self, before: "Step") -> bool:
         same = (self.street, self.wrong_way) == (before.street, before.wrong_way)
@@ -58,26 +64,14 @@ class Orders:
                     self._users[link].append(shift.crew)
 
     def steps(self, shift: Shift) -> list[Step]:
-        steps = [self._halt("start", shift.start_s, shift.node)]
-        for step in self._crossings(shift):
-            last = steps[-1]
-            is_gap = (
-                last.action == "drive" and last.length_m <= GAP_M and last.follows_on(steps[-2])
-            )
-            if is_gap and step.follows_on(last) and step.is_like(steps[-2]):
-                steps[-2].absorb(last)
-                steps.pop()
-            if step.follows_on(steps[-1]) and step.is_like(steps[-1]):
-                steps[-1].absorb(step)
+        groups: list[list[Step]] = []
+        for stretch in self._stretches(shift):
+            last = groups[-1] if groups else []
+            if 0 < len(last) < MOST_TURNS and stretch.is_plain and last[0].is_plain:
+                last.append(stretch)
             else:
-                steps.append(step)
-        for step in steps:
-            if step.arcs:
-                step.as_far_as = self._junctions.landmark(step.arcs)
-                step.note = self._note(step, shift.crew)
-        last = steps[-1]
-        node = self._streets.head[last.arcs[-1]] if last.arcs else last.node
-        return [*steps, self._halt("fault" if shift.is_cut_short else "end", shift.end_s, node)]
+                groups.append([stretch])
+        return [self._joined(group, shift.crew) for group in groups]
 
     def words(self, step: Step) -> str:
         opener = f"{step.waits_for} to open it" if step.waits_for else "it to be opened"
@@ -91,6 +85,47 @@ class Orders:
             "fault": "Fault: the route cannot be followed from here. See the findings",
         }[step.action]
         return f"{words} AGAINST ONE-WAY TRAFFIC" if step.wrong_way else words
+
+    def _joined(self, stretches: list[Step], crew: str) -> Step:
+        step, streets = stretches[0], self._streets
+        if not step.arcs:
+            return step
+        turns = "; ".join(map(self._direction, stretches))
+        landmark = self._junctions.landmark(stretches[-1].arcs)
+        step.directions = f"{turns} to {landmark}" if landmark else turns
+        for stretch in stretches[1:]:
+            step.absorb(stretch)
+        names = dict.fromkeys(filter(None, (streets.names[arc // 2] for arc in step.arcs)))
+        if len(stretches) > 1:
+            step.street = ", ".join(names or dict.fromkeys(each.street for each in stretches))
+        step.note = self._note(step, crew)
+        return step
+
+    def _direction(self, stretch: Step) -> str:
+        """Write a turn, its street and the distance along it, as far as they are known."""
+        turn = stretch.turn.words
+        is_unnamed = stretch.street == "unnamed street" and (turn or stretch.length_m)
+        length = distance(max(stretch.length_m, 1)) if stretch.length_m else ""
+        return ", ".join(filter(None, (turn, "" if is_unnamed else stretch.street, length)))
+
+    def _stretches(self, shift: Shift) -> list[Step]:
+        """Return a step for each stretch of one street on which nothing changes."""
+        steps = [self._halt("start", shift.start_s, shift.node)]
+        for step in self._crossings(shift):
+            last = steps[-1]
+            is_gap = (
+                last.action == "drive" and last.length_m <= GAP_M and last.follows_on(steps[-2])
+            )
+            if is_gap and step.follows_on(last) and step.is_like(steps[-2]):
+                steps[-2].absorb(last)
+                steps.pop()
+            if step.follows_on(steps[-1]) and step.is_like(steps[-1]):
+                steps[-1].absorb(step)
+            else:
+                steps.append(step)
+        last = steps[-1]
+        node = self._streets.head[last.arcs[-1]] if last.arcs else last.node
+        return [*steps, self._halt("fault" if shift.is_cut_short else "end", shift.end_s, node)]
 
     def _crossings(self, shift: Shift) -> Iterator[Step]:
         """Yield a step for each link and for each site."""

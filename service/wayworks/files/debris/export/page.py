@@ -10,7 +10,7 @@ from wayworks.files.debris.export.report import KINDS, Report, Shift
 from wayworks.files.export.escaping import plain
 from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.wording import distance, duration
+from wayworks.files.export.wording import duration
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import File
 
@@ -65,17 +65,11 @@ def _crew(report: Report, orders: Orders, shift: Shift) -> Json:
         spans.append([kind, acts[0].start_s, acts[-1].end_s])
     steps = []
     for step in orders.steps(shift):
-        details = [
-            step.turn.words,
-            step.street,
-            distance(step.length_m) if step.length_m else "",
-            duration(step.work_s) if step.work_s else "",
-            step.note,
-        ]
-        words, detail = plain(orders.words(step)), plain(" · ".join(filter(None, details)))
-        steps.append(
-            {"action": step.action, "start": step.start_s, "words": words, "detail": detail}
-        )
+        details = [duration(step.work_s) if step.work_s else "", step.directions, step.note]
+        texts = {"words": orders.words(step), "street": step.street}
+        texts["detail"] = " · ".join(filter(None, details))
+        steps.append({"action": step.action, "start": step.start_s})
+        steps[-1] |= {key: plain(text) for key, text in texts.items()}
     return {
         "name": plain(shift.crew),
         "point": None if shift.node is None else map_point(report.streets.points[shift.node]),

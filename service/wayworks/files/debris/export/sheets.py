@@ -17,7 +17,7 @@ _EMPHASES: dict[str, Emphasis] = {"clear": "shaded", "serve": "strong", "fault":
 _FOR_PROGRAMS = [
     Column(key, key, 0, "clock" if key in ("time", "until") else "text")
     for key in (
-        *("crew", "step", "time", "until", "action", "turn", "street", "as_far_as", "length_m"),
+        *("crew", "step", "time", "until", "action", "street", "directions", "length_m"),
         *("work_min", "wrong_way", "waits_for", "site", "name", "note", "position", "links"),
     )
 ]
@@ -25,13 +25,12 @@ _FOR_PROGRAMS = [
 _FOR_DRIVERS = [
     Column("step", "Step", 5, "whole"),
     Column("time", "From", 7, "clock"),
-    Column("turn", "Turn", 19),
-    Column("street", "Street", 28),
-    Column("action", "Do", 36),
-    Column("as_far_as", "As far as", 24),
+    Column("action", "Do", 28),
+    Column("street", "Street", 26),
+    Column("directions", "Directions", 66),
     Column("length_m", "Metres", 8, "whole"),
     Column("work_min", "Work or wait (min)", 10, "whole"),
-    Column("note", "Note", 28),
+    Column("note", "Note", 20),
     Column("position", "Starts at", 23),
 ]
 
@@ -69,7 +68,7 @@ def _program_row(
     links = " ".join(report.model.network.link_ids[arc // 2] for arc in step.arcs)
     return [
         *(crew, number, step.start_s, step.end_s, step.action),
-        *(step.turn.words, step.street, step.as_far_as, round(step.length_m) or None),
+        *(step.street, step.directions, round(step.length_m) or None),
         *(round(step.work_s / 60, 1) or None, "yes" if step.wrong_way else "", step.waits_for),
         *(step.site, name, step.note, report.position(step.node), links),
     ]
@@ -79,8 +78,8 @@ def _work_order(report: Report, orders: Orders, shift: Shift) -> Table:
     steps = orders.steps(shift)
     rows: list[list[Cell]] = [
         [
-            *(number, step.start_s, step.turn.words, step.street, orders.words(step)),
-            *(step.as_far_as, step.length_m or None),
+            *(number, step.start_s, orders.words(step), step.street),
+            *(step.directions, step.length_m or None),
             *(max(step.work_s / 60, 1) if step.work_s else None, step.note),
             report.position(step.node),
         ]

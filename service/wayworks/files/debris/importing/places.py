@@ -66,7 +66,7 @@ def sites_from_osm(
     amenities = read_amenities(path, kinds)
     if absent := [kind for kind in kinds if all(each.kind != kind for each in amenities)]:
         report.warnings.append(f"{path.name} has no {named(absent)} under {', '.join(KEYS)}")
-    points = roads.in_metres(np.array([shapely.Point(each.place or ()) for each in amenities]))
+    points = roads.in_metres(np.array([shapely.Point(*each.place or ()) for each in amenities]))
     sites, kept, doubles = [], Counter[str](), []
     seen: dict[tuple[str, str], list[shapely.Point]] = {}
     for each, point, node, gap_m in zip(

@@ -51,7 +51,8 @@ class RoadMap:
                 raise record.row.error(f"the network has no positions. Give {instead}")
             if record.in_degrees != self.in_degrees:
                 own, other = ("x and y", "lon and lat")[:: -1 if self.in_degrees else 1]
-                raise record.row.error(f"the network is in {own}, but this is in {other}")
+                advice = f"Convert it, or change the headings if they are {own} already"
+                raise record.row.error(f"the network is in {own}, but this is in {other}. {advice}")
         return self.in_metres(np.array([record.shape for record in records], dtype=object))
 
     def in_metres(self, shapes: Shapes) -> Shapes:

@@ -25,7 +25,8 @@ class DamageMap {
       L.polyline(this.shapesOf([link]), { renderer: this.renderer, color: paint("ranked"), weight: rank < 10 ? 7 : 4 })
         .bindTooltip(element("bdi", "", `${rank + 1}. ${data.map.names[link]}`), { sticky: true })));
 
-    this.sites = data.sites.filter((site) => site.point).map((site) => {
+    // In reverse, so that those never reached lie on top.
+    this.sites = data.sites.filter((site) => site.point).reverse().map((site) => {
       const when = site.arrival === null ? "" : `${clock(site.arrival)}, by `;
       const dot = this.streets.dot(site.point, { renderer: this.renderer, color: paint("ink"), radius: 5.5 });
       return [site, dot.bindTooltip(element("bdi", "", `${site.title}: ${when}${site.note}`)).addTo(map)];

@@ -37,7 +37,7 @@ function show(seconds) {
   data.crews.forEach((crew, index) => {
     const step = crew.steps[stepAt(crew)];
     const words = now < step.start ? `Starts at ${clock(step.start)}` : step.words;
-    write(byId("crews").children[index], step.action, crew.name, `${words} · ${step.detail}`);
+    write(byId("crews").children[index], step.action, crew.name, `${words}: ${step.street}`);
   });
   if (picked !== null) markStep();
   map?.show(now, picked);
@@ -64,7 +64,7 @@ function pick(index) {
       show(step.start);
       if (crew.point) map?.streets.follow([map.positionOf(crew, now)]);
     });
-    write(item, step.action, step.words, step.detail);
+    write(item, step.action, step.words, step.detail || step.street);
     return item;
   }));
   map?.frame(index);
