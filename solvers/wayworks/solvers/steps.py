@@ -4,14 +4,13 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import Any, TypeVar
 
-from wayworks.solvers.contract import Step
-
 Result = TypeVar("Result")
+Shown = TypeVar("Shown")
 
 
 def shown(
-    work: Generator[Any, None, Result], step: Callable[[], Step]
-) -> Generator[Step, None, Result]:
+    work: Generator[Any, None, Result], step: Callable[[], Shown]
+) -> Generator[Shown, None, Result]:
     with closing(work):
         try:
             while True:
@@ -20,3 +19,13 @@ def shown(
         except StopIteration as done:
             result: Result = done.value
             return result
+
+
+def finished(work: Generator[Any, None, Result]) -> Result:
+    """Do all of a piece of work at once."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as done:
+        result: Result = done.value
+        return result

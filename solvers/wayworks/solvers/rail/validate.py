@@ -20,6 +20,15 @@ LONGEST_S = 10_000_000  # Of a run, a stop or a gap: 115 days.
 LATEST_START_S = 1_000_000_000
 LONGEST_STEP_S = 86_400
 WEIGHTS = 1e-6, 1e6
+MOST = {
+    "stations": 20_000,
+    "blocks": 40_000,
+    "trains": 50_000,
+    "possessions": 50_000,
+    "locomotives": 1024,
+}
+MOST_CALLS = 1_000_000
+MOST_WAYS = 8_000_000  # With a fleet: the stations, times those at which locomotives turn.
 
 Joins = dict[frozenset[str], int]  # The row of the block between two stations.
 
@@ -73,7 +82,8 @@ class _Grid:
 
 
 def validate(instance: RailInstance) -> list[Finding]:
-    faults: list[Finding] = []
+    if faults := _size_faults(instance):
+        return faults
     grid = _Grid(_check_settings(instance, faults))
     stations = _check_stations(instance.stations, grid, faults)
     blocks = Rows(instance.blocks, "rail.blocks[{}]", "block", faults)
@@ -88,6 +98,29 @@ def validate(instance: RailInstance) -> list[Finding]:
     groups.check_references("home_station", stations, "station", where=has_home)
     grid.report()
     return faults
+
+
+def terminals_of(instance: RailInstance) -> list[str]:
+    """Return the stations at which a light move can start or end."""
+    if not instance.locomotives:
+        return []
+    hauled = [train.calls for train in instance.trains if train.calls and not train.self_propelled]
+    homes = [group.home_station for group in instance.locomotives if group.home_station]
+    return list(dict.fromkeys(homes + [calls[end].station for calls in hauled for end in (0, -1)]))
+
+
+def _size_faults(instance: RailInstance) -> list[Finding]:
+    sizes = [(name, len(getattr(instance, name)), most, "entries") for name, most in MOST.items()]
+    calls = sum(len(train.calls) for train in instance.trains)
+    sizes.append(("trains", calls, MOST_CALLS, "calls in all"))
+    if terminals := len(terminals_of(instance)):
+        what = f"entries when locomotives start or end at {terminals} of them"
+        sizes.append(("stations", len(instance.stations), MOST_WAYS // terminals, what))
+    return [
+        error("TOO_LARGE", f"may have at most {most} {what}, not {size}", f"rail.{name}")
+        for name, size, most, what in sizes
+        if size > most
+    ]
 
 
 def _check_settings(instance: RailInstance, faults: list[Finding]) -> int:

@@ -34,7 +34,7 @@ def examine(model: Model, given: RailPlan) -> Examination:
     stays = stays_of(movements)
     rows = call_rows(model, runs, stays)
     track = Track(model, movements, stays)
-    for found in (time_breaches(model, movements, stays, rows), *(c() for c in track.checks())):
+    for found in (time_breaches(model, movements, stays, rows), *track.breaches_by_kind()):
         breaches += islice(found, MOST_BREACHES)
         if (more := next(found, None)) is not None:
             message = f"only {MOST_BREACHES} faults of this kind are listed, and there are more"

@@ -1,0 +1,1 @@
+"""Ruin and recreate of trains and locomotives together, with CP-SAT to prove and polish."""

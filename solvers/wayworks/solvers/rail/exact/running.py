@@ -1,0 +1,59 @@
+"""Running CP-SAT within a search's limits."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from wayworks.solvers.cp_sat import WORK_PER_ITERATION, Listener, solving
+from wayworks.solvers.effort import Effort
+
+
+class Verdict(NamedTuple):
+    is_solved: bool = False
+    is_complete: bool = False  # The last solution is optimal, or there is none.
+    bound: float | None = None
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.is_complete and not self.is_solved
+
+
+def run_sat(
+    sat: cp_model.CpModel,
+    effort: Effort,
+    until: float,
+    take: Callable[[list[int]], None] = lambda _: None,
+    most_work: float = math.inf,
+) -> Generator[None, None, Verdict]:
+    """Pass each solution to `take`. `most_work` is in CP-SAT's deterministic seconds."""
+    run, solver, listener = effort.run, cp_model.CpSolver(), Listener()
+    settings = solver.parameters
+    settings.random_seed, settings.num_workers = run.seed % 2**31, 1
+    settings.linearization_level = 0  # The relaxation of an either-or is weak, and costs time.
+    settings.cp_model_probing_level, settings.symmetry_level = 0, 0
+    settings.max_presolve_iterations = 1
+    settings.use_strong_propagation_in_disjunctive = True
+    if run.iteration_limit:
+        iterations = max(1, until * run.iteration_limit - effort.iterations)
+        most_work = min(most_work, iterations * WORK_PER_ITERATION)
+    elif run.threads > 1 and most_work == math.inf:
+        settings.num_workers = run.threads  # They race, so a counted run has one.
+        settings.subsolvers.extend(["no_lp", "quick_restart_no_lp", "default_lp", "pseudo_costs"])
+    settings.max_deterministic_time = most_work
+    is_solved = False
+    with closing(solving(solver, sat, listener)) as news:
+        while effort.counted or effort.share() < until:
+            try:
+                solution = next(news)
+            except StopIteration as end:
+                effort.iterations += math.ceil(solver.deterministic_time / WORK_PER_ITERATION)
+                is_complete = end.value in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+                return Verdict(is_solved, is_complete, listener.bound)
+            if solution is not None:
+                is_solved = True
+                take(solution)
+            yield
+    return Verdict(is_solved, False, listener.bound)

@@ -1,0 +1,1 @@
+"""The compiled ruin and recreate of timetables and rosters."""

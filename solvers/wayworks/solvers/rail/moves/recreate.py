@@ -1,0 +1,129 @@
+"""Placing the trains that wait in the queue, each with its locomotive."""
+
+from wayworks.solvers.arrays import NONE, Record, signed
+from wayworks.solvers.compiled import kernel
+from wayworks.solvers.rail.moves.gaps import choose_gap, hand_over
+from wayworks.solvers.rail.moves.paths import find_path, release
+from wayworks.solvers.rail.moves.rosters import approach, detach, loosen, price_ways_home
+from wayworks.solvers.rail.moves.state import MOVE, NEVER, QUEUE
+from wayworks.solvers.rail.moves.track import begin, lift, price, put, set_out, touch
+from wayworks.solvers.randomness import uniform
+
+MOST_EJECTIONS = 10
+MOST_TRIES = 3
+
+
+@kernel
+def begin_move(state: Record) -> None:
+    begin(state, MOVE)
+    state.queue_start = state.queue_end = state.loose_count = state.chosen_count = 0
+    state.ejections_left = MOST_EJECTIONS
+
+
+@kernel
+def enqueue(state: Record, index: int) -> None:
+    state.queue[state.queue_end % QUEUE] = index
+    state.queue_end += 1
+
+
+@kernel
+def take_up(state: Record, index: int) -> None:
+    """Take a train off the track or off the list of those that are out. It keeps its roster."""
+    touch(state, index).tries = 0
+    lift(state, index)
+    set_out(state, index, False)
+
+
+@kernel
+def _place(state: Record, index: int, limit: float) -> bool:
+    """Say whether the train was placed, or sent back to the queue behind one of its roster."""
+    movers, train = state.movers, state.movers[index]
+    most_delay = (limit - price(state)) / train.weight
+    if not (state.has_fleet and train.is_hauled):
+        if not find_path(state, train, 0, most_delay):
+            return False
+        put(state, index)
+        return True
+    origin, has_path = state.stops[train.first], False
+    if train.head == NONE:
+        if not find_path(state, train, 0, most_delay):
+            return False
+        end = state.stops[train.last - 1]
+        train.leaves, train.arrives, has_path = origin.trial, end.trial + end.run, True
+        margin = int(train.tries * state.hold * 4)
+        if not choose_gap(state, index, train.leaves, train.arrives, margin):
+            return False
+    if train.before < state.trains and not movers[train.before].is_placed:
+        state.queue_start -= 2
+        state.queue[state.queue_start % QUEUE] = train.before
+        state.queue[(state.queue_start + 1) % QUEUE] = index
+        return True
+    ready = approach(state, index, origin.earliest)
+    has_path = has_path and ready <= origin.trial and not movers[state.trains + index].is_placed
+    if not (has_path or (ready < NEVER and find_path(state, train, ready, most_delay))):
+        return False
+    put(state, index)
+    loosen(state, train.after)
+    return True
+
+
+@kernel
+def _mend(state: Record, index: int) -> None:
+    """See that a train still gets its locomotive in time, or make it wait or take another."""
+    train = state.movers[index]
+    if not train.is_placed or train.head == NONE:
+        return
+    ready = approach(state, index, train.leaves)
+    if ready <= train.leaves:
+        return
+    state.ejections_left -= 1
+    lift(state, state.trains + index)
+    if uniform(state) < state.knobs[10] and hand_over(state, index, 0.0):
+        return
+    take_up(state, index)
+    release(train)
+    if ready > state.stops[train.first].latest or uniform(state) < state.knobs[11]:
+        detach(state, index)
+    enqueue(state, index)
+
+
+@kernel
+def recreate(state: Record, limit: float) -> bool:
+    """Say whether all was settled. It is given up as soon as the price passes the limit."""
+    while state.ejections_left >= 0 and price(state) <= limit:
+        if state.queue_start < state.queue_end:
+            index = signed(state.queue[state.queue_start % QUEUE])
+            state.queue_start += 1
+            train = state.movers[index]
+            if train.is_placed or train.is_out or _place(state, index, limit):
+                continue
+            train.tries += 1
+            detach(state, index)
+            release(train)
+            if state.has_fleet and train.is_hauled and train.tries < MOST_TRIES:
+                enqueue(state, index)
+            else:
+                set_out(state, index, True)
+        elif state.loose_count:
+            state.loose_count -= 1
+            _mend(state, state.loose[state.loose_count])
+        else:
+            price_ways_home(state)
+            return True
+    return False
+
+
+@kernel
+def straighten(state: Record) -> None:
+    """Give each train that this move held back its earliest path. Its old one is still free."""
+    journal = state.journals[MOVE]
+    for at in range(journal.count):
+        index = journal.entries[at].mover
+        train = state.movers[index]
+        is_held = train.cut or train.held_until
+        release(train)
+        if is_held and index < state.trains and train.is_placed and train.delay:
+            lift(state, index)
+            ready = 0 if train.head == NONE else approach(state, index, train.leaves)
+            find_path(state, train, ready, NEVER)
+            put(state, index)

@@ -1,0 +1,74 @@
+"""What the algorithms share: reading the railway, screening it, and reporting steps."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from wayworks.solvers.contract import Outcome, Parameters, Run, Step
+from wayworks.solvers.effort import Effort
+from wayworks.solvers.findings import error
+from wayworks.solvers.rail.archive import Archive
+from wayworks.solvers.rail.auto.search import Search
+from wayworks.solvers.rail.auto.worker import Worker
+from wayworks.solvers.rail.exact.epsilon import break_ties, sweep
+from wayworks.solvers.rail.exact.rules import ModelTooLargeError
+from wayworks.solvers.rail.model import Model
+from wayworks.solvers.rail.railway import read_railway
+from wayworks.solvers.rail.schedule import read_schedule
+from wayworks.solvers.rail.screening import screen
+from wayworks.solvers.steps import finished, shown
+from wayworks.solvers.threads import Crew
+from wayworks.v1.rail_pb2 import RailPlan
+
+
+def search(algorithm: str, model: Model, run: Run) -> Generator[Step, None, None]:
+    if not len(model.weights):
+        bound = None if model.has_fleet else 0.0
+        outcome = Outcome([RailPlan()], proven=True)
+        yield Step("finished", objective=0, bound=bound, plan_count=1, outcome=lambda: outcome)
+        return
+    railway = yield from shown(read_railway(model), lambda: Step("preparing"))
+    with Crew(run.threads) as crew:
+        archive = Archive(railway, Effort(run, crew), algorithm == "epsilon_constraint")
+        archive.findings = screen(railway, archive.can_run)
+        if archive.findings:
+            archive.is_proven = True
+        elif algorithm == "auto":
+            auto = Search(archive)
+            yield from shown(auto.work(), lambda: archive.step(auto.phase))
+        else:
+            yield from shown(_solve_exactly(archive), lambda: archive.step("solving"))
+        yield archive.step("finished")
+
+
+def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
+    railway, effort = archive.railway, archive.effort
+    for saved in effort.run.starts:
+        archive.offer_schedule(read_schedule(railway, saved.plan))
+        yield
+    message = "CP-SAT found no plan in the time, though one may exist; auto is far quicker"
+    archive.findings = [error("TRAINS_UNPLACED", message, "options.algorithm")]
+    try:
+        is_complete = yield from sweep(archive, 1.0)
+        archive.is_proven = is_complete and railway.has_one_way and bool(archive.front)
+        if is_complete and archive.front:
+            yield from break_ties(archive, effort.part_of(1, 0.3))
+        elif is_complete:  # The search of auto finds out which trains or locomotives are to blame.
+            auto = Search(archive)
+            yield from auto.first_plan()
+    except ModelTooLargeError:
+        message = "the instance is too large for a CP-SAT model of all its trains; use auto"
+        archive.findings = [error("MODEL_TOO_LARGE", message, "options.algorithm")]
+
+
+def warm_up(model: Model) -> None:
+    run = Run(1, 1, 1, Parameters(), (), 1, lambda: math.inf, lambda _: 0.0)
+    railway = finished(read_railway(model))
+    archive = Archive(railway, Effort(run, Crew(1)))
+    worker = Worker(railway, archive.effort)
+    worker.board.allow(railway.counts, 1)
+    finished(worker.complete())
+    finished(worker.polish(np.zeros(1), 1, 1.0))
+    archive.offer_schedule(worker.board.schedule())
+    archive.step("").outcome()

@@ -1,0 +1,49 @@
+"""Choosing the plans of a result. A point is a plan's time objective and its locomotives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wayworks.solvers.arrays import Floats
+from wayworks.solvers.contract import Selection
+from wayworks.solvers.fronts import no_worse, thinned, undominated
+from wayworks.solvers.rail.evaluate import evaluate
+from wayworks.solvers.rail.model import Model
+from wayworks.v1.rail_pb2 import RailPlan
+
+
+def select(model: Model, plans: Sequence[RailPlan], most: int, as_paper: bool = False) -> Selection:
+    def ties(plan: RailPlan) -> tuple[float, int]:
+        return float(f"{plan.figures.weighted_delay_s:.12g}"), plan.figures.light_run_s
+
+    plans = sorted(plans, key=ties)  # Of equal points, the first is kept.
+    points = np.array([_point(model, plan) for plan in plans])
+    front = undominated(points)
+    kept, recommended = choose(model, points[front], most, as_paper)
+    return Selection([plans[front[at]] for at in kept], recommended)
+
+
+def choose(model: Model, front: Floats, most: int, as_paper: bool) -> tuple[list[int], int]:
+    """Return the points to keep, and the place among them of the recommended one."""
+    least, span = front.min(axis=0), np.ptp(front, axis=0)
+    if as_paper:
+        span[1] = len(model.hauled) - least[1]
+    weights = np.array([model.time_weight, 1 - model.time_weight])
+    scores = ((front - least) / np.where(span > 0, span, 1) @ weights).round(12)
+    wanted = [int(np.flatnonzero(scores == scores.min())[-1])]
+    if today := model.derived(_legal_baseline):
+        covers = [at for at, point in enumerate(front) if all(map(no_worse, point, today))]
+        wanted += [] if wanted[0] in covers else covers[:1]
+    kept = thinned(front, wanted, most)
+    return kept, kept.index(wanted[0])
+
+
+def _point(model: Model, plan: RailPlan) -> tuple[float, float]:
+    return float(f"{getattr(plan.figures, model.time_name):.13g}"), plan.figures.locomotives
+
+
+def _legal_baseline(model: Model) -> tuple[float, float] | None:
+    if not model.instance.HasField("initial_plan"):
+        return None
+    today = evaluate(model, model.instance.initial_plan)
+    return _point(model, today.plan) if today.feasible else None
