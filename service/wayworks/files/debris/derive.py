@@ -11,7 +11,6 @@ from wayworks.solvers.debris.access import access_findings, access_of
 from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.model import DebrisModel, read_model
 from wayworks.solvers.debris.timeline import Act, timeline
-from wayworks.solvers.driver import accept
 from wayworks.solvers.findings import errors_in
 from wayworks.v1.debris_pb2 import Blockage, Crew, DebrisInstance, DebrisPlan, DebrisRoute
 from wayworks.v1.solver_pb2 import SolveRequest
@@ -44,7 +43,6 @@ def derive_replan(
     reached = {act.site for act in past if act.kind == "serve"}
     instance.sites.extend(site for site in request.debris.sites if site.id not in reached)
     instance.blockages.extend(_blockages(request.debris, past, news, at_s))
-    accept(derived)
 
     cleared = {act.link for act in past if act.kind == "clear"}
     progress = f"{counted(len(reached), 'site')} reached and {len(instance.sites):,} to go"

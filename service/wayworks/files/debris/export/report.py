@@ -9,6 +9,7 @@ from wayworks.files.debris.importing.settings import GRADED_PREFIX
 from wayworks.files.export.streets import Point, Streets
 from wayworks.files.export.subject import Subject, refusal
 from wayworks.files.report import listed
+from wayworks.files.tables import heading_key
 from wayworks.solvers.debris.access import links_to_repair
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.timeline import Act, timeline
@@ -55,7 +56,10 @@ class Stop(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.name} ({self.id})" if self.name and self.name != self.id else self.id
+        """Names may repeat, so the id is added unless it says the same."""
+        if heading_key(self.name) == heading_key(self.id) or not self.name:
+            return self.name or self.id
+        return f"{self.name} ({self.id})"
 
 
 class Report:
