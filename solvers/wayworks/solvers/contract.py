@@ -34,6 +34,7 @@ class Outcome:
     plans: Sequence[Any] = ()
     findings: Sequence[Finding] = ()
     proven: bool = False  # That the plans are optimal or, with none, that there can be none.
+    extra: Any = None  # What it has found beside the plans, for the problem's `complete`.
 
 
 @dataclass(frozen=True)
@@ -106,3 +107,6 @@ class Problem:
     sense: Callable[[Any, str], float] = lambda *_: 1
     # Takes the model, and returns the `references` of every result. Each warm_up must cover it.
     references: Callable[[Any], Sequence[Any]] | None = None
+    # Takes the model, a result, the outcome's `extra`, and the saved result from which the search
+    # went on, or None. Fills in the result's fields beside its plans, and returns their findings.
+    complete: Callable[[Any, Any, Any, Any], Sequence[Finding]] = lambda *_: ()

@@ -42,7 +42,8 @@ class Responder:
         self._is_repeatable_front = len(self.objectives) > 1 and options.HasField("iteration_limit")
         # Before the search, so that they take their time from its limit and never delay a stop.
         self._references = problem.references(self.model) if problem.references else []
-        saved_plans = getattr(saved, problem.name).plans if saved else []
+        self._saved: Any = getattr(saved, problem.name) if saved else None
+        saved_plans = self._saved.plans if saved else []
         self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
@@ -87,6 +88,8 @@ class Responder:
             if not errors_in(outcome.findings):
                 message = f"the search was stopped while {step.phase}, before its first plan"
                 response.findings.append(error("NO_PLAN_YET", message, "options.time_limit"))
+        completing = self.model, result, outcome.extra, self._saved
+        response.findings.extend(self._problem.complete(*completing))
         if self._baseline is not None:
             result.baseline.CopyFrom(self._baseline.plan)
             response.findings.extend(self._baseline_findings(self._baseline, bool(plans)))

@@ -12,6 +12,7 @@ import numpy as np
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
 from wayworks.solvers.compiled import step
 from wayworks.solvers.debris.ground import (
+    NODES_PER_STEP,
     Ground,
     Tree,
     ground_of,
@@ -23,8 +24,6 @@ from wayworks.solvers.debris.ground import (
 )
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.walks import LegRow, Walks, walks_of
-
-NODES_PER_STEP = 300_000
 
 
 class Dispatch:
@@ -58,7 +57,7 @@ class Dispatch:
                 self.goals[model.sites["node"][self.orders[crew][-1]]] = 1
             pace = 1 / model.crews["rate"][crew]
             open_s[own_links[crew]] = 0
-            node, now_s, count, settled = _go(
+            node, now_s, count, settled = go_to_goal(
                 ground, tree, node, now_s, pace, open_s, self.goals, path, clearing
             )
             if not model.shared:
@@ -87,7 +86,7 @@ class Dispatch:
 
 
 @step
-def _go(
+def go_to_goal(
     ground: Ground,
     tree: Tree,
     node: int,

@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Records, signed
 from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.debris.heap import new_heap, pop, push
 from wayworks.solvers.debris.model import DebrisModel
 
+NODES_PER_STEP = 300_000  # That searches may settle between two looks at the clock.
+FAR_S = 1e30  # Between places with no road between them.
 ARC = np.dtype(
     [("tail", "u4"), ("head", "u4"), ("drive_s", "f8"), ("clear_s", "f8"), ("opens_s", "f8")]
 )
@@ -74,10 +77,10 @@ def backwards(ground: Ground) -> Ground:
     return ground._replace(edges=edges)
 
 
-def opening_times(ground: Ground) -> Floats:
-    """Return when each link opens if no crew clears it."""
+def opening_times(ground: Ground, since_s: float = 0.0) -> Floats:
+    """Return how long after a time each link opens if no crew clears it."""
     links = ground.arcs[::2]
-    return np.where(links["clear_s"] > 0, np.inf, links["opens_s"])
+    return np.where(links["clear_s"] > 0, np.inf, np.maximum(links["opens_s"] - since_s, 0))
 
 
 def new_tree(ground: Ground, most_sources: int = 1) -> Tree:
@@ -87,6 +90,39 @@ def new_tree(ground: Ground, most_sources: int = 1) -> Tree:
         new_heap(len(ground.edges) + most_sources),
         np.zeros(1, dtype=np.int32),
     )
+
+
+def tree_from(
+    ground: Ground, nodes: ArrayLike, times_s: ArrayLike, pace: float, open_s: Floats
+) -> tuple[Floats, Ints]:
+    """Return the earliest arrival at each node, and the index of the source that it comes from."""
+    sources, starts_s = np.array(nodes, dtype=np.int32), np.array(times_s, dtype=np.float64)
+    arrival_s, source = np.full(ground.node_count, np.inf), np.zeros(ground.node_count, np.int32)
+    tree, no_goals = new_tree(ground, len(sources)), np.zeros_like(source)
+    _fill(ground, tree, sources, starts_s, float(pace), open_s, no_goals, arrival_s, source)
+    return arrival_s, source
+
+
+@step
+def _fill(
+    ground: Ground,
+    tree: Tree,
+    sources: Ints,
+    starts_s: Floats,
+    pace: float,
+    open_s: Floats,
+    no_goals: Ints,
+    arrival_s: Floats,
+    source: Ints,
+) -> None:
+    size = 0
+    for index, node in enumerate(sources):
+        size, source[node] = plant(tree, size, node, starts_s[index]), index
+    for index in range(grow(ground, tree, size, pace, open_s, no_goals, 1)):
+        label = tree.labels[tree.order[index]]
+        arrival_s[tree.order[index]] = label.time_s
+        if label.arc != NONE:
+            source[tree.order[index]] = source[ground.arcs[label.arc].tail]
 
 
 @kernel
@@ -143,3 +179,20 @@ def trace(ground: Ground, tree: Tree, node: int, path: Ints) -> int:
     for index in range(count // 2):
         path[index], path[count - 1 - index] = path[count - 1 - index], path[index]
     return count
+
+
+@kernel
+def sum_along(
+    ground: Ground, tree: Tree, count: int, open_s: Floats, backward: int, sums: Floats
+) -> None:
+    """Write the driving with any waiting, and the clearing, on the way to each settled node."""
+    for node in range(len(sums)):
+        sums[node, 0], sums[node, 1] = FAR_S, 0.0
+    sums[tree.order[0], 0] = 0.0
+    for index in range(1, count):
+        node = tree.order[index]
+        arc = tree.labels[node].arc
+        parent, clear_s = ground.arcs[arc].tail, ground.arcs[arc].clear_s
+        wait_s = 0.0 if clear_s else max(open_s[arc >> 1] - tree.labels[parent].time_s, 0.0)
+        sums[node, 0] = sums[parent, 0] + wait_s + ground.arcs[arc ^ backward].drive_s
+        sums[node, 1] = sums[parent, 1] + clear_s

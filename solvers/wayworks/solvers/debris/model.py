@@ -38,6 +38,11 @@ class DebrisModel(Deriving):
         names = "makespan_s", "weighted_arrival_s"
         return (names[1], names[0]) if self.weighted else names
 
+    @property
+    def usual_pace(self) -> float:
+        """What a second of clear_s takes a crew of the mean rate."""
+        return float(1 / self.crews["rate"].mean())
+
 
 def read_model(instance: DebrisInstance) -> DebrisModel:
     network = read_network(instance.network)

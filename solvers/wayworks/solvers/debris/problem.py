@@ -1,19 +1,22 @@
 """Debris clearance as the driver sees it."""
 
 from wayworks.solvers.contract import Problem
-from wayworks.solvers.debris.auto.search import AUTO
+from wayworks.solvers.debris.auto.search import AUTO, EXACT
 from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.model import read_model
+from wayworks.solvers.debris.paper import ANNEALING
 from wayworks.solvers.debris.selection import select
+from wayworks.solvers.debris.study import add_study
 from wayworks.solvers.debris.validate import validate
 
 PROBLEM = Problem(
     name="debris",
     default_max_plans=1,
-    algorithms={"auto": AUTO},
+    algorithms={"auto": AUTO, "exact": EXACT, "annealing": ANNEALING},
     validate=validate,
     prepare=read_model,
     evaluate=evaluate,
     select=select,
     objectives=lambda model: model.objectives[:1],
+    complete=add_study,
 )

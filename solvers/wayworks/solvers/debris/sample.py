@@ -1,13 +1,25 @@
 """A tiny instance that makes the algorithms compile all that they use."""
 
+from collections.abc import Callable, Generator
 from itertools import pairwise
+from math import inf
 
-from wayworks.v1.debris_pb2 import Clearing, DebrisInstance
+from wayworks.solvers.contract import Parameters, Run, Step
+from wayworks.solvers.debris.evaluate import evaluate
+from wayworks.solvers.debris.model import DebrisModel, read_model
+from wayworks.v1.debris_pb2 import (
+    CLEARING_INDEPENDENT,
+    CLEARING_SHARED,
+    Clearing,
+    DebrisInstance,
+    DebrisPlan,
+)
 
 NODES = "abcdef"
+ITERATIONS = 1000
 
 
-def sample_instance(clearing: "Clearing.ValueType") -> DebrisInstance:
+def _instance(clearing: "Clearing.ValueType") -> DebrisInstance:
     instance = DebrisInstance(clearing=clearing)
     for start, end in pairwise(NODES + NODES[0]):
         instance.network.nodes.add(id=start)
@@ -18,3 +30,16 @@ def sample_instance(clearing: "Clearing.ValueType") -> DebrisInstance:
     for node in NODES[2:]:
         instance.sites.add(id=node, node=node, service_s=200)
     return instance
+
+
+def solve_samples(
+    search: Callable[[DebrisModel, Run], Generator[Step, None, None]], parameters: Parameters
+) -> None:
+    orders = DebrisPlan()
+    orders.routes.add(crew="first").legs.add(site=NODES[-1])
+    for clearing in (CLEARING_SHARED, CLEARING_INDEPENDENT):
+        model = read_model(_instance(clearing))
+        starts = [evaluate(model, orders)]
+        run = Run(1, 1, 1, parameters, starts, ITERATIONS, lambda: inf, lambda n: n / ITERATIONS)
+        *_, last = search(model, run)
+        last.outcome()

@@ -1,28 +1,104 @@
-"""`auto` from start to end."""
+"""`auto` and `exact` from start to end. They differ in how much they spend on a proof."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from functools import partial
 
-from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step
+from pydantic import Field
+
+from wayworks.solvers.contract import Algorithm, Parameters, Run, Step
+from wayworks.solvers.debris.access import access_of
+from wayworks.solvers.debris.auto.rounds import Rounds, drop_idle_help
+from wayworks.solvers.debris.auto.starts import repaired_walks
+from wayworks.solvers.debris.bound import arrival_bound, raise_to_work_bound
 from wayworks.solvers.debris.dispatch import Dispatch
-from wayworks.solvers.debris.evaluate import evaluate
-from wayworks.solvers.debris.model import DebrisModel, read_model
-from wayworks.solvers.debris.sample import sample_instance
-from wayworks.solvers.debris.walks import build_plan
-from wayworks.v1.debris_pb2 import CLEARING_SHARED
+from wayworks.solvers.debris.exact.independent import MOST_SITES
+from wayworks.solvers.debris.exact.proof import obstacle_to_proof, prove
+from wayworks.solvers.debris.incumbent import Incumbent
+from wayworks.solvers.debris.model import DebrisModel
+from wayworks.solvers.debris.sample import solve_samples
+from wayworks.solvers.debris.study import with_study
+from wayworks.solvers.debris.walks import Walks
+from wayworks.solvers.effort import Effort
+from wayworks.solvers.findings import info
+from wayworks.solvers.threads import Crew
+
+AUTO_PROOF_SHARE, EXACT_PROOF_SHARE = 0.5, 0.9  # Of the limit.
+PROOF_WORK_PER_ITERATION = 2000
 
 
-def search(model: DebrisModel, run: Run) -> Generator[Step, None, None]:
-    dispatch = Dispatch(model)
-    for _ in dispatch.steps():
-        yield Step("building a first plan")
-    plan = evaluate(model, build_plan(model, *dispatch.result())).plan
-    figures = {name: getattr(plan.figures, name) for name in model.objectives}
-    value = figures[model.objectives[0]]
-    yield Step("searching", 0, value, figures, None, 1, lambda: Outcome([plan]))
+class AutoParameters(Parameters):
+    exact_sites: int = Field(
+        default=12, ge=0, le=MOST_SITES, description="Up to so many sites, also try for a proof."
+    )
 
 
-def warm_up() -> None:
-    Dispatch(read_model(sample_instance(CLEARING_SHARED))).finish()
+def search(insists: bool, model: DebrisModel, run: Run) -> Generator[Step, None, None]:
+    incumbent = Incumbent(model)
+    if not access_of(model).reachable.any():
+        yield incumbent.without_work()
+        return
+    with Crew(run.threads) as crew:
+        effort = Effort(run, crew)
+        for phase, work in _phases(incumbent, effort, insists):
+            for _ in work:
+                yield incumbent.step(phase, effort.iterations)
+            yield incumbent.step(phase, effort.iterations)
 
 
-AUTO = Algorithm("Anneals the crews' walks.", Parameters, search, warm_up, improves_baseline=True)
+def _phases(
+    incumbent: Incumbent, effort: Effort, insists: bool
+) -> Iterator[tuple[str, Iterator[None]]]:
+    model, starts = incumbent.model, list[Walks]()
+    incumbent.raise_bound(arrival_bound(model))
+    yield "building a first plan", _first_plans(incumbent, effort.run, starts)
+    yield "bounding", raise_to_work_bound(incumbent)
+    sites = access_of(model).reachable.sum()
+    tries_proof = insists or sites <= effort.run.parameters.exact_sites
+    if tries_proof and (obstacle := obstacle_to_proof(model)):
+        tries_proof = False
+        if insists:
+            message = f"{obstacle}, so this is the plan of auto, and it may not be the best"
+            incumbent.findings.append(info("EXACT_NOT_TRIED", message, "options.algorithm"))
+    rounds = Rounds(incumbent, effort)
+    yield "searching", rounds.begin(starts[-1], starts[:-1])
+    if tries_proof:
+        share = EXACT_PROOF_SHARE if insists else AUTO_PROOF_SHARE
+        yield "proving", _try_proof(incumbent, effort, effort.part_of(1.0, share))
+    yield "searching", rounds.go_on()
+    yield "polishing", rounds.finish()
+    yield "polishing", drop_idle_help(incumbent)
+
+
+def _first_plans(incumbent: Incumbent, run: Run, starts: list[Walks]) -> Iterator[None]:
+    """Add the warm starts and then the dispatcher's plan to `starts`."""
+    for start in run.starts:
+        starts.append((yield from repaired_walks(incumbent.model, start.plan)))
+        incumbent.offer(starts[-1])
+    dispatch = Dispatch(incumbent.model)
+    yield from dispatch.steps()
+    starts.append(dispatch.result()[0])
+    incumbent.offer(starts[-1])
+
+
+def _try_proof(incumbent: Incumbent, effort: Effort, until: float) -> Iterator[None]:
+    with closing(prove(incumbent)) as proof:
+        for work in proof:
+            effort.iterations += 1 + work // PROOF_WORK_PER_ITERATION
+            yield
+            if effort.share() >= until:
+                return
+
+
+def _algorithm(description: str, insists: bool, parameters: type[Parameters]) -> Algorithm:
+    warm_up = partial(solve_samples, partial(search, True), Parameters())
+    solve = partial(with_study, partial(search, insists))
+    return Algorithm(description, parameters, solve, warm_up, improves_baseline=True)
+
+
+AUTO = _algorithm(
+    "Anneals the crews' walks, helping included, and proves small cases.", False, AutoParameters
+)
+EXACT = _algorithm(
+    "A short search, then a proof of the optimum for up to 16 sites.", True, Parameters
+)

@@ -1,0 +1,88 @@
+"""The links that good plans are likely to use, and the sites that lie near each other."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, signed
+from wayworks.solvers.compiled import step
+from wayworks.solvers.debris.access import access_of
+from wayworks.solvers.debris.ground import (
+    NODES_PER_STEP,
+    Ground,
+    Tree,
+    grow,
+    new_tree,
+    opening_times,
+    plant,
+)
+from wayworks.solvers.debris.model import DebrisModel
+from wayworks.solvers.debris.reduction import junctions_of
+
+NEIGHBOURS = 16
+JOINED_NEIGHBOURS = 10
+SITES_OF_A_CREW = 48
+CLEARING_SHARES = 1.0, 0.3  # Debris counts for less on a street that will be used again.
+
+
+def find_corridors(
+    model: DebrisModel, horizon_s: float
+) -> Generator[None, None, tuple[Bools, Ints]]:
+    """Return the network's links on ways between near places, and each site's nearest sites."""
+    whole = junctions_of(model)
+    ground, sites = whole.ground, np.flatnonzero(access_of(model).reachable)
+    site_nodes = whole.node_of[model.sites["node"][sites]]
+    goals = np.bincount(site_nodes, minlength=ground.node_count).astype(np.int32)
+    sites_at: dict[int, list[int]] = {}
+    for site, node in zip(sites.tolist(), site_nodes.tolist(), strict=True):
+        sites_at.setdefault(node, []).append(site)
+    tree, pace, found = new_tree(ground), model.usual_pace, np.zeros(len(sites), dtype=np.int32)
+    links = np.zeros(len(ground.arcs) // 2, dtype=np.bool_)
+    near = np.zeros((len(model.sites), max(1, min(NEIGHBOURS, len(sites) - 1))), dtype=np.int32)
+    starts = np.unique(whole.node_of[model.crews["node"]]).tolist()
+    first, *others = CLEARING_SHARES
+    searches = [(node, first, NEIGHBOURS, JOINED_NEIGHBOURS) for node in sites_at]
+    searches += [(n, s, JOINED_NEIGHBOURS, JOINED_NEIGHBOURS) for s in others for n in sites_at]
+    searches += [(n, s, SITES_OF_A_CREW, SITES_OF_A_CREW) for s in CLEARING_SHARES for n in starts]
+    # Links that open by themselves are seen as at the start, and as at the end.
+    early_s, late_s = (opening_times(ground, s) for s in (model.crews["start_s"].min(), horizon_s))
+    work = 0
+    for index, (node, share, wanted, joined) in enumerate(searches):
+        open_s = early_s if share == first else late_s
+        count, settled = _join(
+            ground, tree, node, share * pace, open_s, goals, wanted + 1, joined + 1, links, found
+        )
+        if index < len(sites_at):
+            around = [site for at in found[:count].tolist() for site in sites_at[at][:NEIGHBOURS]]
+            for site in sites_at[node]:
+                near[site] = np.resize([s for s in around if s != site] or [site], near.shape[1])
+        if (work := work + settled + 200) > NODES_PER_STEP:
+            work = 0
+            yield
+    return whole.links_within(links), near
+
+
+@step
+def _join(
+    ground: Ground,
+    tree: Tree,
+    source: int,
+    pace: float,
+    open_s: Floats,
+    goals: Ints,
+    wanted: int,
+    joined: int,
+    links: Bools,
+    found: Ints,
+) -> tuple[int, int]:
+    """List the nearest goals, and mark the ways to the first. Count them, and the work."""
+    settled, count = grow(ground, tree, plant(tree, 0, source, 0.0), pace, open_s, goals, wanted), 0
+    for index in range(settled):
+        node = signed(tree.order[index])
+        if goals[node]:
+            found[count] = node
+            count += 1
+            while count <= joined and tree.labels[node].arc != NONE:
+                arc, tree.labels[node].arc = tree.labels[node].arc, NONE
+                links[arc >> 1], node = True, signed(ground.arcs[arc].tail)
+    return count, settled

@@ -1,0 +1,1 @@
+"""The compiled annealing: its state, its moves and their prices."""
