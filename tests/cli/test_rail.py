@@ -33,7 +33,8 @@ def test_the_manuals_commands_work(wayworks):
 
 def test_the_example_is_solved_and_its_table_scored_anywhere(wayworks, where):
     assert wayworks("example rail --out line.json").status == 0
-    assert wayworks(f"solve line.json --iteration-limit 2000 --out result.json {where}").status == 0
+    solve = "solve line.json --algorithm exact --time-limit 2m"  # It ends with its proof.
+    assert wayworks(f"{solve} --out result.json {where}").status == 0
     assert wayworks("export line.json result.json --plan 1 --out one.csv").status == 0
     assert wayworks(f"evaluate line.json one.csv --out again.json {where}").status == 0
     plans = read_message("result.json", SolveResponse).rail.plans

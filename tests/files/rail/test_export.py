@@ -148,6 +148,19 @@ def test_the_diagram_draws_each_movement_at_its_times(show):
     assert "Held 43 min at \u2068Meadow\u2069 until 8:11" in page.inner_text("#picked")
 
 
+def test_a_click_picks_a_line_and_a_drag_scrolls(show):
+    page = show(*network(["ab"], *["ab"] * 30))
+    box = page.locator("#diagrams [data-movement='1'] .run").bounding_box()
+    x, y = box["x"] + box["width"] / 4, box["y"] + box["height"] / 4
+    page.mouse.click(x, y)
+    assert "t1" in page.inner_text("#picked")
+    page.mouse.down()
+    page.mouse.move(x - 100, y, steps=4)
+    page.mouse.up()
+    assert page.evaluate("diagrams[0].scroller.scrollLeft") == 100
+    assert "t1" in page.inner_text("#picked")
+
+
 def test_a_conflict_days_later_is_marked_and_can_be_found(show):
     request, plan = network(["ab", "bc", "cd", "db", "ce"], "abcdb", "ec", "ce")
     plan.runs[1].departures_s[0], plan.runs[2].departures_s[0] = at("99:00", "99:02")

@@ -152,10 +152,10 @@ class _Reader:
     def _duty(self, key: tuple[str, str], row: Row) -> Duty:
         if key in self._movements:
             duty = self._movements[key].duty
-            for column, end in (("from_station", 0), ("to_station", -1)):
+            for column, at in (("from_station", 0), ("to_station", -1)):
                 is_stated = key[0] == LIGHT and row.text(column)
-                if is_stated and self._times.stations.find(row, column) != duty.light.stations[end]:
-                    cause = f"the timetable has {quoted(duty.light.stations[end])}. Change it there"
+                if is_stated and self._times.stations.find(row, column) != duty.light.stations[at]:
+                    cause = f"the timetable has {quoted(duty.light.stations[at])}. Change it there"
                     raise row.error(cause, column)
             self._times.compare(row, key[1], self._movements[key].start_s)
             return duty

@@ -38,3 +38,6 @@ class FrontChart {
     Plotly.restyle("front", { x: [x], y: [y] }, [1]);
   }
 }
+
+front = new FrontChart(choose);
+front.show();

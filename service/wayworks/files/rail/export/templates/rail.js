@@ -12,7 +12,7 @@ const FIGURES = [
 const diagrams = data.branches.map((branch) => new Diagram(byId("diagrams"), branch));
 for (const diagram of diagrams) diagram.peers = diagrams;
 const rosters = new RosterChart(byId("rosters"));
-const front = byId("front") && new FrontChart(choose);
+let front = null; // Until front.js has run, if there is a front.
 
 function planName(key) {
   if (key === "today") return "Today";

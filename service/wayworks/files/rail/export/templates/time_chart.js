@@ -145,6 +145,8 @@ class TimeChart {
       lines[kind] += `M${x(time)} ${AXIS_PX - 4}V${bottom + 4}`;
       if (kind === "minor") continue;
       const text = kind === "midnight" && time > 0 ? `${timeOf(time)} · day ${time / DAY + 1}` : timeOf(time);
+      const reach = 3.3 * text.length; // A time that is cut off would read as another.
+      if (x(time) < reach || x(time) > this.width - reach) continue;
       for (let axis = 0; axis <= axes; axis++) {
         labels.push(shape("text", { x: x(time), y: 13 + (axis * (this.height - 18)) / axes }, text));
       }
