@@ -66,8 +66,9 @@ class DamageMap {
     const linesWhere = (test) => crews.flatMap((crew) => this.linesOf(crew.drives.filter(test)));
     this.driven.setLatLngs(linesWhere(([, , end]) => end <= now));
     this.ahead.setLatLngs(linesWhere(([, , end]) => end > now));
+    const [missed, reached] = [paint("impassable"), paint("opened")];
     for (const [{ arrival }, dot] of this.sites) {
-      const fillColor = arrival === null ? paint("impassable") : arrival <= now ? paint("opened") : "white";
+      const fillColor = arrival === null ? missed : arrival <= now ? reached : "white";
       if (dot.options.fillColor !== fillColor) dot.setStyle({ fillColor });
     }
     const standing = new Map();
@@ -96,7 +97,7 @@ class DamageMap {
   }
 
   showRanking(shown) {
-    if (shown) this.ranking.addTo(this.streets.map);
+    if (shown) this.ranking.addTo(this.streets.map).bringToBack();
     else this.ranking.remove();
   }
 
