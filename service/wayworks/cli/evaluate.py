@@ -15,9 +15,7 @@ def evaluate(
     request_file: RequestFile,
     plan_file: Annotated[
         Path,
-        typer.Argument(
-            metavar="PLAN", help="A plan, a result, or a table of your routes, works or buses."
-        ),
+        typer.Argument(metavar="PLAN", help="A plan, a result, or a table of your own plan."),
     ],
     *,
     index: Annotated[

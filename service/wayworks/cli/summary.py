@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from wayworks.cli.figures import FIGURES, Figure
+from wayworks.cli.study_summary import of_study
 from wayworks.cli.terminal import table
 from wayworks.files.gaps import percent_up
 from wayworks.v1 import solve_pb2
@@ -50,6 +51,8 @@ def of_response(response: SolveResponse) -> str:
             if stats.HasField("bound") and response.status != solve_pb2.SOLVE_STATUS_OPTIMAL:
                 limit, gap = aims[0].format(stats.bound), _gap(aims[0].of(plan), stats.bound)
                 parts.append(f"No plan can be better than {limit}{gap}.")
+        if problem == "debris":
+            parts.append(of_study(result.study))
     return "\n".join(filter(None, parts))
 
 

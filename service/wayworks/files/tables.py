@@ -31,7 +31,7 @@ def heading_key(heading: str) -> str:
 
 
 @dataclass
-class _Source:
+class Source:
     """What the rows of a table share."""
 
     path: Path
@@ -48,7 +48,7 @@ class _Source:
 class Row:
     """Each method raises a FileError that names the cell, if the value will not do."""
 
-    _source: _Source
+    _source: Source
     number: int
     cells: Mapping[str, Cell]
 
@@ -160,7 +160,7 @@ def read_table(
     if naming:
         for at, cell in enumerate(header.cells):
             header.columns[at] = header.columns[at] or naming(text_of(cell))
-    source = _Source(path, header.sheet.name)
+    source = Source(path, header.sheet.name)
     for column in header.known:
         if header.columns.count(column) > 1:
             raise source.error("two columns have this name", header.number, column)
@@ -187,7 +187,7 @@ def rows_under(
     may_be_unnamed: bool = False,  # Whether a last column that is full needs no heading.
 ) -> list[tuple[int, list[Cell]]]:
     """Return the rows that hold data, with their numbers."""
-    source = _Source(path, header.sheet.name)
+    source = Source(path, header.sheet.name)
     width = max(index for index, cell in enumerate(header.cells, start=1) if cell != "")
     rows, remarks = [], []
     for number, cells in header.sheet.rows:
@@ -249,7 +249,7 @@ def find_header(
     missing = ", ".join(name for name in required if name not in best.known)
     unused = [text_of(c) for c, name in zip(best.cells, best.columns, strict=True) if not name]
     cause = f"the header lacks {missing}" + (f". It has {named(unused)}" if any(unused) else "")
-    raise _Source(path, best.sheet.name).error(cause, best.number)
+    raise Source(path, best.sheet.name).error(cause, best.number)
 
 
 def _is_remark(cells: list[Cell], header: Header) -> bool:
@@ -281,7 +281,7 @@ def _without_unit(text: str, column: str) -> str:
 
 
 def _check_shape(
-    cells: list[Cell], separator: str, width: int, source: _Source, number: int
+    cells: list[Cell], separator: str, width: int, source: Source, number: int
 ) -> None:
     if not separator:
         return

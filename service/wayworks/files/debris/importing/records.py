@@ -17,7 +17,7 @@ from wayworks.files.layers import Feature
 from wayworks.files.numbers import plain_digits
 from wayworks.files.report import Report, named
 from wayworks.files.sheets import Cell, read_sheets
-from wayworks.files.tables import HEADER_WITHIN_ROWS, Row, _Source, heading_key, read_table, text_of
+from wayworks.files.tables import HEADER_WITHIN_ROWS, Row, Source, heading_key, read_table, text_of
 from wayworks.files.text import tidy
 from wayworks.solvers.findings import quoted
 
@@ -44,7 +44,7 @@ class Record(NamedTuple):
         return f"{self.noun} {self.row.number}{name}"
 
 
-class _Layer(_Source):
+class _Layer(Source):
     def error(self, cause: str, row: int, column: str = "") -> FileError:
         return FileError.at(self.path, cause, f"feature {row}" + (f", {column}" if column else ""))
 

@@ -136,7 +136,6 @@ on("#find", "change", (input) => {
   if (found.length) reveal(found.find(({ name }) => name.toLowerCase() === wanted) ?? found[0]);
   else pick();
 });
-for (const button of document.querySelectorAll("[data-finding]")) button.textContent = "Show on the diagram";
 on("[data-finding]", "click", ({ dataset }) => {
   if (view.key !== String(data.shown)) choose(data.shown);
   reveal(null, view.plan.marks[data.findings[dataset.finding]]);
