@@ -1,6 +1,7 @@
 """Lower bounds on the objective of any plan, under either clearing rule."""
 
 from collections.abc import Generator
+from itertools import product
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.reduction import junctions_of
 
 ROOT, GROWING = 1, 2
-CUT_SLACK = 1.25  # A cut may grow so far beyond the next smallest before that one has its turn.
+# A cut may grow so far beyond the next smallest before that one has its turn. None is always best.
+CUT_SLACKS = 1.5, 1.1
 
 
 def arrival_bound(model: DebrisModel) -> float:
@@ -49,11 +51,11 @@ def raise_to_work_bound(incumbent: Incumbent) -> Generator[None, None, None]:
     whole = junctions_of(model)
     crews, sites, arcs = model.crews, model.sites[access_of(model).reachable], whole.ground.arcs
     order, rate = np.argsort(crews["start_s"]), crews["rate"]
-    for worth in [np.ones(len(rate)), rate][: 1 + (rate.min() < rate.max())]:
+    worths = [np.ones(len(rate)), rate][: 1 + (rate.min() < rate.max())]
+    roots, terminals = whole.node_of[crews["node"]], whole.node_of[sites["node"]]
+    for slack, worth in product(CUT_SLACKS, worths):
         cost = worth.min() * arcs["drive_s"] + (worth / rate).min() * arcs["clear_s"]
-        tree = yield from _steiner_bound(
-            whole.ground, cost, whole.node_of[crews["node"]], whole.node_of[sites["node"]]
-        )
+        tree = yield from _steiner_bound(whole.ground, cost, roots, terminals, slack)
         work = tree + worth.min() * sites["service_s"].sum()
         # If only the first so many crews work, each from its start, they end together at:
         ends_s = (work + np.cumsum((worth * crews["start_s"])[order])) / np.cumsum(worth[order])
@@ -61,7 +63,7 @@ def raise_to_work_bound(incumbent: Incumbent) -> Generator[None, None, None]:
 
 
 def _steiner_bound(
-    ground: Ground, cost: Floats, roots: Ints, terminals: Ints
+    ground: Ground, cost: Floats, roots: Ints, terminals: Ints, slack: float
 ) -> Generator[None, None, float]:
     """Wong's dual ascent, with the smallest cut first. It uses up `cost`."""
     role = np.zeros(ground.node_count, dtype=np.int32)
@@ -72,7 +74,7 @@ def _steiner_bound(
     queue["item"][1 : size + 1] = growing
     inside = np.zeros_like(role)
     while size:
-        gain, size = _ascend(ground, tree, cost, role, inside, queue, size)
+        gain, size = _ascend(ground, tree, cost, role, inside, queue, size, slack)
         total += gain
         yield
     return total
@@ -80,13 +82,20 @@ def _steiner_bound(
 
 @step
 def _ascend(
-    ground: Ground, tree: Tree, cost: Floats, role: Ints, inside: Ints, queue: Records, size: int
+    ground: Ground,
+    tree: Tree,
+    cost: Floats,
+    role: Ints,
+    inside: Ints,
+    queue: Records,
+    size: int,
+    slack: float,
 ) -> tuple[float, int]:
     """Return the gain of some ascents, and the number of terminals that are still in the queue."""
     gain, work, labels = 0.0, 0, tree.labels
     while size > 0 and work < NODES_PER_STEP:
         terminal, size = queue[1].item, pop(queue, size)
-        widest = CUT_SLACK * queue[1].key if size else np.inf
+        widest = slack * queue[1].key if size else np.inf
         reach, count, cut = _grow_cut(ground, tree, cost, role, inside, terminal, widest)
         for index in range(count):
             node = tree.order[index]

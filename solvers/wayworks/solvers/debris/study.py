@@ -1,4 +1,4 @@
-"""A study: the instance and then each scenario get a part of the limits, and the plans are summed."""
+"""A study: the instance and then each scenario get a part of the limits."""
 
 import math
 from collections.abc import Callable, Generator

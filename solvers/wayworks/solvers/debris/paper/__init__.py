@@ -119,12 +119,14 @@ class _Paper:
         routes, paces, finished = self._best_routes(), 1 / self.model.crews["rate"], set()
         ends_s = [self._end_s(crew, route) for crew, route in enumerate(routes)]
         while (crew := int(np.argmax(ends_s))) not in finished:
-            route, at = routes[crew], 1
+            route, at, passed = routes[crew], 1, set[int]()
             while at < len(route):
                 node = self.legs.shortcut(route[at - 1][0], route[at][0], paces[crew])
-                if node == NONE:
+                if node == NONE or node in passed:  # Waiting can make a circle look shorter.
+                    passed = passed if route[at][1] == NONE else set()
                     at += 1
                 else:
+                    passed.add(node)
                     route.insert(at, (node, NONE))
                 yield
             finished.add(crew)

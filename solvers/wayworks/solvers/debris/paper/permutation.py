@@ -1,4 +1,4 @@
-"""The paper's solution and its moves: the sites in a row, with NONE between one crew and the next."""
+"""The paper's solution and its moves: the sites in a row, with NONE between two crews."""
 
 from typing import NamedTuple
 

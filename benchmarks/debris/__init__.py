@@ -1,0 +1,1 @@
+"""Debris cases, peers and measurements."""

@@ -1,0 +1,90 @@
+"""OR-Tools routing on shortest-path times, as a user would set it up.
+
+Guided local search starts from the greedy plan's orders. A leg costs its driving and all of its
+clearing at the crew's rate. The walks then get the best timing under the instance's clearing rule.
+"""
+
+from time import process_time
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+from wayworks.solvers.debris.access import access_of
+from wayworks.solvers.debris.dispatch import Dispatch, go_to_goal
+from wayworks.solvers.debris.ground import ground_of, new_tree, opening_times, tree_from
+from wayworks.solvers.debris.model import DebrisModel, read_model
+from wayworks.solvers.debris.timing import Timer
+from wayworks.solvers.debris.walks import LegRow, build_plan, walks_of
+from wayworks.v1.debris_pb2 import DebrisInstance, DebrisPlan
+
+SCALE = 10  # It counts in integers.
+FORBIDDEN = 10**10
+SPAN_WEIGHT = 100  # Of the makespan, against the sum of all routes' times.
+
+
+def solve_with_ortools(instance: DebrisInstance, cpu_s: float) -> DebrisPlan | None:
+    model = read_model(instance)
+    sites, crew_count = np.flatnonzero(access_of(model).reachable), len(model.crews)
+    end = len(sites) + crew_count  # The sites come first, and then the starts.
+    starts = list(range(len(sites), end))
+    manager = pywrapcp.RoutingIndexManager(end + 1, crew_count, starts, [end] * crew_count)
+    routing, rates = pywrapcp.RoutingModel(manager), model.crews["rate"].tolist()
+    matrices = {rate: routing.RegisterTransitMatrix(_times(model, rate)) for rate in set(rates)}
+    transits = [matrices[rate] for rate in rates]
+    routing.AddDimensionWithVehicleTransits(transits, 0, FORBIDDEN - 1, True, "time")
+    clock = routing.GetDimensionOrDie("time")
+    if model.weighted:
+        for stop, weight in enumerate(model.sites["weight"][sites]):
+            clock.SetCumulVarSoftUpperBound(manager.NodeToIndex(stop), 0, round(SCALE * weight))
+    else:
+        clock.SetGlobalSpanCostCoefficient(SPAN_WEIGHT)
+        for crew, transit in enumerate(transits):
+            routing.SetArcCostEvaluatorOfVehicle(transit, crew)
+    settings = pywrapcp.DefaultRoutingSearchParameters()
+    settings.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
+    # Its own limit is on the wall clock, which would cut it short on a busy machine.
+    routing.AddSearchMonitor(routing.solver().CustomLimit(lambda: process_time() > until))
+    first, until = Dispatch(model).finish()[0], np.inf
+    routing.CloseModelWithParameters(settings)
+    orders = [np.searchsorted(sites, first.site[first.crew == c]) for c in range(crew_count)]
+    start = routing.ReadAssignmentFromRoutes([order.tolist() for order in orders], True)
+    until = process_time() + cpu_s
+    if not (found := routing.SolveFromAssignmentWithParameters(start, settings)):
+        return None
+    legs = []
+    for crew in range(crew_count):
+        order, index = [], routing.Start(crew)
+        while not routing.IsEnd(index := found.Value(routing.NextVar(index))):
+            order.append(int(sites[manager.IndexToNode(index)]))
+        legs += _legs_of(model, crew, order)
+    walks = walks_of(legs)
+    return build_plan(model, walks, Timer(model).clearing(walks))
+
+
+def _times(model: DebrisModel, rate: float) -> list[list[int]]:
+    """A leg includes the service or the late start before it. The way to the end is free."""
+    ground, sites = ground_of(model), model.sites[access_of(model).reachable]
+    nodes = np.append(sites["node"], model.crews["node"])
+    open_s, times_s = opening_times(ground, np.inf), np.zeros((len(nodes) + 1, len(nodes) + 1))
+    for row, node in enumerate(nodes):
+        times_s[row, :-1] = tree_from(ground, [node], [0], 1 / rate, open_s)[0][nodes]
+    times_s[:-1] += np.append(sites["service_s"], model.crews["start_s"])[:, None]
+    times_s[len(sites) :, -1] = 0
+    times: list[list[int]] = np.minimum(SCALE * times_s, FORBIDDEN).round().astype(int).tolist()
+    return times
+
+
+def _legs_of(model: DebrisModel, crew: int, order: list[int]) -> list[LegRow]:
+    ground, (node, _, rate) = ground_of(model), model.crews[crew].item()
+    tree, legs = new_tree(ground), list[LegRow]()
+    for site in order:
+        goals, path = np.zeros((2, ground.node_count), dtype=np.int32)
+        goals[model.sites["node"][site]] = 1
+        open_s, marks = opening_times(ground, np.inf), np.zeros(len(path), dtype=np.bool_)
+        node, _, count, _ = go_to_goal(
+            ground, tree, node, 0.0, 1 / rate, open_s, goals, path, marks
+        )
+        legs.append((crew, site, path[:count].copy()))
+    return legs

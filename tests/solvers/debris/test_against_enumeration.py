@@ -1,0 +1,42 @@
+"""On tiny instances the searches must find what plain enumeration finds, and no bound may pass it."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.debris_instances import WEIGHTED, plain_optimum, random_town, score, solved, useless_help
+from wayworks.solvers.debris.dispatch import Dispatch
+from wayworks.solvers.debris.exact.proof import prove
+from wayworks.solvers.debris.incumbent import Incumbent
+from wayworks.solvers.debris.model import read_model
+from wayworks.v1.debris_pb2 import CLEARING_INDEPENDENT, CLEARING_SHARED
+from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
+
+
+@pytest.mark.parametrize("objective", [0, WEIGHTED])
+@pytest.mark.parametrize("clearing", [CLEARING_SHARED, CLEARING_INDEPENDENT])
+@given(seed=st.integers(0, 10**6), crews=st.integers(1, 3))
+def test_every_search_agrees_with_enumeration(clearing, objective, seed, crews):
+    sites = 2 if crews == 3 else 3
+    instance = random_town(seed, crews=crews, sites=sites, clearing=clearing, objective=objective)
+    best = plain_optimum(instance)
+
+    exact = solved(instance, algorithm="exact")
+    assert exact.status == SOLVE_STATUS_OPTIMAL
+    assert score(instance, exact.debris.plans[0]) == pytest.approx(best)
+    assert exact.stats.bound == pytest.approx(best[0])
+
+    unproven = solved(instance, 10_000, parameters={"exact_sites": 0})
+    assert score(instance, unproven.debris.plans[0])[0] == pytest.approx(best[0])
+    paper = solved(instance, 500, algorithm="annealing")
+    for response in (exact, unproven, paper):
+        assert response.stats.bound <= best[0] + 1e-9
+        assert not useless_help(instance, response.debris.plans[0])
+
+    # The proof must also find the optimum by itself, and not only confirm it.
+    if exact.debris.plans[0].routes:
+        incumbent = Incumbent(model := read_model(instance))
+        incumbent.offer(Dispatch(model).finish()[0])
+        list(prove(incumbent))
+        assert incumbent.proven
+        assert incumbent.score == pytest.approx(best)
