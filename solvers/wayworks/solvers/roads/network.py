@@ -4,11 +4,15 @@ An arc is one direction of a link: `2 * link` is forward and `2 * link + 1` is r
 """
 
 from dataclasses import dataclass
+from itertools import count
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import Bools, Floats, Ints
-from wayworks.v1.roads_pb2 import Link, PathStep, RoadNetwork
+from wayworks.solvers.roads.columns import Columns
+from wayworks.v1.roads_pb2 import PathStep, RoadNetwork
 
 
 @dataclass(frozen=True)
@@ -29,34 +33,29 @@ class Network:
 
 
 def read_network(message: RoadNetwork) -> Network:
-    node_ids = [node.id for node in message.nodes]
-    link_ids = [link.id for link in message.links]
-    node_index = {name: index for index, name in enumerate(node_ids)}
-    rows = [
-        (node_index[link.from_node], node_index[link.to_node], *_numbers_of(link))
-        for link in message.links
-    ]
-    table = np.array(rows, dtype=np.float64).reshape(-1, 8)
-    legal = np.ones(2 * len(link_ids), dtype=np.bool_)
-    legal[1::2] = table[:, 2] == 0
+    columns = Columns(message)
+    node_ids, link_ids = columns.of("nodes", "id"), columns.of("links", "id")
+    node_index = dict(zip(node_ids, count()))
+    start, end = (
+        np.fromiter(map(node_index.__getitem__, columns.of("links", field)), dtype=np.int32)
+        for field in ("from_node", "to_node")
+    )
+    time_s = columns.numbers("time_s")
+    back_s = columns.numbers("reverse_time_s", time_s)
+    back_cost = columns.numbers("reverse_cost", columns.numbers("cost", back_s))
     return Network(
         node_ids=node_ids,
         link_ids=link_ids,
         node_index=node_index,
-        link_index={name: index for index, name in enumerate(link_ids)},
-        tail=table[:, [0, 1]].ravel().astype(np.int32),
-        head=table[:, [1, 0]].ravel().astype(np.int32),
-        legal=legal,
-        time_s=table[:, 4:6].flatten(),
-        cost=table[:, 6:8].flatten(),
-        length_m=np.repeat(table[:, 3], 2),
+        link_index=dict(zip(link_ids, count())),
+        tail=_by_arc(start, end),
+        head=_by_arc(end, start),
+        legal=_by_arc(np.ones(len(link_ids), dtype=np.bool_), columns.numbers("one_way") == 0),
+        time_s=_by_arc(time_s, back_s),
+        cost=_by_arc(columns.numbers("cost", time_s), back_cost),
+        length_m=np.repeat(columns.numbers("length_m"), 2),
     )
 
 
-def _numbers_of(link: Link) -> tuple[float, ...]:
-    time_s = link.time_s
-    back_s = link.reverse_time_s if link.HasField("reverse_time_s") else time_s
-    cost, back_cost = (link.cost, link.cost) if link.HasField("cost") else (time_s, back_s)
-    if link.HasField("reverse_cost"):
-        back_cost = link.reverse_cost
-    return link.one_way, link.length_m, time_s, back_s, cost, back_cost
+def _by_arc(forward: NDArray[Any], reverse: NDArray[Any]) -> NDArray[Any]:
+    return np.column_stack([forward, reverse]).ravel()

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wayworks.solvers.arrays import Bools
+from wayworks.solvers.arrays import Bools, Floats
 from wayworks.solvers.checks import LARGEST, Rows, number
+from wayworks.solvers.roads.columns import Columns
 from wayworks.v1.roads_pb2 import Position, RoadNetwork
 from wayworks.v1.solve_pb2 import Finding
 
@@ -25,18 +26,37 @@ class CheckedNetwork(NamedTuple):
     one_way: Bools  # [link]
 
 
+class _NetworkRows(Rows):
+    def __init__(self, columns: Columns, path: str, noun: str, faults: list[Finding]) -> None:
+        super().__init__(
+            getattr(columns.network, f"{noun}s"), f"{path}.{noun}s[{{}}]", noun, faults
+        )
+        self.columns = columns
+
+    def column(self, field: str) -> list[Any]:
+        return self.columns.of(f"{self.noun}s", field)
+
+
 def check_network(network: RoadNetwork, path: str, faults: list[Finding]) -> CheckedNetwork:
     """Add the faults of the network at the field `path` to `faults`."""
-    nodes = Rows(network.nodes, path + ".nodes[{}]", "node", faults)
-    links = Rows(network.links, path + ".links[{}]", "link", faults)
+    columns = Columns(network)
+    nodes, links = (_NetworkRows(columns, path, noun, faults) for noun in ("node", "link"))
     amounts = "time_s", "length_m", "cost", "reverse_time_s", "reverse_cost"
-    links.read("id", "from_node", "to_node", "one_way", *amounts)
     node_index, link_index = nodes.check_ids(), links.check_ids()
     ends = [links.check_references(end, node_index, "node") for end in ("from_node", "to_node")]
     links.check_amounts(*amounts)
-    check_positions(nodes, links)
+    if not _are_all_right(*columns.coordinates()):
+        check_positions(nodes, links)
     one_way = np.array(links.column("one_way"), dtype=np.bool_)
     return CheckedNetwork(node_index, link_index, np.column_stack(ends), one_way)
+
+
+def _are_all_right(count: int, axes: dict[str, Floats]) -> bool:
+    is_one_pair = tuple(axes) in (_DEGREES, _METRES) or not count
+    return is_one_pair and all(
+        len(values) == count and (abs(values) <= _LIMITS[axis]).all()
+        for axis, values in axes.items()
+    )
 
 
 def check_positions(nodes: Rows, links: Rows | None = None) -> None:
