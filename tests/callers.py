@@ -6,9 +6,9 @@ from tests.waste_instances import grid_city, request_for
 from wayworks.files.examples import example_request
 
 
-def quick():
-    """Return a request that gives one plan, at once."""
-    request = example_request("waste")
+def quick(problem="waste"):
+    """Return a request that gives the same plans each time, at once."""
+    request = example_request(problem)
     request.ClearField("options")
     request.options.iteration_limit, request.options.threads = 200, 1
     return request
@@ -22,11 +22,7 @@ def endless():
 
 
 def quick_programme():
-    """Return a pavement request that gives one plan, at once."""
-    request = example_request("pavement")
-    request.ClearField("options")
-    request.options.iteration_limit, request.options.threads = 200, 1
-    return request
+    return quick("pavement")
 
 
 def endless_programme():

@@ -16,6 +16,7 @@ from wayworks.cli.terminal import printable
 from wayworks.files.examples import example_request
 from wayworks.files.messages import read_message, write_message
 from wayworks.solvers.problems import PROBLEM_NAMES
+from wayworks.v1.solve_pb2 import Progress
 from wayworks.v1.solver_pb2 import EvaluateResponse, Job, Plan, SolveRequest
 
 
@@ -102,6 +103,16 @@ def test_evaluate_names_a_broken_rule_and_a_missing_plan(wayworks, response):
     assert done.status == 2
     assert "there is no plan 5" in done.err
     assert wayworks("evaluate quick.json quick.json").status == 2
+    assert "would overwrite" in wayworks("evaluate quick.json result.json --out result.json").err
+
+
+@pytest.mark.parametrize(
+    ("problem", "label"),
+    [("rail", "last arrival"), ("debris", "last site done"), (None, "makespan")],
+)
+def test_progress_words_a_figure_for_its_own_problem(problem, label):
+    progress = Progress(objectives=["makespan_s"], figures={"makespan_s": 5400})
+    assert summary.of_progress(progress, problem) == f"{label} 1 h 30 min"
 
 
 def test_a_summary_marks_the_recommended_plan_and_the_saving(response):

@@ -29,11 +29,20 @@ def test_the_manuals_commands_work(wayworks):
 
 
 def test_flags_reach_the_request_and_the_report_is_printed(wayworks):
-    ran = wayworks(f"{IMPORT} --total-kg 900 --high-factor 2 --u-turn-s 70 --sweep --out a.binpb")
+    ran = wayworks(
+        f"{IMPORT} --total-kg 900 --high-factor 2 --u-turn-time 70s --sweep --out a.binpb"
+    )
     instance = read_message("a.binpb", SolveRequest).waste
     assert sum(task.demand_high_kg for task in instance.tasks) == pytest.approx(1800, abs=0.1)
     assert (instance.turn_rules.u_turn_time_s, instance.uncertainty.sweep) == (70, True)
     assert re.findall(r"^\w+", ran.out, re.MULTILINE) == ["Kept", "Guessed", "Dropped", "Wrote"]
+
+
+def test_routes_is_another_name_for_the_initial_plan(wayworks):
+    wayworks(f"{IMPORT} --routes routes.csv --out a.json")
+    wayworks(f"{IMPORT} --initial-plan routes.csv --out b.json")
+    assert read_message("a.json", SolveRequest).waste.initial_plan.routes
+    assert Path("a.json").read_bytes() == Path("b.json").read_bytes()
 
 
 def test_binary_is_suggested_for_a_large_request(wayworks, monkeypatch):

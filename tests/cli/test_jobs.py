@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.callers import cost_of
+from tests.callers import cost_of, quick
 from tests.servers import wait_for
-from wayworks.files.messages import read_message
+from wayworks.files.messages import read_message, write_message
 from wayworks.v1.solver_pb2 import SolveResponse
 
 
@@ -40,6 +40,17 @@ def test_submit_can_wait_for_the_result_and_be_repeated(jobs):
     assert read_message("result.json", SolveResponse).waste.plans
     assert jobs("submit quick.json --request-id monday").out.strip() == done.err.splitlines()[0]
     assert jobs("submit endless.json --request-id monday").status == 2
+
+
+@pytest.mark.parametrize(
+    ("problem", "label"), [("rail", "weighted delay"), ("debris", "last site done")]
+)
+def test_a_watch_words_the_progress_of_its_jobs_problem(jobs, problem, label):
+    write_message("request.json", quick(problem))
+    name = jobs("submit request.json").out.strip()
+    done = jobs(f"watch {name} --out result.json")
+    assert getattr(read_message("result.json", SolveResponse), problem).plans
+    assert label in done.err
 
 
 def test_a_list_that_is_cut_short_says_so(jobs):

@@ -78,7 +78,8 @@ def test_the_demo_writes_the_report(wayworks):
 )
 def test_progress_shows_the_objectives_and_the_gap(objectives, fields, line):
     figures = {"mean_condition": 64.30227, "level_budget": 16273442.85, "cost": 9}
-    assert summary.of_progress(Progress(objectives=objectives, figures=figures, **fields)) == line
+    progress = Progress(objectives=objectives, figures=figures, **fields)
+    assert summary.of_progress(progress, "pavement") == line
 
 
 def test_a_summary_gives_the_bound_of_one_plan_and_the_objectives_of_a_front():

@@ -189,7 +189,7 @@ def test_a_terminal_gets_a_live_bar_and_a_summary_but_no_json(folder):
 
 
 def test_plain_progress_is_a_few_lines_from_the_first_cost_to_the_last(capsys):
-    with ProgressView() as view:
+    with ProgressView(quick()) as view:
         for _ in range(3):
             view(Progress(phase="compiling"))
         for tick in range(6000):

@@ -59,6 +59,21 @@ def test_a_design_runs_as_a_job(wayworks, server):
     assert json.loads(done.out)["transit"]["plans"][0]["routes"]
 
 
+def test_a_table_takes_the_place_of_the_feeds_plan(wayworks):
+    Path("mine.csv").write_text("line,buses\nr1,2\nr2,2\nr3,3\nr4,1\n")
+    ran = wayworks("import transit feed --initial-plan mine.csv -o a.json")
+    services = read_message("a.json", SolveRequest).transit.initial_plan.services
+    assert [service.buses for service in services] == [2, 2, 3, 1]
+    assert "in place of the source's" in ran.out
+
+
+def test_a_time_without_a_unit_is_seconds_with_a_warning(wayworks):
+    ran = wayworks("import transit feed --min-headway 90 --headways 600,7.5m --out a.json")
+    fleet = read_message("a.json", SolveRequest).transit.fleet
+    assert (fleet.min_headway_s, sorted(fleet.headways_s)) == (90, [450, 600])
+    assert re.findall(r"For minutes, write (\w+)", ran.err) == ["90m"]
+
+
 def test_the_demo_writes_the_page(wayworks):
     assert wayworks("demo transit --time-limit 1s").status == 0
     assert "Bus network design" in Path("wayworks-demo.html").read_text(encoding="utf-8")
@@ -70,7 +85,7 @@ def test_the_demo_writes_the_page(wayworks):
         ("import transit --out a.json", "either a SOURCE or --links"),
         ("import transit feed --date tomorrow --out a.json", "is not a date"),
         ("import transit feed --window 7 --out a.json", "is not a window"),
-        ("import transit feed --headways 5,x --out a.json", "is not a list of minutes"),
+        ("import transit feed --headways 5m,x --out a.json", "--headways: 'x' is not a duration"),
         ("import transit feed --max-buses 0 --out a.json", "transit.fleet.max_buses"),
         ("derive fleet quick.json quick.json --max-buses 3 --out a.json", "quick.json"),
         ("tune quick.json --factor c1=1", "two or more different numbers"),

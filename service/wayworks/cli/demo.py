@@ -16,7 +16,7 @@ from typing import Annotated, Any
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import check_problem, duration_flag
+from wayworks.cli.flags import PROBLEM_HELP, check_problem, duration_flag
 from wayworks.cli.interrupts import raise_on_interrupt
 from wayworks.cli.terminal import say, say_findings, show
 
@@ -25,9 +25,9 @@ STOP_PATIENCE_S = 15
 
 def demo(
     problem: Annotated[
-        str, typer.Argument(metavar="[PROBLEM]", callback=check_problem, help="What to plan.")
+        str, typer.Argument(metavar="[PROBLEM]", callback=check_problem, help=PROBLEM_HELP)
     ] = "waste",
-    time_limit: Annotated[timedelta | None, duration_flag("Default: the example's own.")] = None,
+    time_limit: Annotated[timedelta | None, duration_flag("[default: the example's own]")] = None,
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write the page.")
     ] = Path("wayworks-demo.html"),
@@ -49,7 +49,7 @@ def demo(
             request.options.time_limit.FromTimedelta(time_limit)
         job = client.submit(request)
         say(f"Submitted the {problem} example to {address} as {job.name}")
-        with ProgressView(request.options) as view:
+        with ProgressView(request) as view:
             try:
                 response = job.result(view)
             except KeyboardInterrupt:

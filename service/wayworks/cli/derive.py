@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wayworks.cli.flags import RequestFile, duration_flag, int_flag
+from wayworks.cli.flags import PlanIndex, RequestFile, duration_flag, int_flag, long_duration
 from wayworks.cli.import_debris import DamageFiles, SecondsPerMetre, rates_of
 from wayworks.cli.importing import RequestOut, check_out, deliver
 
@@ -21,15 +21,18 @@ def fleet(
     ],
     out: RequestOut,
     max_buses: Annotated[int, int_flag("The most buses on all lines together.")],
-    plan: Annotated[int | None, int_flag("Of a result, from 0. Default: the recommended.")] = None,
+    plan: PlanIndex = None,
 ) -> None:
     """Turn a transit design into the job of sharing buses among its routes."""
     from wayworks.cli.inputs import read_plan, read_request
+    from wayworks.files.errors import FileError
     from wayworks.files.report import Report, counted
     from wayworks.files.transit.derive import derive_fleet
 
     check_out(out, request_file, result_file)
     request = read_request(request_file)
+    if not request.transit.HasField("design"):
+        raise FileError.at(request_file, "this is not a request for a transit design")
     derived = derive_fleet(request, read_plan(result_file, request, plan).transit, max_buses)
     kept = [f"{counted(len(derived.transit.fleet.lines), 'line')}, with the design's demand"]
     guessed = [sentence.removesuffix(".") for sentence in derived.transit.assumptions]
@@ -43,7 +46,7 @@ def replan(
         Path, typer.Argument(metavar="RESULT", help="A result, a plan or a table of orders.")
     ],
     out: RequestOut,
-    at: Annotated[timedelta, duration_flag("The time now, such as 5400, 90m or 1.5h.")],
+    at: Annotated[timedelta, duration_flag("The time now, such as 90m or 1.5h.", long_duration)],
     damage: DamageFiles = None,
     seconds_per_metre: SecondsPerMetre = None,
 ) -> None:
@@ -51,6 +54,7 @@ def replan(
     from wayworks.cli.inputs import read_plan, read_request
     from wayworks.files.debris.derive import derive_replan
     from wayworks.files.debris.importing.damage import read_damage
+    from wayworks.files.errors import FileError
     from wayworks.files.report import Report
     from wayworks.solvers.driver import accept
 
@@ -58,7 +62,7 @@ def replan(
     check_out(out, request_file, result_file, *damage or ())
     request = read_request(request_file)
     if not request.HasField("debris"):
-        raise typer.BadParameter("it must be a debris request", param_hint="REQUEST")
+        raise FileError.at(request_file, "this is not a debris request")
     accept(request)
     plan = read_plan(result_file, request).debris
     news = read_damage(damage, request.debris.network, rates, report) if damage else []

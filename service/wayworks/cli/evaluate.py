@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import OutFile, RequestFile, ServerFlags, with_groups
+from wayworks.cli.flags import OutFile, PlanIndex, RequestFile, ServerFlags, with_groups
 from wayworks.cli.terminal import say_findings
 
 
@@ -18,10 +18,7 @@ def evaluate(
         typer.Argument(metavar="PLAN", help="A plan, a result, or a table of your own plan."),
     ],
     *,
-    index: Annotated[
-        int | None,
-        typer.Option("--plan", metavar="N", help="Of a result, from 0. Default: the recommended."),
-    ] = None,
+    index: PlanIndex = None,
     out: OutFile = None,
     remote: ServerFlags,
 ) -> None:
@@ -29,8 +26,11 @@ def evaluate(
     from wayworks.cli import summary
     from wayworks.cli.inputs import read_plan, read_request
     from wayworks.cli.output import Output
+    from wayworks.files.errors import FileError
 
     output = Output(out, request_file)
+    if output.file and output.file.resolve() == plan_file.resolve():
+        raise FileError.at(plan_file, "this is the plan, which --out would overwrite")
     request = read_request(request_file)
     plan = read_plan(plan_file, request, index)
     if remote.server:
@@ -43,5 +43,7 @@ def evaluate(
     output.write(evaluation)
     output.tell(summary.of_evaluation(evaluation))
     say_findings(evaluation.findings)
+    if output.file:
+        output.tell(f"Wrote {output.file}")
     if not evaluation.feasible:
         raise typer.Exit(NO_PLAN)

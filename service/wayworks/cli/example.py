@@ -5,17 +5,13 @@ from typing import Annotated, Literal
 
 import typer
 
-from wayworks.cli.flags import OutFile, check_problem
+from wayworks.cli.flags import PROBLEM_HELP, OutFile, check_problem
 
 
 def example(
     problem: Annotated[
         str,
-        typer.Argument(
-            metavar="PROBLEM",
-            callback=check_problem,
-            help="waste, pavement, transit, rail or debris.",
-        ),
+        typer.Argument(metavar="PROBLEM", callback=check_problem, help=PROBLEM_HELP),
     ],
     size: Annotated[
         Literal["small", "town"],

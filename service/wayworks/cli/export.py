@@ -6,10 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import RequestFile
+from wayworks.cli.flags import PlanIndex, RequestFile
 from wayworks.cli.terminal import complain, say, say_findings
-
-INT32_MAX = 2**31 - 1
 
 
 def export(
@@ -26,15 +24,7 @@ def export(
             help="Ends in .html, .xlsx, .csv, .geojson, .gpx or .zip (GTFS). Others go beside it.",
         ),
     ],
-    plan: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N",
-            min=0,
-            max=INT32_MAX,
-            help="Which of the result's plans, from 0. Default: the recommended one.",
-        ),
-    ] = None,
+    plan: PlanIndex = None,
 ) -> None:
     """Turn a plan into a page, tables or map files."""
     from wayworks.cli.inputs import read_request

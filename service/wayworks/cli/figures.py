@@ -120,3 +120,13 @@ FIGURES = {
         Figure("figures.waiting_s", "waiting", hours, optional=True),
     ),
 }
+
+# For a list of jobs, which does not say what their problems are. Problems that share the name of a
+# figure, such as makespan_s, share its unit but not its label.
+PLAIN_FIGURES = tuple(
+    {
+        each.name: Figure(each.path, each.name.removesuffix("_s").replace("_", " "), each.format)
+        for figures in FIGURES.values()
+        for each in figures
+    }.values()
+)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wayworks.cli.figures import FIGURES
+from wayworks.cli.terminal import complain
 
 if TYPE_CHECKING:
     from wayworks.client import Client
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 RETRY_S = 5.0  # Short, because a person who mistyped an address is waiting.
 UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+LIKELY_MINUTES = 120  # Up to this, a bare number for a headway or the like is probably a slip.
+PROBLEM_HELP = f"One of: {', '.join(FIGURES)}."
 
 RequestFile = Annotated[
     Path, typer.Argument(metavar="REQUEST", help="A request: .json or .binpb, gzipped or not.")
@@ -28,6 +31,16 @@ OutFile = Annotated[
     typer.Option("--out", "-o", metavar="FILE", help="Write it here: .json, .binpb, or with .gz."),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+PlanIndex = Annotated[
+    int | None,
+    typer.Option(
+        "--plan",
+        metavar="N",
+        min=0,
+        max=2**31 - 1,
+        help="Which of a result's plans, from 0. [default: the recommended one]",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print protobuf JSON.")]
 
 
@@ -73,15 +86,27 @@ def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
-def _duration(text: str) -> timedelta:
+def duration(text: str) -> timedelta:
     match = re.fullmatch(r"(\d{1,9}(?:\.\d*)?|\.\d+) ?([a-z]*)", text.strip())
     if not match or (unit := match[2] or "s") not in UNIT_S:
         raise typer.BadParameter(f"{text!r} is not a duration such as 500ms, 10s, 5m or 1.5h")
     return timedelta(seconds=min(float(match[1]) * UNIT_S[unit], 1e11))  # Validation has the range.
 
 
-def duration_flag(help: str) -> Any:
-    return typer.Option(parser=_duration, metavar="TIME", help=help)
+def long_duration(text: str) -> timedelta:
+    """Read a time that people think of in minutes. A bare number is seconds all the same."""
+    time, text = duration(text), text.strip()
+    if not text[-1].isalpha() and 0 < time.total_seconds() <= LIKELY_MINUTES:
+        complain(f"{text} has no unit, so it is seconds. For minutes, write {text}m", "warning")
+    return time
+
+
+def duration_flag(help: str, parser: Callable[[str], timedelta] = duration) -> Any:
+    return typer.Option(parser=parser, metavar="TIME", help=help)
+
+
+def seconds_of(time: timedelta | None, default: float | None = None) -> Any:
+    return default if time is None else time.total_seconds()
 
 
 def _int32(text: str) -> int:
@@ -102,18 +127,20 @@ def _pem_flag(variable: str, help: str) -> Any:
 class SearchFlags:
     """A flag for each field of SolveOptions. Each replaces what the request says."""
 
-    time_limit: Annotated[timedelta | None, duration_flag("Such as 30s or 5m. Default 10s.")] = None
+    time_limit: Annotated[timedelta | None, duration_flag("Such as 30s or 5m. [default: 10s]")] = (
+        None
+    )
     iteration_limit: Annotated[
         int | None, int_flag("Stop after N moves. Without --time-limit, the plan is repeatable.")
     ] = None
     stall_limit: Annotated[
         timedelta | None, duration_flag("Stop after this long without a better plan.")
     ] = None
-    seed: Annotated[int | None, int_flag("Starts the random numbers. Default 1.")] = None
-    threads: Annotated[int | None, int_flag("Default: the usable cores, up to 8.")] = None
+    seed: Annotated[int | None, int_flag("Starts the random numbers. [default: 1]")] = None
+    threads: Annotated[int | None, int_flag("[default: the usable cores, up to 8]")] = None
     max_plans: Annotated[int | None, int_flag("The most plans in the result.")] = None
     algorithm: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default auto. See `wayworks info`.")
+        str | None, typer.Option(metavar="NAME", help="See `wayworks info`. [default: auto]")
     ] = None
     parameter: Annotated[
         list[str] | None,

@@ -7,7 +7,14 @@ from typing import Annotated, Any, Literal
 import typer
 
 from wayworks.cli.flags import pairs
-from wayworks.cli.importing import RequestOut, check_out, deliver, file_flag, number_flag
+from wayworks.cli.importing import (
+    RequestOut,
+    check_out,
+    deliver,
+    file_flag,
+    initial_plan_flag,
+    number_flag,
+)
 from wayworks.files.debris.importing.settings import IMPASSABLE, SCENARIOS, Settings
 
 File = Path | None
@@ -39,18 +46,20 @@ def debris(
         ),
     ],
     out: RequestOut,
-    crews: Annotated[Path, file_flag("id, lon, lat, start_s, clearing_rate.")],
-    sites: Annotated[File, file_flag("id, name, lon, lat, weight, service_s.")] = None,
+    crews: Annotated[Path, file_flag("A table of crews: id, lon, lat, start_s, clearing_rate.")],
+    sites: Annotated[
+        File, file_flag("A table of places to reach: id, lon, lat, weight, ...")
+    ] = None,
     sites_from_osm: Annotated[
         str | None,
-        typer.Option(metavar="KINDS", help="Such as hospital,clinic,fire_station,school."),
+        typer.Option(metavar="KINDS", help="Also the map's own, such as hospital,clinic,school."),
     ] = None,
     damage: DamageFiles = None,
     seconds_per_metre: SecondsPerMetre = None,
-    orders: Annotated[File, file_flag("Today's orders, to compare with: crew, site.")] = None,
+    initial_plan: Annotated[File, initial_plan_flag("crew, site")] = None,
     nodes: Annotated[File, file_flag("Of a TNTP network. [default: the one beside it]")] = None,
     site_snap_m: Annotated[
-        float, number_flag("How far a site or a crew may be from its node.")
+        float, number_flag("The most metres from a site or a crew to its node.")
     ] = Settings.site_snap_m,
     clearing: Annotated[
         Literal["shared", "independent"],
@@ -63,7 +72,9 @@ def debris(
     wrong_way_factor: Annotated[
         Number, number_flag("Times as slow against one-way traffic. [default: 2]", 1, 1000)
     ] = None,
-    severity: Annotated[int | None, _whole("Study disasters of this severity.", 1, 4)] = None,
+    severity: Annotated[
+        int | None, _whole("Make a study of disasters of this severity.", 1, 4)
+    ] = None,
     scenarios: Annotated[
         int | None, _whole(f"Of a study. [default: {SCENARIOS}]", 1, 10_000)
     ] = None,
@@ -74,8 +85,12 @@ def debris(
         Number,
         number_flag("Clearing over driving time. [default: severity]", most=1000, above=True),
     ] = None,
-    study_seed: Annotated[int | None, _whole("Chooses the scenarios.", 0, 2**31 - 1)] = None,
-    risks: Annotated[File, file_flag("For a study: link or a shape, and probability.")] = None,
+    study_seed: Annotated[
+        int | None, _whole("Chooses the scenarios. [default: 0]", 0, 2**31 - 1)
+    ] = None,
+    risks: Annotated[
+        File, file_flag("A table for a study: link or a shape, and probability.")
+    ] = None,
 ) -> None:
     """Make a debris clearance request, and print what was kept, guessed and dropped."""
     from wayworks.files.debris.importing.sources import import_debris
@@ -86,14 +101,14 @@ def debris(
     of_a_study = (scenarios, blocked_share, clearing_factor, study_seed, risks)
     if severity is None and any(value is not None for value in of_a_study):
         raise typer.BadParameter("the flags of a study need it", param_hint="--severity")
-    check_out(out, source, crews, sites, orders, nodes, risks, *damage or ())
+    check_out(out, source, crews, sites, initial_plan, nodes, risks, *damage or ())
     settings = Settings(
         crews=crews,
         sites=sites,
         sites_from_osm=kinds,
         damage=damage or (),
         nodes=nodes,
-        orders=orders,
+        orders=initial_plan,
         seconds_per_metre=rates_of(seconds_per_metre),
         site_snap_m=site_snap_m,
         clearing=clearing,

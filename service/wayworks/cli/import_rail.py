@@ -6,8 +6,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from wayworks.cli.flags import duration_flag
-from wayworks.cli.importing import RequestOut, check_out, deliver, file_flag, number_flag
+from wayworks.cli.flags import duration_flag, seconds_of
+from wayworks.cli.importing import (
+    RequestOut,
+    check_out,
+    deliver,
+    file_flag,
+    initial_plan_flag,
+    number_flag,
+    take_initial_plan,
+)
 from wayworks.cli.terminal import show
 from wayworks.files.rail.importing.settings import GTFS_WEIGHT, SLACK_S, STEP_S, Settings
 
@@ -25,6 +33,7 @@ def rail(
         ),
     ],
     out: RequestOut,
+    initial_plan: Annotated[Path | None, initial_plan_flag("train, station, departure")] = None,
     gtfs: Annotated[Path | None, file_flag("A feed (zip or folder) with more trains.")] = None,
     date: Annotated[
         str | None,
@@ -61,14 +70,14 @@ def rail(
     from wayworks.files.rail.importing.sources import import_rail
     from wayworks.files.writing import write_bytes
 
-    check_out(out, source, gtfs)
+    check_out(out, source, gtfs, initial_plan)
     if draft:
-        _check_draft(draft, source)
+        _check_draft(draft, source, initial_plan)
     of_feed = {"date": date, "slack": slack, "gtfs-weight": gtfs_weight}
     for flag, value in (of_feed | {"haul-gtfs": haul_gtfs or None}).items():
         if value is not None and gtfs is None:
             raise typer.BadParameter("it has no meaning without --gtfs", param_hint=f"--{flag}")
-    step_s = STEP_S if step is None else step.total_seconds()
+    step_s = seconds_of(step, STEP_S)
     if step_s % 1 or not 1 <= step_s <= LONGEST_STEP_S:
         raise typer.BadParameter("it must be whole seconds, from 1s to 1h", param_hint="--step")
     if slack is not None and slack > LONGEST:
@@ -80,7 +89,7 @@ def rail(
     settings = Settings(
         gtfs=gtfs,
         day=day,
-        slack_s=SLACK_S if slack is None else slack.total_seconds(),
+        slack_s=seconds_of(slack, SLACK_S),
         gtfs_weight=gtfs_weight or GTFS_WEIGHT,
         haul_gtfs=haul_gtfs,
         step_s=int(step_s),
@@ -88,17 +97,20 @@ def rail(
         time_weight=time_weight,
     )
     request, report = import_rail(source, settings)
+    take_initial_plan(initial_plan, request, report)
     deliver(request, report, out)
     if draft:
         write_bytes(draft, draft_file(request.rail, draft.suffix.lower() == ".xlsx").content)
         show(f"Wrote {draft}")
 
 
-def _check_draft(draft: Path, source: Path) -> None:
+def _check_draft(draft: Path, source: Path, initial_plan: Path | None) -> None:
     from wayworks.files.writing import check_writable
 
     if draft.suffix.lower() not in (".csv", ".xlsx"):
         raise typer.BadParameter("its name must end in .csv or .xlsx", param_hint="--draft")
     if draft.exists() and source.resolve() in (draft.resolve(), draft.resolve().parent):
         raise typer.BadParameter("it would overwrite a file of the source", param_hint="--draft")
+    if initial_plan and initial_plan.resolve() == draft.resolve():
+        raise typer.BadParameter("it would overwrite --initial-plan", param_hint="--draft")
     check_writable(draft)

@@ -19,7 +19,17 @@ def file_flag(about: str) -> Any:
     return typer.Option(metavar="FILE", help=about, show_default=False)
 
 
-RequestOut = Annotated[Path, file_flag("The request to write: .json or .binpb, either with .gz.")]
+RequestOut = Annotated[
+    Path,
+    typer.Option(
+        "--out", "-o", metavar="FILE", help="The request to write: .json or .binpb, or with .gz."
+    ),
+]
+
+
+def initial_plan_flag(columns: str, *other_names: str) -> Any:
+    about = f"A table of today's plan, to compare with: {columns}."
+    return typer.Option("--initial-plan", *other_names, metavar="FILE", help=about)
 
 
 def number_flag(about: str, least: float = 0, most: float = 1e6, *, above: bool = False) -> Any:
@@ -44,6 +54,19 @@ def check_out(out: Path, *inputs: Path | None) -> None:
     if any(path and path.resolve() == out.resolve() for path in inputs):
         raise typer.BadParameter("it would overwrite one of the inputs", param_hint="--out")
     check_writable(out)
+
+
+def take_initial_plan(table: Path | None, request: "SolveRequest", report: "Report") -> None:
+    """For the problems whose source may hold today's plan too. The table comes first."""
+    from wayworks.files.plans import read_plan_table
+
+    if table is None:
+        return
+    problem = str(request.WhichOneof("problem"))
+    instance = getattr(request, problem)
+    instead = ", in place of the source's" if instance.HasField("initial_plan") else ""
+    instance.initial_plan.CopyFrom(getattr(read_plan_table(table, request, report), problem))
+    report.kept.append(f"Today's plan from {table.name}{instead}")
 
 
 def deliver(request: "SolveRequest", report: "Report", out: Path) -> None:

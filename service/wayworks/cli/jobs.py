@@ -24,8 +24,7 @@ if TYPE_CHECKING:
 
     from wayworks.cli.output import Output
     from wayworks.client import JobHandle
-    from wayworks.v1.solve_pb2 import SolveOptions
-    from wayworks.v1.solver_pb2 import Job
+    from wayworks.v1.solver_pb2 import Job, SolveRequest
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -63,7 +62,7 @@ def submit(
         job = client.submit(request, labels=pairs(labels, "--label"), request_id=request_id)
         if watch or out:
             say(job.name)
-            _follow(job, output, request.options, quiet)
+            _follow(job, output, request, quiet)
         else:
             show(job.name)
 
@@ -96,7 +95,7 @@ def list_(
     else:
         rows = [["NAME", "STATE", "CREATED", "BEST", "LABELS"]]
         for job in jobs:
-            best = of_progress(job.progress)
+            best = of_progress(job.progress, None)
             rows.append([job.name, _state(job), _local(job.create_time), best, _labels(job)])
         show(table(rows))
     if has_more:
@@ -131,13 +130,12 @@ def get(name: Name, *, out: OutFile = None, as_json: AsJson = False, remote: Ser
 def watch(name: Name, *, out: OutFile = None, remote: ServerFlags, quiet: Quiet = False) -> None:
     """Follow a job to its end, and finish as `solve` does. Ctrl-C leaves the job running."""
     from wayworks.cli.output import Output
-    from wayworks.v1.solver_pb2 import JOB_VIEW_BASIC
+    from wayworks.v1.solver_pb2 import JOB_VIEW_FULL
 
     output = Output(out)
     with remote.connect() as client:
         job = client.job(name)
-        job.get(JOB_VIEW_BASIC)  # A watch would take a wrong address for a long outage.
-        _follow(job, output, None, quiet)
+        _follow(job, output, job.get(JOB_VIEW_FULL).request, quiet)
 
 
 @app.command()
@@ -159,14 +157,12 @@ def delete(name: Name, *, remote: ServerFlags) -> None:
     show(f"{job.name}: deleted")
 
 
-def _follow(
-    job: "JobHandle", output: "Output", options: "SolveOptions | None", quiet: bool
-) -> None:
+def _follow(job: "JobHandle", output: "Output", request: "SolveRequest", quiet: bool) -> None:
     from wayworks.cli.progress import ProgressView
     from wayworks.client import JobFailedError
 
     try:
-        with ProgressView(options, quiet) as view:
+        with ProgressView(request, quiet) as view:
             response = job.result(view)
     except KeyboardInterrupt:
         say(f"The job goes on. To stop it and keep its plan: wayworks jobs cancel {job.name}")

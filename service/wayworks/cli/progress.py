@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 from wayworks.cli import summary
 from wayworks.cli.terminal import one_line, say
 from wayworks.v1.solve_pb2 import Progress, SolveOptions
+from wayworks.v1.solver_pb2 import SolveRequest
 
 if TYPE_CHECKING:
     import rich.progress
@@ -20,9 +21,9 @@ GAP_SHARE = 0.25  # Lines thin out as the gains do, so that an hour takes some f
 class ProgressView:
     """Use it in a `with` block, and call it with each Progress."""
 
-    def __init__(self, options: SolveOptions | None = None, quiet: bool = False) -> None:
-        self._quiet = quiet
-        self._bar = _bar(_limit_s(options)) if sys.stderr.isatty() and not quiet else None
+    def __init__(self, request: SolveRequest, quiet: bool = False) -> None:
+        self._problem, self._quiet = request.WhichOneof("problem"), quiet
+        self._bar = _bar(_limit_s(request.options)) if sys.stderr.isatty() and not quiet else None
         self._said_compiling = self._has_plan = False
         self._shown, self._unshown, self._shown_s = "", "", -math.inf
 
@@ -38,7 +39,7 @@ class ProgressView:
             self._bar.stop()
 
     def __call__(self, progress: Progress) -> None:
-        phase, figures = one_line(progress.phase), summary.of_progress(progress)
+        phase, figures = one_line(progress.phase), summary.of_progress(progress, self._problem)
         now_s = progress.elapsed_s
         if self._bar:
             text = f"{now_s:.1f} s  {phase or 'waiting'}  {figures}"
@@ -62,10 +63,10 @@ class ProgressView:
             say(text)
 
 
-def _limit_s(options: SolveOptions | None) -> float | None:
-    if options is not None and options.HasField("time_limit"):
+def _limit_s(options: SolveOptions) -> float | None:
+    if options.HasField("time_limit"):
         return options.time_limit.ToNanoseconds() / 1e9
-    return None if options is None or options.iteration_limit else DEFAULT_TIME_LIMIT_S
+    return None if options.iteration_limit else DEFAULT_TIME_LIMIT_S
 
 
 def _bar(limit_s: float | None) -> "rich.progress.Progress":

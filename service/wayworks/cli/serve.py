@@ -9,12 +9,12 @@ Database = Annotated[
     typer.Option(
         metavar="URL",
         help="Where jobs are kept: sqlite:///PATH or postgresql://...  "
-        "Default: a file in your data folder.",
+        "[default: a file in your data folder]",
     ),
 ]
 Workers = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Jobs to run at once. Default: one for every four cores."),
+    typer.Option(metavar="N", help="Jobs to run at once. [default: one for every four cores]"),
 ]
 MetricsPort = Annotated[
     int | None, typer.Option(metavar="PORT", help="Serve Prometheus metrics on this port.")
@@ -23,15 +23,15 @@ MetricsPort = Annotated[
 
 def serve(
     host: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Where to listen. Default: 127.0.0.1.")
+        str | None, typer.Option(metavar="ADDRESS", help="Where to listen. [default: 127.0.0.1]")
     ] = None,
     port: Annotated[
-        int | None, typer.Option(metavar="N", help="0 takes a free port. Default: 50051.")
+        int | None, typer.Option(metavar="N", help="0 takes a free port. [default: 50051]")
     ] = None,
     database: Database = None,
     workers: Workers = None,
     solve_slots: Annotated[
-        int | None, typer.Option(metavar="N", help="Solve calls to run at once. Default: 2.")
+        int | None, typer.Option(metavar="N", help="Solve calls to run at once. [default: 2]")
     ] = None,
     tls_cert: Annotated[
         str | None, typer.Option(metavar="FILE", help="Serve TLS with this PEM certificate chain.")

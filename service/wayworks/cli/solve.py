@@ -33,7 +33,7 @@ def solve(
     request = search.read_request(request_file)
     if not output.file and not output.piped:
         say("Only a summary will be shown. Add --out FILE to keep the plan.")
-    with ProgressView(request.options, quiet) as view:
+    with ProgressView(request, quiet) as view:
         if remote.server:
             with remote.connect() as client:
                 response = _on_server(client, request, view)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from wayworks.cli.figures import FIGURES, Figure
+from wayworks.cli.figures import FIGURES, PLAIN_FIGURES, Figure
 from wayworks.cli.study_summary import of_study
 from wayworks.cli.terminal import table
 from wayworks.files.gaps import percent_up
@@ -64,12 +64,14 @@ def of_evaluation(evaluation: EvaluateResponse) -> str:
     return f"{verdict}\n{_plan(plan, FIGURES[problem])}"
 
 
-def of_progress(progress: solve_pb2.Progress) -> str:
-    """Word the headline figures. Progress does not name its problem, so take the likeliest."""
+def of_progress(progress: solve_pb2.Progress, problem: str | None) -> str:
+    """Word the headline figures, or without the problem its objectives under their own names."""
     values, aims = progress.figures, progress.objectives
-    figures = max(FIGURES.values(), key=lambda own: sum(each.name in values for each in own))
+    figures = FIGURES.get(problem or "", PLAIN_FIGURES)
     shown = [figure for figure in _headlines(figures, aims) if figure.name in values]
     text = ", ".join(f"{figure.label} {figure.format(values[figure.name])}" for figure in shown)
+    if "scenarios_solved" in values:
+        return f"{text}; scenarios solved {values['scenarios_solved']:,.0f}".removeprefix("; ")
     if len(aims) > 1 and progress.plan_count > 1:
         return f"{progress.plan_count} plans" + (f"; {text}" if text else "")
     if progress.HasField("bound") and len(aims) == 1 and aims[0] in values:

@@ -12,7 +12,7 @@ from wayworks.cli.terminal import complain, say, show
 def warmup(
     problem: Annotated[
         str | None,
-        typer.Argument(metavar="[PROBLEM]", callback=check_problem, help="Default: all of them."),
+        typer.Argument(metavar="[PROBLEM]", callback=check_problem, help="[default: all of them]"),
     ] = None,
 ) -> None:
     """Compile the solvers now, so that the first solve does not have to."""
