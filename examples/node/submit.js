@@ -8,6 +8,18 @@ import { fromJsonString } from "@bufbuild/protobuf";
 import { connect, metadataFor } from "./connect.js";
 import { JobState, SolveRequestSchema } from "./generated/wayworks/v1/solver_pb.js";
 
+// Every result has plans with figures. What else a plan holds depends on its problem.
+const linesOf = {
+  waste: ({ routes }) => routes.map(({ trips }, n) => `truck ${n + 1}: ${trips.length} trips`),
+  pavement: ({ works }) => works.map((w) => `work ${w.section}: ${w.treatment} in ${w.year}`),
+  transit: ({ services, routes }) => [
+    ...services.map(({ line, buses }) => `line ${line}: ${buses} buses`),
+    ...routes.map(({ id, stops }) => `route ${id}: ${stops.join(" ")}`),
+  ],
+  rail: ({ runs }) => runs.map((run) => `train ${run.train}: leaves at ${run.departuresS[0]} s`),
+  debris: ({ routes }) => routes.map(({ crew, clears }) => `crew ${crew}: clears [${clears}]`),
+};
+
 async function run(client, path) {
   const metadata = metadataFor(process.env.WAYWORKS_TOKEN);
   const call = (method, argument) =>
@@ -21,7 +33,9 @@ async function run(client, path) {
 
   let shown;
   for await (const { state, progress } of client.watchJob({ name }, metadata)) {
-    const line = `${JobState[state]} ${progress?.figures.cost?.toFixed(1) ?? ""}`;
+    const known = progress?.objectives.filter((aim) => aim in progress.figures) ?? [];
+    const figures = known.map((aim) => `${aim} ${progress.figures[aim].toFixed(1)}`);
+    const line = [JobState[state], ...figures].join(" ");
     if (line !== shown) console.log((shown = line));
   }
 
@@ -31,11 +45,10 @@ async function run(client, path) {
   const result = job.response?.problem.value;
   const plan = result?.plans[result.recommended];
   if (!plan) throw new Error("there is no plan");
-  console.log(`cost ${plan.figures.cost.toFixed(1)}`);
-  plan.routes.forEach((route, index) => {
-    const tasks = route.trips.flatMap((trip) => trip.visits).length;
-    console.log(`truck ${index + 1}: ${route.trips.length} trips, ${tasks} tasks`);
-  });
+  for (const [figure, value] of Object.entries(plan.figures)) {
+    if (typeof value === "number") console.log(`${figure} ${value.toFixed(1)}`);
+  }
+  for (const line of linesOf[job.response.problem.case](plan)) console.log(line);
 }
 
 const [path, address = "127.0.0.1:50051"] = process.argv.slice(2);

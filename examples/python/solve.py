@@ -16,10 +16,10 @@ def main(path: str, address: str = "127.0.0.1:50051") -> None:
         response = client.solve(request, lambda now: print(now.phase, dict(now.figures)))
     for finding in response.findings:
         print(finding.code, finding.message)
-    if not response.waste.plans:
+    result = getattr(response, request.WhichOneof("problem"))  # Such as response.rail.
+    if not result.plans:
         sys.exit("There is no plan.")
-    figures = response.waste.plans[response.waste.recommended].figures
-    print(f"Cost {figures.cost:.1f} with {figures.vehicles} trucks")
+    print(result.plans[result.recommended].figures)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,15 @@ def test_leaving_a_stream_keeps_its_plan_and_frees_the_only_slot(client):
     assert client.solve(quick()).waste.plans
 
 
+def test_a_stream_is_read_to_its_end_and_not_cancelled(client, monkeypatch):
+    calls, start = [], Client._start
+    for kind in (Client, AsyncClient):
+        monkeypatch.setattr(kind, "_start", lambda *a: calls.append(start(*a)) or calls[-1])
+    for _ in range(20):
+        client.solve(quick(), lambda _: None)
+    assert [call.cancelled() for call in calls] == [False] * 20
+
+
 def test_a_timeout_shortens_the_search(client):
     response = client.solve(endless(), timeout_s=2)
     assert response.stats.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT

@@ -2,9 +2,11 @@
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from google.protobuf.json_format import MessageToDict
 
 from tests.callers import cost_of, quick, with_missing_nodes
 from tests.needs import missing, need
@@ -41,6 +43,29 @@ def test_node_submits_watches_and_reads_a_plan_above_four_megabytes(node, server
     assert any(line.startswith("SUCCEEDED") for line in lines)
     assert f"cost {cost_of(response):.1f}" in lines
     assert sum(line.startswith("truck") for line in lines) == len(response.waste.plans[0].routes)
+
+
+@pytest.mark.parametrize(
+    ("problem", "figure", "item"),
+    [
+        ("pavement", "meanCondition", "work"),
+        ("transit", "meanTripS", "line"),
+        ("rail", "weightedDelayS", "train"),
+        ("debris", "makespanS", "crew"),
+    ],
+)
+def test_both_examples_read_the_other_problems_plans(node, server, tmp_path, problem, figure, item):
+    write_message(path := tmp_path / "request.json", quick(problem))
+    done = run(node, EXAMPLE / "submit.js", path, server.address)
+    assert done.returncode == 0, done.stderr
+    with Client(server.address) as client:
+        result = getattr(client.job(done.stdout.split()[1]).result(), problem)
+    figures = result.plans[result.recommended].figures
+    assert f"\n{figure} {MessageToDict(figures)[figure]:.1f}\n" in done.stdout
+    assert f"\n{item} " in done.stdout
+    assert "undefined" not in done.stdout
+    in_python = run(sys.executable, EXAMPLE.parent / "python/solve.py", path, server.address)
+    assert str(figures) in in_python.stdout, in_python.stderr
 
 
 def test_node_is_told_what_is_wrong_with_thousands_of_faults(node, server, tmp_path):

@@ -91,6 +91,17 @@ def test_a_caller_who_leaves_frees_the_slot_and_no_process_is_killed(server):
     assert pids(server) == before
 
 
+def test_a_caller_who_hangs_up_on_the_last_event_was_served(server):
+    until_idle(server)
+    before = len(server.events("call ended"))
+    for _ in range(40):
+        stream = server.stub.StreamSolve(tiny())
+        next(event for event in stream if event.state == pb.JOB_STATE_SUCCEEDED)
+        stream.cancel()
+    wait_for(lambda: len(server.events("call ended")) >= before + 40)
+    assert {call["code"] for call in server.events("call ended")[before:]} == {"OK"}
+
+
 def test_a_full_server_refuses_solves_and_still_answers_the_rest(server):
     stream = server.stub.StreamSolve(endless())
     until_planned(stream)
@@ -162,6 +173,11 @@ def test_export_plan_returns_files_or_names_the_faulty_field(server):
 def test_bytes_that_are_no_message_are_an_invalid_argument(server, method):
     call = server.channel.unary_stream(f"/{SERVICE}/{method}")
     assert faulty_fields(refusal(call, b"\xff\xff\xff")) == ["request"]
+
+
+def test_a_call_without_a_message_is_an_invalid_argument(server):
+    call = server.channel.stream_unary(f"/{SERVICE}/Solve")
+    assert faulty_fields(refusal(call, iter([]))) == ["request"]
 
 
 @pytest.mark.parametrize("name", PROBLEM_NAMES)

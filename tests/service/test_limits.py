@@ -1,5 +1,9 @@
 """One real server with tight limits."""
 
+import re
+from operator import attrgetter
+from pathlib import Path
+
 import grpc
 import pytest
 from google.rpc import code_pb2, error_details_pb2
@@ -7,6 +11,8 @@ from google.rpc import code_pb2, error_details_pb2
 from tests.servers import Server, wait_for
 from tests.service.calling import Jobs, detail, endless, faulty_fields, metric, refusal, tiny
 from tests.waste_instances import grid_city, request_for
+from wayworks.service.limits import size_faults
+from wayworks.service.settings import DEFAULT_MAX_SIZES, Settings
 from wayworks.v1 import solve_pb2
 from wayworks.v1 import solver_pb2 as pb
 
@@ -59,6 +65,43 @@ def test_a_message_past_the_limit_is_refused(server):
     error = refusal(server.stub.Solve, request)
     assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
     assert str(2**20) in error.details()
+
+
+def test_a_message_that_unpacks_past_the_limit_is_refused_and_is_no_fault_of_ours(server):
+    solve = server.channel.unary_unary("/wayworks.v1.SolverService/Solve")
+    before = len(server.events("call ended"))
+    for _ in range(5):
+        error = refusal(solve, bytes(2**23), compression=grpc.Compression.Gzip)
+        assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+    wait_for(lambda: len(server.events("call ended")) >= before + 5)
+    assert [record for record in server.events() if record["level"] == "error"] == []
+
+
+def test_a_message_may_nest_a_hundred_levels_deep(server):
+    def nested(depth):  # In groups of an unknown field, since no message of ours holds itself.
+        return tiny().SerializeToString() + b"\xa3\x06" * depth + b"\xa4\x06" * depth
+
+    solve = server.channel.unary_unary("/wayworks.v1.SolverService/Solve")
+    assert pb.SolveResponse.FromString(solve(nested(100))).waste.plans
+    for depth in (101, 100_000):
+        assert "more than 100 levels" in refusal(solve, nested(depth)).details()
+
+
+def test_metadata_past_the_limit_is_refused(server):
+    error = refusal(server.stub.Solve, tiny(), metadata=[("note", "x" * 2**14)])
+    assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+    assert "metadata size" in error.details()
+
+
+@pytest.mark.parametrize("field", DEFAULT_MAX_SIZES)
+def test_each_size_is_in_the_manual_and_is_held_exactly(field):
+    manual = (Path(__file__).parents[2] / "docs/deployment.md").read_text(encoding="utf-8")
+    assert re.search(rf"`{field}`[^;|\d]* {DEFAULT_MAX_SIZES[field]:,}[; ]", manual)
+    request, settings = pb.SolveRequest(), Settings(max_sizes={field: 1})
+    attrgetter(field)(request).add()
+    assert not size_faults(request, settings)
+    attrgetter(field)(request).add()
+    assert [fault.field for fault in size_faults(request, settings)] == [field]
 
 
 def test_the_limits_also_hold_for_a_request_that_sets_no_time_or_threads(server):

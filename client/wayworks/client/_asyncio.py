@@ -140,9 +140,11 @@ class AsyncClient:
             try:
                 while (event := await events.read()) is not grpc.aio.EOF:
                     retries.reset()
-                    yield event
                     if _calls.is_last(event):
+                        await events.code()  # Or we cancel a call that is about to end well.
+                        yield event
                         return
+                    yield event
             except grpc.RpcError as failure:
                 error = _errors.from_rpc(failure, self.address)
             finally:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
@@ -152,9 +152,12 @@ class Client:
             try:
                 for event in events:
                     retries.reset()
-                    yield event
                     if _calls.is_last(event):
+                        with suppress(grpc.RpcError):  # Await the status, or we cancel the call.
+                            next(events, None)
+                        yield event
                         return
+                    yield event
             except grpc.RpcError as failure:
                 error = _errors.from_rpc(failure, self.address)
             finally:

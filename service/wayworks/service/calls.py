@@ -1,7 +1,8 @@
 """What every call of SolverService passes through: admission, errors, metrics and the log."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from math import inf
@@ -17,6 +18,7 @@ from wayworks.service.logs import log
 from wayworks.v1 import solver_pb2
 
 SERVICE_NAME = solver_pb2.DESCRIPTOR.services_by_name["SolverService"].full_name
+CANCEL_WAIT_S = 0.5
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
 
@@ -60,8 +62,11 @@ class Reception:
         async def answer(_: object, context: Context) -> None:
             began, code = monotonic(), code_pb2.CANCELLED
             try:
-                await self._admit(name, method, context)
-                code = code_pb2.OK
+                with self._admitted(name):
+                    response = await method(await _receive(context))
+                    # A caller who hangs up on the last message can overtake the end of our write.
+                    code = code_pb2.OK
+                    await _send(context, response)
             except CallError as refusal:
                 code = refusal.status.code
                 status = rpc_status.to_status(refusal.status)
@@ -73,14 +78,15 @@ class Reception:
 
         return answer
 
-    async def _admit(self, name: str, method: Method, context: Context) -> None:
+    @contextmanager
+    def _admitted(self, name: str) -> Iterator[None]:
         if self._draining:
             raise draining()
         if self._open_calls >= self._most_calls:
             raise busy(f"this server takes at most {self._most_calls} calls at once")
         self._open_calls += 1
         try:
-            await _send(context, await method(await _receive(context)))
+            yield
         except CallError:
             raise
         except Exception:
@@ -95,6 +101,9 @@ async def _receive(context: Context) -> Call:
     deadline = inf if remaining_s is None else monotonic() + remaining_s
     request = await context.read()
     if not isinstance(request, bytes):
+        # If it was too large, gRPC has refused it and is about to cancel us. To answer as well
+        # would put an error with a stack in the log.
+        await asyncio.sleep(CANCEL_WAIT_S)
         raise invalid_field("request", "was not sent")
     metadata = dict(iter(context.invocation_metadata() or ()))
     return Call(request, deadline, metadata, partial(_send, context))

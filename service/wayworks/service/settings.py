@@ -27,7 +27,7 @@ from wayworks.solvers.options import (
 from wayworks.solvers.problems import PROBLEM_NAMES
 
 PREFIX = "WAYWORKS_"
-UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400}
+UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 # Each name is the path of a repeated field in SolveRequest.
 DEFAULT_MAX_SIZES = {
     "waste.network.nodes": 2_000_000,
@@ -43,7 +43,7 @@ DEFAULT_MAX_SIZES = {
     "transit.fleet.stops": 100_000,
     "transit.fleet.demand": 5_000_000,
     "transit.design.demand": 5_000_000,
-    "rail.stations": 100_000,
+    "rail.stations": 20_000,
     "rail.trains": 50_000,
     "rail.locomotives": 1_000,
     "debris.network.nodes": 2_000_000,
@@ -56,7 +56,7 @@ DEFAULT_MAX_SIZES = {
 def _seconds(value: object) -> object:
     if not isinstance(value, str):
         return value
-    if match := re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(ms|s|m|h|d)?", value.strip()):
+    if match := re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(ms|s|m|min|h|d)?", value.strip()):
         return float(match[1]) * UNIT_S[match[2] or "s"]
     raise ValueError("must be a duration such as 500ms, 30s, 10m, 2h or 7d")
 

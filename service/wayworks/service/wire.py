@@ -13,7 +13,8 @@ def decode(kind: type[AnyMessage], encoded: bytes) -> AnyMessage:
     try:
         return kind.FromString(encoded)
     except DecodeError:
-        raise invalid_field("request", f"is not an encoded {kind.__name__}") from None
+        message = f"is not an encoded {kind.__name__}, or is nested more than 100 levels deep"
+        raise invalid_field("request", message) from None
 
 
 def encode(message: Message, **encoded_fields: bytes | None) -> bytes:

@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing, contextmanager, suppress
 
 import grpc
+import numpy as np
 import psutil
 import psycopg
 import pytest
@@ -101,21 +102,33 @@ def test_a_job_outlives_its_killed_worker(cluster):
     cluster.check_goes_on(seen)
 
 
-def test_a_front_of_routes_outlives_its_killed_worker(cluster):
+@pytest.mark.parametrize(
+    ("problem", "objectives", "least_plans"),
+    [
+        ("transit", ("route_time_s", "mean_trip_s"), 6),
+        ("rail", ("weighted_delay_s", "locomotives"), 2),
+        ("debris", ("makespan_s",), 1),
+    ],
+)
+def test_each_plan_outlives_its_killed_worker(cluster, problem, objectives, least_plans):
     def front(job):
-        return [(p.figures.route_time_s, p.figures.mean_trip_s) for p in job.response.transit.plans]
+        plans = getattr(job.response, problem).plans
+        return [[getattr(plan.figures, name) for name in objectives] for plan in plans]
 
-    request = example_request("transit", "town")
+    request = example_request(problem, "town")
     request.options.time_limit.seconds, request.options.threads = 600, 1
     request.options.max_plans = 10_000
-    seen = cluster.jobs.when(cluster.jobs.create(request), lambda now: len(front(now)) > 5)
+    jobs = cluster.jobs
+    seen = jobs.when(jobs.create(request), lambda now: len(front(now)) >= least_plans)
     cluster.holder(seen, 1).process.kill()
     cluster.holder(seen, 2)
-    goal_s = cluster.jobs.get(seen).progress.elapsed_s + 0.5
-    cluster.jobs.when(seen, lambda now: now.progress.elapsed_s > goal_s)
-    ended = front(cluster.jobs.cancel(seen))
-    for cost_s, trip_s in front(seen):
-        assert any(other[0] <= cost_s and other[1] <= trip_s + 1e-6 for other in ended)
+    goal_s = jobs.get(seen).progress.elapsed_s + 0.5
+    jobs.when(seen, lambda now: now.progress.elapsed_s > goal_s or now.HasField("end_time"))
+    ended = jobs.cancel(seen)
+    assert ended.state != pb.JOB_STATE_FAILED, ended.error
+    for old in front(seen):
+        assert any(np.all(np.array(new) <= np.array(old) + 1e-6) for new in front(ended))
+    assert getattr(ended.response, problem).baseline == getattr(seen.response, problem).baseline
 
 
 def test_sigterm_saves_and_hands_back_a_job_without_counting_against_it(cluster):
