@@ -12,3 +12,8 @@ lint:
     - RPC_RESPONSE_STANDARD_NAME
   ignore:
     - protos/google
+breaking:
+  use:
+    - FILE
+  ignore:
+    - protos/google
