@@ -6,7 +6,8 @@ import xlsxwriter
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report
-from wayworks.files.tables import check_unique, read_table
+from wayworks.files.rows import check_unique
+from wayworks.files.tables import read_table
 
 PLAIN = "id,weight_kg\nbé,1250.5\nc,3\n"
 VALUES = [("bé", 1250.5), ("c", 3)]
@@ -151,3 +152,8 @@ def test_an_open_document_spreadsheet_is_read(tmp_path):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="s">{table}</table:table>')
     assert values(tmp_path / "a.ods") == [("a", 2.5)]
+
+
+def test_persian_words_and_a_spreadsheets_ones_are_understood(saved):
+    text = "id,weight_kg,note\na,1,بله\nb,1,خير\nc,1,1.0\nd,1,No.\nجمع کل,4,\n"
+    assert [row.flag("note") for row in rows_of(saved(text))] == [True, False, True, False]

@@ -8,22 +8,21 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
+from wayworks.files.geometry import Shapes, shapes_in_wkt
+from wayworks.files.limits import check_cells
 from wayworks.files.numbers import decimal_marks, is_doubtful, parse_number
 from wayworks.files.report import Report, counted, named
+from wayworks.files.rows import text_of
 from wayworks.files.sheets import Cell, read_sheets
-from wayworks.files.tables import HEADER_WITHIN_ROWS, Header, heading_key, rows_under, text_of
+from wayworks.files.tables import HEADER_WITHIN_ROWS, Header, heading_key, rows_under
 from wayworks.files.text import tidy
 from wayworks.solvers.findings import quoted
-
-Shapes = NDArray[Any]
 
 _WKT = re.compile(r"(MULTI)?(LINESTRING|POLYGON) ?[ZM]* ?\(", re.IGNORECASE)
 _HUNDREDS = re.compile(r"[1-9]\d\d")
@@ -168,7 +167,9 @@ def _layer_columns(path: Path, report: Report) -> Columns:
         raise FileError.at(path, "there are no features in it")
     columns = Columns(path, report, "feature", [feature.number for feature in features], {})
     rows = [feature.properties for feature in features]
-    for key in {key: None for row in rows for key in row}:
+    keys = {key: None for row in rows for key in row}
+    check_cells(path, len(rows), len(keys))
+    for key in keys:
         cells = [_cell_of(row.get(key)) for row in rows]
         if tidy(key) in columns.cells:
             columns.repeated.add(tidy(key))
@@ -196,8 +197,7 @@ def _shapes_in_text(columns: Columns) -> Shapes | None:
     for heading, cells in columns.cells.items():
         if any(_WKT.match(text_of(cell)) for cell in islice(filter(None, cells), 100)):
             texts = [text or "POINT EMPTY" for text in columns.texts(heading)]
-            with np.errstate(invalid="ignore"):
-                shapes: Shapes = shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
+            shapes = shapes_in_wkt(texts)
             where = f"{columns.path.name}: the shapes in {quoted(heading)}"
             if not (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
                 columns.report.dropped.append(f"{where}, which are not longitudes and latitudes")
@@ -212,4 +212,4 @@ def _shapes_in_text(columns: Columns) -> Shapes | None:
 def _typed(cells: Sequence[Cell]) -> set[str]:
     """Return the numbers with a mark. A spreadsheet's own numbers say nothing of marks."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}
-    return {re.sub(r"\s*[^\W\d].*", "", text) for text in texts}  # Without any unit.
+    return {re.sub(r"[^\W\d].*", "", text).rstrip() for text in texts}  # Without any unit.

@@ -29,7 +29,7 @@ def is_layer(path: Path) -> bool:
 
 def read_layer(path: Path, report: Report) -> list[Feature]:
     """Return all features, also those whose geometry is empty."""
-    layer = read_shapefile(path, report) if is_shapefile(path) else read_geojson(path)
+    layer = read_shapefile(path, report) if is_shapefile(path) else read_geojson(path, report)
     shapes: NDArray[Any] = shapely.force_2d([feature.geometry for feature in layer.features])
     points, owners = shapely.get_coordinates(shapes, return_index=True)
     places = _in_degrees(points, layer, path)

@@ -9,8 +9,10 @@ import shapely
 from shapely.geometry import shape
 
 from wayworks.files.errors import FileError
+from wayworks.files.json_text import parse_json
 from wayworks.files.layers import Feature, Layer
-from wayworks.files.text import read_text, tidy
+from wayworks.files.report import Report, counted
+from wayworks.files.text import read_bytes, tidy
 from wayworks.solvers.findings import quoted
 
 _ADVICE = (
@@ -24,8 +26,8 @@ _SHAPE_ERRORS = (
 _NOWHERE = shapely.GeometryCollection()
 
 
-def read_geojson(path: Path) -> Layer:
-    document = _read_json(path)
+def read_geojson(path: Path, report: Report) -> Layer:
+    document = _read_json(path, report)
     crs = _declared_system(document, path)
     is_collection = str(document["type"]).lower() == "featurecollection"
     items = document.get("features") if is_collection else [document]
@@ -36,20 +38,17 @@ def read_geojson(path: Path) -> Layer:
         try:
             features.append(_feature_of(number, item))
         except _SHAPE_ERRORS as error:
-            cause = f"this is not a valid GeoJSON feature ({str(error).strip()})"
+            cause = f"this is not a valid GeoJSON feature ({str(error).strip()[:200]})"
             raise FileError.at(path, cause, f"feature {number}") from None
     return Layer(features, crs, _ADVICE)
 
 
-def _read_json(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        document = json.loads(text, parse_constant=lambda _: None)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise FileError.at(path, f"this is not valid JSON ({error.msg})", place) from None
-    except (RecursionError, ValueError):
-        raise FileError.at(path, "the JSON is nested too deeply, or has a huge number") from None
+def _read_json(path: Path, report: Report) -> dict[str, Any]:
+    constants: list[str] = []  # Each is read as None, which `append` returns.
+    document = parse_json(path, read_bytes(path), parse_constant=constants.append)
+    if constants:
+        values = f"{counted(len(constants), 'value')} of {' or '.join(sorted(set(constants)))}"
+        report.guessed.append(f"{path.name}: {values}, taken as empty")
     if not isinstance(document, dict) or "type" not in document:
         raise FileError.at(path, 'this is not GeoJSON, which is an object with a "type"')
     return document

@@ -1,11 +1,21 @@
-"""Longitudes and latitudes as metres on a plane."""
+"""Longitudes and latitudes as metres on a plane, and how to speak of places that do not fit."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyproj
+import shapely
+from numpy.typing import NDArray
 
+from wayworks.files.limits import MOST_DEPTH
 from wayworks.solvers.arrays import Floats
+from wayworks.solvers.findings import quoted
 
 LonLat = tuple[float, float]
+Shapes = NDArray[Any]
+
+SWAP_HINT = "Swapping lon and lat would fit"
 
 
 class Plane:
@@ -22,6 +32,24 @@ class Plane:
 
     def degrees(self, points: Floats) -> Floats:
         return np.column_stack(self._projection(points[:, 0], points[:, 1], inverse=True))
+
+
+def shapes_in_wkt(texts: Sequence[str]) -> Shapes:
+    """Read well-known text as flat shapes, with None for each that is not valid."""
+    # Collections within collections could use up the stack of the C library.
+    shallow = [text if text.upper().count("COLLECTION") <= MOST_DEPTH else None for text in texts]
+    with np.errstate(invalid="ignore", over="ignore"):
+        shapes: Shapes = shapely.force_2d(shapely.from_wkt(shallow, on_invalid="ignore"))
+    return shapes
+
+
+def too_far(name: str, gap_m: float, target: str, within_m: float, *, swap_fits: bool) -> str:
+    """Say why a depot, crew or site cannot be put on the nearest `target`."""
+    advice = SWAP_HINT if swap_fits else "Check its place, and that the street file reaches it"
+    return (
+        f"{quoted(name)} is {distance_text(gap_m)} from the nearest {target}, "
+        f"and --site-snap-m allows {distance_text(within_m)}. {advice}"
+    )
 
 
 def distance_text(metres: float) -> str:

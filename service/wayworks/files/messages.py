@@ -3,7 +3,6 @@
 import gzip
 import json
 import re
-from collections import Counter
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,14 +12,16 @@ from google.protobuf.message import DecodeError, Message
 from google.protobuf.message_factory import GetMessageClass
 
 from wayworks.files.errors import FileError
-from wayworks.files.text import decode, read_bytes
+from wayworks.files.json_text import json_object
+from wayworks.files.text import read_bytes
 from wayworks.files.writing import write_bytes
 
 AnyMessage = TypeVar("AnyMessage", bound=Message)
 
 MOST_INDENTED_BYTES = 200_000  # Nobody reads more, and indenting is slow and triples the size.
 
-_PARSE_ERRORS = (json_format.ParseError, TypeError, ValueError, OverflowError)
+# Protobuf raises the last for a name with half of a Unicode surrogate pair.
+_PARSE_ERRORS = (json_format.ParseError, TypeError, ValueError, OverflowError, SystemError)
 
 
 def is_message_file(path: Path) -> bool:
@@ -86,29 +87,6 @@ def _from_binary(path: Path, content: bytes, kinds: tuple[type[AnyMessage], ...]
             return message
     names = " or ".join(kind.__name__ for kind in kinds)
     raise FileError.at(path, f"this is no binary {names}, or it is damaged or from a newer version")
-
-
-def json_object(path: Path, content: bytes) -> dict[str, Any]:
-    """Read a JSON object in which no name stands twice."""
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        members = dict(pairs)
-        if len(members) < len(pairs):
-            [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
-            raise ValueError(f"{name!r} is given twice in one object")
-        return members
-
-    text = decode(content, path)
-    try:
-        document = json.loads(text, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise FileError.at(path, f"this is not valid JSON: {error.msg}", place) from error
-    except (ValueError, RecursionError) as error:
-        raise FileError.at(path, str(error)) from error
-    if not isinstance(document, dict):
-        raise FileError.at(path, "the file must hold one JSON object, in braces")
-    return document
 
 
 def _known_names(document: object, descriptor: Any, depth: int) -> int:

@@ -1,14 +1,11 @@
 """The features of a Shapefile, whose parts lie side by side or in a zip archive."""
 
 import codecs
-import io
 import math
 import re
 import struct
 import tempfile
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -16,15 +13,15 @@ from typing import Any
 import pyproj
 import shapely
 
+from wayworks.files.archives import ZIP_MARK, Archive
 from wayworks.files.errors import FileError
 from wayworks.files.layers import Feature, Layer
 from wayworks.files.report import Report, counted, named
 from wayworks.files.text import decode, encoding_of, read_bytes
 from wayworks.solvers.findings import quoted
 
-_SHP_MARK, _ZIP_MARK = b"\0\0\x27\x0a", b"PK\x03\x04"
+_SHP_MARK = b"\0\0\x27\x0a"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 _ADVICE = "Put the layer's own .prj file beside it, or save it in WGS 84 (EPSG:4326)"
 # Byte 29 of a .dbf may name its code page. Programs write 0 or 87 when they do not know it.
 _CODE_PAGES = {
@@ -37,17 +34,17 @@ _CODE_PAGES = {
 def is_shapefile(path: Path) -> bool:
     """Tell whether this is a part of a Shapefile, or a zip archive that is no workbook."""
     start = read_bytes(path, 4)
-    if start != _ZIP_MARK:
+    if start != ZIP_MARK:
         return start == _SHP_MARK or path.suffix.lower() in _PARTS
     try:
-        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-            return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
-    except _ZIP_ERRORS:
+        names = Archive(path, read_bytes(path), "zip archive").names
+    except FileError:
         return path.suffix.lower() == ".zip"
+    return not {"[Content_Types].xml", "mimetype"} & set(names)
 
 
 def read_shapefile(path: Path, report: Report) -> Layer:
-    parts = _unzipped(path) if read_bytes(path, 4) == _ZIP_MARK else _side_by_side(path)
+    parts = _unzipped(path) if read_bytes(path, 4) == ZIP_MARK else _side_by_side(path)
     _check_parts(parts, path)
     numbers, shapes, headings, columns = _read_with_gdal(parts, path)
     texts = (cell for column in (headings, *columns) for cell in column if isinstance(cell, str))
@@ -87,18 +84,17 @@ def _side_by_side(path: Path) -> dict[str, bytes]:
 
 
 def _unzipped(path: Path) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-            # macOS adds a ._ file for each real one.
-            names = [n for n in archive.namelist() if not PurePosixPath(n).name.startswith("._")]
-            layers = [name for name in names if name.lower().endswith(".shp")]
-            if len(layers) != 1:
-                cause = f"it must hold one Shapefile, but has {named(layers or names) or 'nothing'}"
-                raise FileError.at(path, f"{cause}. Unzip it, and name the file to read")
-            wanted = {layers[0][:-4].lower() + ending: ending for ending in _PARTS}
-            return {wanted[n.lower()]: archive.read(n) for n in names if n.lower() in wanted}
-    except _ZIP_ERRORS as error:
-        raise FileError.at(path, f"this zip archive cannot be read ({error})") from None
+    archive = Archive(path, read_bytes(path), "zip archive")
+    # macOS adds a ._ file for each real one.
+    names = [name for name in archive.names if not PurePosixPath(name).name.startswith("._")]
+    layers = [name for name in names if name.lower().endswith(".shp")]
+    if len(layers) != 1:
+        cause = f"it must hold one Shapefile, but has {named(layers or names) or 'nothing'}"
+        raise FileError.at(path, f"{cause}. Unzip it, and name the file to read")
+    wanted = {layers[0][:-4].lower() + ending: ending for ending in _PARTS}
+    members = {wanted[name.lower()]: name for name in names if name.lower() in wanted}
+    archive.check(members.values())
+    return {ending: archive.read(name) for ending, name in members.items()}
 
 
 def _check_parts(parts: dict[str, bytes], path: Path) -> None:

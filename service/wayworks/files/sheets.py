@@ -2,29 +2,21 @@
 
 import csv
 import io
-import posixpath
-import re
-import zipfile
-import zlib
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
-from xml.etree import ElementTree
-
-import python_calamine
-from xlsxwriter.utility import xl_cell_to_rowcol
+from typing import Any, NamedTuple
 
 from wayworks.files.errors import FileError
+from wayworks.files.limits import LONGEST_CELL, MOST_COLUMNS
 from wayworks.files.report import Report
 from wayworks.files.text import decode, encoding_of, read_bytes, tidy
+from wayworks.files.workbooks import WORKBOOK_MARKS, read_workbook
+from wayworks.solvers.findings import quoted
 
 Cell = str | float  # A float only where a spreadsheet holds a number.
 
-_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, ValueError)
+_TOO_LONG = f"a cell has over {LONGEST_CELL:,} characters"
 _SEPARATORS = ",;\t|\u060c\u061b"  # The last two are Arabic.
-_ERROR_CELL = re.compile(rb"<c ([^>]*\bt=.e['\"][^>]*)>.*?<v>(.*?)</v>", re.DOTALL)
 
 
 class Sheet(NamedTuple):
@@ -36,8 +28,8 @@ class Sheet(NamedTuple):
 def read_sheets(path: Path, report: Report) -> list[Sheet]:
     """Return a workbook's visible sheets, or a text file as each separator would split it."""
     content = read_bytes(path)
-    if content.startswith(_SPREADSHEET_MARKS):
-        return _workbook_sheets(content, path)
+    if content.startswith(WORKBOOK_MARKS):
+        return [_sheet_of(name, grid, path) for name, grid in read_workbook(content, path)]
     return text_sheets(content, path, report)
 
 
@@ -57,45 +49,24 @@ def _text_rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, lis
     number = 1
     try:
         for cells in reader:
+            if len(cells) > MOST_COLUMNS:
+                raise FileError.at(path, f"it has over {MOST_COLUMNS:,} cells", f"row {number}")
             yield number, list(map(tidied, cells))
             number = reader.line_num + 1
     except csv.Error as error:
-        raise FileError.at(path, f"this is not CSV ({error})", f"row {number}") from None
+        is_long = "field limit" in str(error)
+        cause = f"{_TOO_LONG}, or a quote is never closed" if is_long else f"not CSV ({error})"
+        raise FileError.at(path, cause, f"row {number}") from None
 
 
-def _workbook_sheets(content: bytes, path: Path) -> list[Sheet]:
-    sheets = []
-    try:
-        workbook = python_calamine.load_workbook(io.BytesIO(content))
-        errors = _error_cells(content)
-        for about in workbook.sheets_metadata:
-            if about.visible == python_calamine.SheetVisibleEnum.Visible:
-                grid = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                rows = [[_cell_of(value) for value in row] for row in grid]
-                for row, column, text in errors.get(about.name, ()):
-                    if row < len(rows) and column < len(rows[row]):
-                        rows[row][column] = text
-                sheets.append(Sheet(about.name, "", enumerate(rows, start=1)))
-    except (python_calamine.CalamineError, *_ARCHIVE_ERRORS) as error:
-        raise FileError.at(path, f"this spreadsheet cannot be read ({error})") from None
-    return sheets
+def _sheet_of(name: str, grid: list[list[Any]], path: Path) -> Sheet:
+    def rows() -> Iterator[tuple[int, list[Cell]]]:
+        for number, values in enumerate(grid, start=1):
+            if any(isinstance(value, str) and len(value) > LONGEST_CELL for value in values):
+                raise FileError.at(path, _TOO_LONG, f"sheet {quoted(name)}, row {number}")
+            yield number, list(map(_cell_of, values))
 
-
-def _error_cells(content: bytes) -> dict[str, list[tuple[int, int, str]]]:
-    """Find an XLSX file's cells such as #DIV/0!, by sheet. Calamine reads them as empty."""
-    if not zipfile.is_zipfile(io.BytesIO(content)):
-        return {}
-    archive, errors = zipfile.ZipFile(io.BytesIO(content)), defaultdict(list)
-    if "xl/workbook.xml" not in archive.namelist():
-        return {}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    files = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]) for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        [link] = (value for key, value in sheet.items() if key.endswith("}id"))
-        for attributes, text in _ERROR_CELL.findall(archive.read(files[link].lstrip("/"))):
-            if address := re.search(r"\br=.([A-Z]+\d+)", attributes.decode()):
-                errors[sheet.attrib["name"]].append((*xl_cell_to_rowcol(address[1]), text.decode()))
-    return errors
+    return Sheet(name, "", rows())
 
 
 def _cell_of(value: object) -> Cell:

@@ -2,16 +2,22 @@
 
 import codecs
 import gzip
+import io
+import os
 import re
 import unicodedata
 import zlib
 from pathlib import Path
 
+from wayworks.files import limits
 from wayworks.files.errors import FileError
+from wayworks.files.numbers import plain_digits
 
 _GZIP_MARK = b"\x1f\x8b"
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\ud800-\udfff]")
 _OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp932", "cp949", "gb18030"]
+# Persian is typed with Arabic letters on many keyboards, and Romanian with cedillas.
+_TWINS = str.maketrans("\u064a\u0643\u015f\u0163", "\u06cc\u06a9\u0219\u021b")
 _BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,17 +27,34 @@ _BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first.
 )
 
 
-def read_bytes(path: Path, size: int = -1) -> bytes:
+def read_bytes(path: Path, size: int | None = None) -> bytes:
     """Return a file's content, or its first `size` bytes, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
-            if file.peek(2).startswith(_GZIP_MARK):
-                return gzip.GzipFile(fileobj=file).read(size)
-            return file.read(size)
+            is_packed = file.peek(2).startswith(_GZIP_MARK)
+            if size is not None:
+                return (gzip.GzipFile(fileobj=file) if is_packed else file).read(size)
+            limits.check_size(path, os.fstat(file.fileno()).st_size)
+            content = _at_most(file, limits.MOST_BYTES)  # A pipe does not tell its size.
+            limits.check_size(path, len(content))
+        if not is_packed:
+            return content
+        most = limits.most_unpacked_bytes(len(content))
+        unpacked = _at_most(gzip.GzipFile(fileobj=io.BytesIO(content)), most)
+        limits.check_unpacked(path, len(content), len(unpacked))
+        return unpacked
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise FileError.at(path, f"the gzip data are damaged ({error})") from None
     except OSError as error:
         raise FileError.at(path, f"cannot be read ({error.strerror})") from None
+
+
+def _at_most(file: io.BufferedIOBase, size: int) -> bytes:
+    """Read to the end, or to just past `size`. One read would set all that memory aside."""
+    content = io.BytesIO()
+    while content.tell() <= size and (block := file.read(2**20)):
+        content.write(block)
+    return content.getvalue()
 
 
 def read_text(path: Path) -> str:
@@ -68,8 +91,11 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """Remove what typists vary in a word: its case, the width of its letters and a last period."""
-    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
+    """Remove what typists vary in a word: case, the forms of letters and digits, a last period."""
+    if text.isascii():
+        return text.lower().removesuffix(".")
+    text = plain_digits(unicodedata.normalize("NFKC", text))
+    return text.casefold().translate(_TWINS).removesuffix(".")
 
 
 def encoding_of(content: bytes) -> str:
@@ -80,7 +106,7 @@ def encoding_of(content: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", content):
         from charset_normalizer import from_bytes  # Slow to load, and rarely needed.
 
-        words = b" ".join(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", content))
+        words = b" ".join(w for w in re.findall(rb"[\w\x80-\xff]+", content) if not w.isascii())
         if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
     return "cp1252"

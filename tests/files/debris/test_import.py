@@ -185,3 +185,65 @@ def test_a_study_takes_the_highest_risk_of_each_link(city):
     assert {r.link: r.probability for r in study.risks} == {"w1.0": 0.5, "w1.1": 0.9, "w3.0": 0}
     assert (study.severity, study.scenarios, study.seed) == (3, 30, 4)
     assert (study.HasField("blocked_share"), study.HasField("clearing_factor")) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_open"),
+    [
+        ({"highway": "track"}, True),
+        ({"highway": "pedestrian"}, True),
+        ({"access": "private"}, True),
+        ({"hgv": "no"}, True),
+        ({"access": "no", "emergency": "designated"}, True),
+        ({"motor_vehicle": "no", "psv": "yes"}, True),
+        ({"highway": "service", "service": "driveway"}, True),
+        ({"highway": "service", "service": "emergency_access", "access": "no"}, True),
+        ({"access": "no"}, False),
+        ({"emergency": "no"}, False),
+        ({"highway": "steps"}, False),
+    ],
+)
+def test_a_crew_may_use_roads_that_a_truck_may_not(city, tags, is_open):
+    links = {link.id for link in city.way("cp", **tags).load().network.links}
+    assert ("w4.0" in links) == is_open
+    assert ("1 way not for crews" in city.report) != is_open
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_open"),
+    [
+        ({"barrier": "gate", "access": "private", "locked": "yes"}, True),
+        ({"barrier": "bollard", "emergency": "yes"}, True),
+        ({"barrier": "block"}, False),
+    ],
+)
+def test_a_crew_passes_gates_but_not_blocks(city, tags, is_open):
+    city.node_tags["b"] = tags
+    city.load()
+    assert ("1 barrier that crews cannot pass" in city.report) != is_open
+
+
+@pytest.mark.parametrize(
+    ("weight", "told"),
+    [(float("nan"), "1 value of NaN, taken as empty"), ("n/a", "weight: 'n/a' counts as an empty")],
+)
+def test_a_weight_that_is_no_number_is_told(city, weight, told):
+    points = (feature("Point", (0, 0), id=n, weight=w) for n, w in (("a", weight), ("b", 3)))
+    sites = city.load(sites=city.layer("sites.geojson", *points)).sites
+    assert [site.HasField("weight") for site in sites] == [False, True]
+    assert told in city.report
+    assert "a weight of 1 stands in for 1 site with none: 'a'" in city.warnings
+
+
+def test_the_id_of_a_line_keeps_its_case(city):
+    streets = city.layer("streets.json", feature("LineString", [(0, 0), (400, 0)], id="A12"))
+    assert damage_of(city.load("link,clear_s\nA12,60\n", source=streets)) == {"wA12.0": 60}
+
+
+def test_tntp_may_have_decimal_commas_and_persian_digits(city, tntp):
+    tntp.write_text("<NUMBER OF LINKS> 1\n\u06f2 4 900 1 \u06f2,5 ;\n", encoding="utf-8")
+    [link] = city.load(source=tntp).network.links
+    assert (link.id, link.time_s) == ("2-4", 150)
+    tntp.write_text("<NUMBER OF LINKS> 1\n2 4 900 1 2,500 ;\n")
+    with pytest.raises(FileError, match=r"line 2, free_flow_time: '2,500' may mean 2\.5 or 2500"):
+        city.load(source=tntp)

@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 
 from tests.rail_files import EXAMPLES, at
+from wayworks.files.clocks import seconds_of
 from wayworks.files.errors import FileError
 from wayworks.files.rail.importing.settings import Settings
 from wayworks.files.rail.importing.sources import import_rail
-from wayworks.files.rail.importing.times import seconds_of
 
 WEDNESDAY = date(2027, 3, 10)
 

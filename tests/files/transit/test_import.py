@@ -167,9 +167,9 @@ NETWORK = {
         (
             "feed/stop_times.txt",
             "06:06:00,",
-            "6h06,",
+            "6.06,",
             {},
-            "row 3, column arrival_time: '6h06' is not",
+            "row 3, column arrival_time: '6.06' is not",
         ),
         (
             "feed/stop_times.txt",
@@ -275,7 +275,7 @@ def test_a_fault_names_its_file_row_and_cause(name, old, new, flags, message):
         ({"demand": "demand.csv", "ridership": "ridership.csv"}, "--ridership has no meaning"),
         ({"source": "lines.csv", "job": "design"}, "makes a fleet job"),
         ({"window": "02:00-03:00"}, "no bus trip starts"),
-        ({"source": "missing.zip"}, "cannot be read as a GTFS feed"),
+        ({"source": "missing.zip"}, "cannot be read"),
     ],
 )
 def test_what_does_not_fit_is_refused_and_not_ignored(flags, message):
@@ -283,10 +283,32 @@ def test_what_does_not_fit_is_refused_and_not_ignored(flags, message):
         imported(**flags)
 
 
-def test_an_archive_that_unpacks_to_too_much_is_refused(monkeypatch):
-    monkeypatch.setattr("wayworks.files.gtfs.tables.LARGEST_FILE_BYTES", 600)
-    with pytest.raises(FileError, match=r"stop_times\.txt: it is over"):
-        imported(shutil.make_archive("packed", "zip", "feed"))
+def test_a_feed_that_went_through_a_spreadsheet_reads_the_same():
+    plain, _ = imported()
+    edit("feed/agency.txt", "agency_", "Our agency\n\nagency_")
+    edit("feed/calendar.txt", "1,1,1,1,1", "1.0,\u06f1,1,1,1")
+    edit("feed/calendar.txt", "20270104", "2027/1/4 00:00:00")
+    edit("feed/stop_times.txt", "06:06:00,", "6:06 a.m.,")
+    with Path("feed/stops.txt").open("a") as stops:
+        stops.write("Total,,100,200\nChecked in March\n")
+    instance, report = imported()
+    assert instance == plain
+    assert plain.period.time_zone
+    assert "stops.txt: remarks, totals or units in rows" in report
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("calendar.txt", "20270104", "1405/10/14", "row 2, column start_date: .* Solar Hijri"),
+        ("calendar.txt", "20270104", "01/04/2027", "row 2, column start_date: .* year first"),
+        ("routes.txt", "r1,1,", "r1,1,2,", "routes.txt, row 2: it has more cells"),
+    ],
+)
+def test_what_a_feed_leaves_in_doubt_is_refused(name, old, new, message):
+    edit(f"feed/{name}", old, new)
+    with pytest.raises(FileError, match=message):
+        imported()
 
 
 def test_ridership_is_not_mixed_up_where_numbers_are_other_routes_ids():

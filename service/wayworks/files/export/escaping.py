@@ -48,11 +48,13 @@ def _distinct(
     names: Iterable[str], longest: int, trimmed: str, reserved: Iterable[str] = ()
 ) -> list[str]:
     taken, result = set(reserved), []
+    copies: dict[str, int] = {}  # So that a thousand namesakes do not each count from 1.
     for name in names:
         name = name.strip(trimmed) or "unnamed"
-        candidate, copy = _cut(name, longest).rstrip(trimmed), 1
+        candidate = _cut(name, longest).rstrip(trimmed)
+        first = candidate.casefold()
         while candidate.casefold() in taken:
-            copy += 1
+            copy = copies[first] = copies.get(first, 1) + 1
             candidate = f"{_cut(name, longest - len(str(copy)) - 1)}-{copy}"
         taken.add(candidate.casefold())
         result.append(candidate)

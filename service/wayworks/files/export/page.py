@@ -12,6 +12,7 @@ from wayworks.files.export.escaping import plain, script_json
 from wayworks.files.export.streets import OSM_COPYRIGHT_URL, Point, Streets
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import severity_of
+from wayworks.files.report import counted
 from wayworks.solvers.response import wayworks_version
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import File
@@ -22,6 +23,7 @@ _FORMATTERS = (
     *(wording.number, wording.large, wording.percent),
     *(wording.duration, wording.distance, wording.area, wording.weight),
 )
+_SCRIPT = Markup("<script>%s</script>")
 _LIBRARIES = {
     "leaflet.css": ("xstatic.pkg.leaflet", "data/leaflet.css"),
     "leaflet.js": ("xstatic.pkg.leaflet", "data/leaflet.js"),
@@ -43,11 +45,16 @@ def page_file(subject: Subject, template: str, **context: Any) -> File:
     )
     for formatter in _FORMATTERS:
         environment.filters[formatter.__name__] = formatter
-    environment.filters.update(counted=wording.count, json=script_json, severity=severity_of)
+    environment.filters.update(counted=counted, json=script_json, severity=severity_of)
+
+    def asset(name: str) -> Markup:
+        is_ours = name not in _LIBRARIES
+        return Markup(loader.get_source(environment, name)[0]) if is_ours else _library(name)
+
     text = environment.get_template(template).render(
         context,
-        asset=lambda name: Markup(loader.get_source(environment, name)[0]),
-        library=_library,
+        asset=asset,
+        scripts=lambda *names: Markup("\n").join(_SCRIPT % asset(name) for name in names),
         subject=subject,
         verdict=_verdict_on(subject),
         findings=subject.findings[:MOST_SHOWN_FINDINGS],

@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from wayworks.files.clocks import DAY_S
 from wayworks.files.export.escaping import plain, sheet_names
 from wayworks.files.export.subject import refusal
 from wayworks.files.export.tables import Cell, Column, Table
@@ -17,10 +18,10 @@ from wayworks.v1.solver_pb2 import File
 MIME_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 LONGEST_CELL = 32_767  # Excel's limit.
 MOST_ROWS = 1_048_576  # Excel's limit. XlsxWriter would drop the rest in silence.
-SECONDS_A_DAY = 86_400
 A4 = 9
 LINE_POINTS = 15
 TALLEST_ROW_POINTS = 409  # Excel's limit.
+_MOST_LINES = TALLEST_ROW_POINTS // LINE_POINTS + 1
 
 _BODY = {"valign": "top", "bottom": 1, "bottom_color": "#C8CDD3"}
 _KINDS: dict[str, dict[str, Any]] = {
@@ -83,7 +84,7 @@ def _write_notes(sheet: Any, table: Table, style: Any) -> None:
 def _fit_row(sheet: Any, row: int, cells: Iterable[tuple[Cell, float]]) -> None:
     """Make a row tall enough for its cells, given their widths. Not every program does so."""
     lines = [
-        len(textwrap.wrap(cell, int(width) - 2))
+        len(textwrap.wrap(cell[: int(width) * _MOST_LINES], int(width) - 2))
         for cell, width in cells
         if isinstance(cell, str) and len(cell) > width - 2
     ]
@@ -111,7 +112,7 @@ def _write_cell(sheet: Any, row: int, place: int, cell: Cell, column: Column, st
     elif isinstance(cell, str) or not math.isfinite(cell):
         sheet.write_string(row, place, _text(str(cell)), style)  # Never a formula or a link.
     else:
-        value = cell / SECONDS_A_DAY if column.kind == "clock" else cell
+        value = cell / DAY_S if column.kind == "clock" else cell
         sheet.write_number(row, place, value, style)
 
 

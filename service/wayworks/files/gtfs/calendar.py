@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 
 from wayworks.files.errors import FileError
-from wayworks.files.gtfs.tables import FeedFiles, day_of
+from wayworks.files.gtfs.tables import FeedFiles, code_of, day_of
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _RUNS = {"1": True, "0": False, "": False}
@@ -21,7 +21,8 @@ class Calendar:
         table = files.table_if_any(
             "calendar.txt", ("service_id", "start_date", "end_date", *WEEKDAYS)
         )
-        for service, start, end, *flags in table:
+        for service, start, end, *texts in table:
+            flags = list(map(code_of, texts))
             for flag, weekday in zip(flags, WEEKDAYS, strict=True):
                 if flag not in _RUNS:
                     raise table.error("it must be 1 or 0", weekday)
@@ -29,7 +30,7 @@ class Calendar:
             self._weekly.add((service, *span, tuple(map(_RUNS.__getitem__, flags))))
         table = files.table_if_any("calendar_dates.txt", ("service_id", "date", "exception_type"))
         for service, day, kind in table:
-            if kind not in _ADDS:
+            if (kind := code_of(kind)) not in _ADDS:
                 raise table.error("it must be 1 (added) or 2 (removed)", "exception_type")
             self._exceptions[table.read(day_of, day, "date")][service] = _ADDS[kind]
 

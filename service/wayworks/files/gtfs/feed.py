@@ -11,14 +11,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wayworks.files.clocks import DAY_S
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import LonLat
 from wayworks.files.gtfs.calendar import Calendar
-from wayworks.files.gtfs.tables import FeedFiles, Table, clock_s, degrees_of, number_of, whole_of
+from wayworks.files.gtfs.tables import (
+    FeedFiles,
+    Table,
+    clock_s,
+    code_of,
+    degrees_of,
+    number_of,
+    whole_of,
+)
 from wayworks.files.report import Report, counted, named
 from wayworks.solvers.findings import quoted
 
-DAY_S = 24 * 3600
 EXACT_HEADWAY = "wayworks_headway_secs"  # Our exports add it, as headway_secs has no decimals.
 
 
@@ -213,7 +221,7 @@ def _read_trips(files: FeedFiles, routes: dict[str, Route]) -> dict[str, Trip]:
     for name, route, service, direction in table:
         if route not in routes:
             raise table.error(f"routes.txt has no route {quoted(route)}", "route_id")
-        if direction not in ("", "0", "1"):
+        if (direction := code_of(direction)) not in ("", "0", "1"):
             raise table.error("it must be 0, 1 or empty", "direction_id")
         _enter(trips, name, Trip(name, route, service, direction), table, "trip_id")
     columns = "trip_id", "start_time", "end_time", "headway_secs"

@@ -2,26 +2,28 @@
 
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import cache
+from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from wayworks.files.archives import Archive
+from wayworks.files.clocks import seconds_of
 from wayworks.files.errors import FileError
 from wayworks.files.numbers import parse_number, plain_digits
 from wayworks.files.report import Report
+from wayworks.files.rows import Source
 from wayworks.files.sheets import text_sheets
-from wayworks.files.tables import find_header
+from wayworks.files.tables import TOTAL, Header, check_shape, find_header, is_remark, report_remarks
 from wayworks.files.text import read_bytes
 from wayworks.solvers.findings import quoted
 
-LARGEST_FILE_BYTES = 2**30
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)")
+_DATE = re.compile(r"(\d{4})(?:(\d\d)(\d\d)(?:[.,]0+)?|[-/.](\d\d?)[-/.](\d\d?))(?:[ T][0:]+)?")
+_SOLAR_HIJRI_YEARS = range(1300, 1500)
+
+clock_s = lru_cache(maxsize=2**18)(seconds_of)  # A feed repeats its times.
 
 
 def is_feed(path: Path) -> bool:
@@ -31,23 +33,24 @@ def is_feed(path: Path) -> bool:
     return zipfile.is_zipfile(path) and "stop_times.txt" in FeedFiles(path, Report()).names
 
 
-@cache
-def clock_s(text: str) -> int:
-    """Read hours, minutes and maybe seconds. The hours may pass 24."""
-    if not (match := _CLOCK.fullmatch(plain_digits(text))):
-        raise ValueError(f"{quoted(text)} is not a time such as 07:30:00")
-    hours = int(match[1])
-    if match[4]:
-        hours = hours % 12 + 12 * (match[4].lower() == "pm")
-    return 3600 * hours + 60 * int(match[2]) + int(match[3] or 0)
-
-
 def day_of(text: str) -> date:
     match = _DATE.fullmatch(plain_digits(text))
+    year, month, day = map(int, filter(None, match.groups())) if match else (0, 0, 0)
+    if year in _SOLAR_HIJRI_YEARS:
+        raise ValueError(f"{quoted(text)} is a Solar Hijri date. Write it as a Gregorian one")
     try:
-        return date(int(match[1]), int(match[3]), int(match[4])) if match else date(0, 0, 0)
+        return date(year, month, day)
     except ValueError:
-        raise ValueError(f"{quoted(text)} is not a date such as 20270315") from None
+        raise ValueError(f"{quoted(text)} is not a date such as 20270315, year first") from None
+
+
+@lru_cache
+def code_of(text: str) -> str:
+    """Return a code such as 1 in plain digits, however it is spelt. Other text stays as it is."""
+    try:
+        return str(whole_of(text))
+    except ValueError:
+        return text
 
 
 def number_of(text: str) -> float:
@@ -59,7 +62,7 @@ def degrees_of(text: str) -> float:
     return parse_number(text, {"," if "," in text else "."})
 
 
-@cache
+@lru_cache(maxsize=2**12)
 def whole_of(text: str) -> int:
     if not (value := number_of(text)).is_integer() or value < 0:
         raise ValueError(f"{quoted(text)} is not a whole number from 0 up")
@@ -69,17 +72,30 @@ def whole_of(text: str) -> int:
 class Table:
     """Yields the wanted cells of each row, in the order asked for. It can be read once."""
 
-    def __init__(
-        self, path: Path, rows: Iterator[tuple[int, list[Any]]], places: list[int]
-    ) -> None:
-        self.path, self._rows, self._places = path, rows, places
+    def __init__(self, path: Path, header: Header | None, wanted: Sequence[str], report: Report):
+        self.path, self._header, self._wanted, self._report = path, header, wanted, report
         self.number = 0  # Of the present row.
 
     def __iter__(self) -> Iterator[tuple[str, ...]]:
-        wanted, width = itemgetter(*self._places), max(self._places) + 1
-        for self.number, cells in self._rows:  # noqa: B020
-            if any(cells):
-                yield wanted(cells + [""] * max(1, width - len(cells)))
+        if (header := self._header) is None:
+            return
+        columns, width, source = header.columns, header.width, Source(self.path, "")
+        wanted = itemgetter(*(columns.index(n) if n in columns else -1 for n in self._wanted))
+        rows: Iterator[tuple[int, list[Any]]] = header.sheet.rows
+        remarks = []
+        for self.number, cells in rows:
+            filled = len(cells) - cells.count("")
+            if not filled or cells == header.cells:
+                continue
+            # Feeds have many empty cells, so a row that starts with # may well be data.
+            may_be_remark = filled == 1 or (filled < width and TOTAL.fullmatch(cells[0]))
+            if may_be_remark and is_remark(cells, header):
+                remarks.append((self.number, cells))
+                continue
+            if len(cells) > width or "\n" in cells[-1]:
+                check_shape(cells, header.sheet.separator, width, source, self.number)
+            yield wanted(cells + [""] * max(1, width - len(cells)))
+        report_remarks(remarks, self.path, self._report)
 
     def error(self, cause: str, column: str, number: int | None = None) -> FileError:
         return FileError.at(self.path, cause, f"row {number or self.number}, column {column}")
@@ -95,15 +111,11 @@ class Table:
 class FeedFiles:
     def __init__(self, path: Path, report: Report) -> None:
         self.path, self._report = path, report
+        self._archive = None if path.is_dir() else Archive(path, read_bytes(path), "GTFS feed")
         try:
-            if path.is_dir():
-                found = [each.name for each in path.iterdir()]
-            else:
-                with zipfile.ZipFile(path) as archive:
-                    found = archive.namelist()
-        except _ZIP_ERRORS as error:
-            cause = getattr(error, "strerror", None) or error
-            raise FileError.at(path, f"cannot be read as a GTFS feed ({cause})") from None
+            found = self._archive.names if self._archive else [p.name for p in path.iterdir()]
+        except OSError as error:
+            raise FileError.at(path, f"cannot be read ({error.strerror})") from None
         self.names: dict[str, str] = {}
         for member in found:
             name = PurePosixPath(member).name.lower().replace(".csv", ".txt")
@@ -124,29 +136,10 @@ class FeedFiles:
     ) -> Table:
         path, content = self.path / name, self._content(name) if name in self.names else b""
         if may_be_empty and not content.strip(b"\xef\xbb\xbf \r\n"):
-            return Table(path, iter(()), [0])
+            return Table(path, None, (), self._report)
         header = find_header(text_sheets(content, path, self._report), path, required, optional)
-        columns = header.columns
-        places = [columns.index(n) if n in columns else -1 for n in (*required, *optional)]
-        return Table(path, header.sheet.rows, places)
+        return Table(path, header, (*required, *optional), self._report)
 
     def _content(self, name: str) -> bytes:
-        if self.path.is_dir():
-            content = read_bytes(self.path / self.names[name], LARGEST_FILE_BYTES + 1)
-        else:
-            try:
-                with zipfile.ZipFile(self.path) as archive:
-                    member = archive.getinfo(self.names[name])
-                    self._check_size(name, member.file_size)
-                    content = archive.read(member)
-            except FileError:
-                raise
-            except _ZIP_ERRORS as error:
-                raise FileError.at(self.path / name, f"cannot be unpacked ({error})") from None
-        self._check_size(name, len(content))
-        return content
-
-    def _check_size(self, name: str, size: int) -> None:
-        if size > LARGEST_FILE_BYTES:
-            cause = "it is over 1 GiB. Cut the feed down to one region or one week"
-            raise FileError.at(self.path / name, cause)
+        member = self.names[name]
+        return self._archive.read(member) if self._archive else read_bytes(self.path / member)

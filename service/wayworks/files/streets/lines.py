@@ -13,10 +13,11 @@ from wayworks.files.geometry import LonLat, Plane
 from wayworks.files.layers import Feature
 from wayworks.files.numbers import decimal_marks, parse_number
 from wayworks.files.report import Report, counted, named
+from wayworks.files.streets.access import TRUCKS, Access
 from wayworks.files.streets.model import Drawing
 from wayworks.files.streets.tags import TagReader
 from wayworks.files.tables import heading_key
-from wayworks.files.text import tidy
+from wayworks.files.text import folded, tidy
 from wayworks.solvers.findings import quoted
 
 JOIN_M = 1.0  # A loose end this near another line is meant to meet it.
@@ -25,7 +26,11 @@ _ONE_WAY_CODES = {"ft": "yes", "tf": "-1", "b": "no", "y": "yes", "n": "no"}
 
 
 def read_lines(
-    path: Path, layer: list[Feature], report: Report, weight_column: str = ""
+    path: Path,
+    layer: list[Feature],
+    report: Report,
+    weight_column: str = "",
+    access: Access = TRUCKS,
 ) -> Drawing:
     """Read lines whose properties are named like OpenStreetMap's tags."""
     features = of_kind(layer, "LineString", path, report)
@@ -43,7 +48,7 @@ def read_lines(
     for owner, line in zip(owners, lines, strict=True):
         places[owner] += [None, *line] if places[owner] else line
 
-    drawing, reader, unclassed = Drawing(), TagReader(), 0
+    drawing, reader, unclassed = Drawing(), TagReader(access), 0
     node_of: dict[LonLat | None, int] = {None: 0}
     for feature, name, weight, shape in zip(features, names, weights, places, strict=True):
         tags = _tags_of(feature.properties)
@@ -69,8 +74,8 @@ def _tags_of(properties: dict[str, Any]) -> dict[str, str]:
         if text:
             whole = isinstance(value, float) and value.is_integer()
             tags[_ALIASES.get(heading_key(key), key.strip().lower())] = text[:-2] if whole else text
-    for key in tags.keys() - {"name", "ref"}:
-        tags[key] = tags[key].lower()
+    for key in tags.keys() - {"id", "name", "ref"}:
+        tags[key] = folded(tags[key])
     if "oneway" in tags:
         tags["oneway"] = _ONE_WAY_CODES.get(tags["oneway"], tags["oneway"])
     return tags

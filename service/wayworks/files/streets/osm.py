@@ -6,17 +6,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 import osmium
+from google.protobuf.empty_pb2 import Empty
+from google.protobuf.message import DecodeError
+from google.protobuf.unknown_fields import UnknownFieldSet
 from osmium.osm import Location, Node, Relation, Way
 
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import LonLat
+from wayworks.files.limits import check_unpacked
 from wayworks.files.report import Report, counted
+from wayworks.files.streets.access import VEHICLES, Access
 from wayworks.files.streets.model import Drawing, Restriction, Size
-from wayworks.files.streets.tags import VEHICLES, TagReader, stops_trucks
+from wayworks.files.streets.tags import TagReader
 from wayworks.files.text import decode, opening_of, read_bytes
 
+_BLOCK_SIZE, _UNPACKED_SIZE = 3, 2  # The numbers of fields in PBF's BlobHeader and Blob.
 _UNOCCUPIED = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}
 # An editor keeps what its user deleted, under a mark that osmium does not know.
 _DELETED = re.compile(r"""\saction=(["'])delete\1(\s+visible=["']true["'])?""")
@@ -34,19 +41,21 @@ def _is_pbf(path: Path) -> bool:
 def opened(path: Path) -> Iterator[osmium.io.FileBuffer]:
     """Yield PBF or XML for osmium to read, and turn its complaints into a FileError."""
     content = read_bytes(path)  # Given a name instead, osmium would fetch one that is a URL.
-    source = (content, "pbf") if _is_pbf(path) else (_utf8(content, path), "osm")
+    if is_pbf := _is_pbf(path):
+        check_unpacked(path, len(content), _unpacked_bytes(content, path))
+    source = (content, "pbf") if is_pbf else (_utf8(content, path), "osm")
     try:
         yield osmium.io.FileBuffer(*source)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
 
 
-def read_osm(path: Path, report: Report, *, buildings: bool) -> Drawing:
-    """Read the ways that a truck may drive, with barriers, turn restrictions and buildings."""
+def read_osm(path: Path, report: Report, access: Access, *, buildings: bool) -> Drawing:
+    """Read the ways that are open, with barriers, turn restrictions and buildings."""
     wanted = ["building"] if buildings else []
     way_filter = osmium.filter.KeyFilter("highway", "type", *wanted)
     node_filter = osmium.filter.KeyFilter("barrier", "maxheight", *wanted)
-    reader, store = _Reader(), osmium.index.create_map("flex_mem")
+    reader, store = _Reader(access), osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
     with opened(path) as source:
@@ -59,6 +68,29 @@ def read_osm(path: Path, report: Report, *, buildings: bool) -> Drawing:
             with osmium.io.Reader(source, osmium.osm.NODE) as nodes:
                 osmium.apply(nodes, osmium.make_simple_handler(node=reader.place_new_node))
     return reader.finish(report)
+
+
+def _unpacked_bytes(pbf: bytes, path: Path) -> int:
+    """Add up the sizes that the blocks state. Osmium holds each block to its own."""
+
+    def field(message: bytes, number: int) -> int:
+        fields: Any = UnknownFieldSet(Empty.FromString(message))
+        return max(
+            (f.data for f in fields if (f.field_number, f.wire_type) == (number, 0)), default=0
+        )
+
+    at = total = 0
+    try:
+        while at < len(pbf):
+            start = at + 4 + int.from_bytes(pbf[at : at + 4])
+            end = start + field(pbf[at + 4 : start], _BLOCK_SIZE)
+            if not start < end <= len(pbf):
+                raise DecodeError
+            at, total = end, total + (field(pbf[start:end], _UNPACKED_SIZE) or end - start)
+    except DecodeError:
+        cause = f"this is not a whole OpenStreetMap file (the block at byte {at:,} is damaged)"
+        raise FileError.at(path, cause) from None
+    return total
 
 
 def _utf8(content: bytes, path: Path) -> bytes:
@@ -74,9 +106,9 @@ def _place_of(location: Location) -> LonLat | None:
 class _Reader:
     """The handler that osmium calls for each object."""
 
-    def __init__(self) -> None:
+    def __init__(self, access: Access) -> None:
         self.drawing = Drawing()
-        self._tags = TagReader()
+        self._tags = TagReader(access)
         self._outlines: list[tuple[list[int], list[LonLat | None]]] = []
         # Editors give new nodes negative ids, whose places osmium does not store.
         self._new_places: dict[int, LonLat | None] = {}
@@ -88,7 +120,7 @@ class _Reader:
         if not (node.visible and place):
             return
         tags = dict(node.tags)
-        if "barrier" in tags and stops_trucks(tags):
+        if "barrier" in tags and self._tags.access.is_stopped_by(tags):
             self.drawing.closed_nodes.add(node.id)
         if "barrier" in tags or "maxheight" in tags:
             limits = self._tags.limits(tags)
@@ -154,7 +186,8 @@ class _Reader:
         self._tags.tell(report)
         on_streets = {node for way in self.drawing.ways for node in way.nodes}
         if barriers := len(self.drawing.closed_nodes & on_streets):
-            report.kept.append(f"{counted(barriers, 'barrier')} that trucks cannot pass")
+            who = self._tags.access.who
+            report.kept.append(f"{counted(barriers, 'barrier')} that {who} cannot pass")
         if clipped := sum(None in way.places for way in self.drawing.ways):
             report.dropped.append(f"The parts of {counted(clipped, 'way')} outside the file")
         for reason, count in self._unused_restrictions.items():

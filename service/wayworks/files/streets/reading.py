@@ -5,6 +5,7 @@ from pathlib import Path
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.report import Report
+from wayworks.files.streets.access import TRUCKS, Access
 from wayworks.files.streets.lines import read_lines
 from wayworks.files.streets.model import Drawing, StreetMap, street_map_of
 from wayworks.files.streets.osm import is_osm, read_osm
@@ -12,13 +13,18 @@ from wayworks.files.text import opening_of
 
 
 def read_streets(
-    path: Path, report: Report, *, weight_column: str = "", buildings: bool = False
+    path: Path,
+    report: Report,
+    *,
+    weight_column: str = "",
+    buildings: bool = False,
+    access: Access = TRUCKS,
 ) -> StreetMap:
     """Read OpenStreetMap as PBF or XML, or a layer of lines. The content tells which it is."""
     if is_osm(path):
-        drawing = read_osm(path, report, buildings=buildings)
+        drawing = read_osm(path, report, access, buildings=buildings)
     elif is_layer(path):
-        drawing = read_lines(path, read_layer(path, report), report, weight_column)
+        drawing = read_lines(path, read_layer(path, report), report, weight_column, access)
     else:
         cause = "these are not streets as OpenStreetMap (.osm.pbf, .osm), GeoJSON or a Shapefile"
         raise FileError.at(path, cause if opening_of(path) else "the file is empty")

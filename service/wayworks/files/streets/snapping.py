@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wayworks.files.geometry import Plane
+from wayworks.files.geometry import SWAP_HINT, Plane
 from wayworks.files.streets.model import Street
 from wayworks.solvers.arrays import Floats
 
@@ -49,4 +49,4 @@ class StreetFinder:
         swapped = places[np.abs(places[:, 0]) <= 90, ::-1]
         snaps = self.snap(self._plane.metres(swapped))
         fits = 2 * sum(snap.distance_m <= within_m for snap in snaps) > len(places)
-        return ". Swapping lon and lat would fit" if fits else ""
+        return f". {SWAP_HINT}" if fits else ""

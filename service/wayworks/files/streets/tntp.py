@@ -1,6 +1,5 @@
 """A network in TNTP, the text format of transport research, with its file of nodes."""
 
-import math
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
@@ -10,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.files.errors import FileError
+from wayworks.files.numbers import parse_number
 from wayworks.files.report import Report, counted, named
 from wayworks.files.text import opening_of, read_text
 from wayworks.solvers.findings import quoted
 from wayworks.v1.roads_pb2 import Link, RoadNetwork
 
-_METADATA = re.compile(r"^\s*<([A-Z][A-Z ]+)>(.*)", re.MULTILINE | re.IGNORECASE)
-_OPENING = re.compile(r"^\s*<(NUMBER OF \w+|FIRST THRU NODE)>", re.MULTILINE | re.IGNORECASE)
-_LENGTH_UNIT = re.compile(r"^.*~.*length\s*\((\w+)\)", re.MULTILINE | re.IGNORECASE)
+_METADATA = re.compile(r"^[ \t]*<([A-Z][A-Z ]+)>(.*)", re.MULTILINE | re.IGNORECASE)
+_OPENING = re.compile(r"^[ \t]*<(NUMBER OF \w+|FIRST THRU NODE)>", re.MULTILINE | re.IGNORECASE)
+_LENGTH_UNIT = re.compile(r"^[^~\n]*~.*length[ \t]*\((\w+)\)", re.MULTILINE | re.IGNORECASE)
 _METRES = {"m": 1, "km": 1000, "ft": 0.3048, "feet": 0.3048, "mi": 1609.344, "miles": 1609.344}
 _ARC_COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time")
 
@@ -77,9 +77,9 @@ def _stated(metadata: dict[str, str], key: str, path: Path) -> int:
 
 def _number(text: str, path: Path, place: str, least: float = 0, most: float = 1e7) -> float:
     try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
+        value = parse_number(text, set() if "," in text else {"."})
+    except ValueError as error:
+        raise FileError.at(path, str(error), place) from None
     if not least <= value <= most:
         cause = f"{quoted(text)} is not a number from {least:,.0f} to {most:,.0f}"
         raise FileError.at(path, cause, place)
@@ -87,7 +87,7 @@ def _number(text: str, path: Path, place: str, least: float = 0, most: float = 1
 
 
 def _node(text: str, path: Path, place: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,18}", text):
+    if not re.fullmatch(r"\d{1,18}", text):
         raise FileError.at(path, f"{quoted(text)} is not the number of a node", place)
     return int(text)
 

@@ -8,8 +8,9 @@ from wayworks.files.debris.export.report import KINDS, Report, Shift
 from wayworks.files.export.escaping import file_parts
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
-from wayworks.files.export.wording import count, distance, duration
+from wayworks.files.export.wording import distance, duration
 from wayworks.files.export.workbook import workbook_file
+from wayworks.files.report import counted
 from wayworks.v1.solver_pb2 import File
 
 _BROKEN = "THIS PLAN BREAKS RULES. Read the findings before anyone follows it."
@@ -88,7 +89,7 @@ def _work_order(report: Report, orders: Orders, shift: Shift) -> Table:
     sites, length_m = sum(s.action == "serve" for s in steps), sum(s.length_m for s in steps)
     driving = f"{distance(length_m)} to drive, " if length_m else ""
     notes = [
-        f"Work order: {count(sites, 'site')}, {driving}{duration(shift.spent_s('clear'))} of "
+        f"Work order: {counted(sites, 'site')}, {driving}{duration(shift.spent_s('clear'))} of "
         "clearing. Times are hours and minutes from the plan's zero."
         if shift.acts or shift.is_cut_short
         else "This crew has no work in this plan."
@@ -200,7 +201,7 @@ def _openings(report: Report) -> Table:
 def _study(report: Report) -> dict[str, Table]:
     if not (study := report.study):
         return {}
-    notes = [f"Over {count(len(study.objective_s), 'sampled disaster')}."]
+    notes = [f"Over {counted(len(study.objective_s), 'sampled disaster')}."]
     of_links = [
         Column("rank", "Rank", 7, "whole"),
         Column("link", "Link", 18),

@@ -17,7 +17,7 @@ from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.debris.importing.settings import IMPASSABLE
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.report import Report, counted, named
-from wayworks.files.tables import Row
+from wayworks.files.rows import Row
 from wayworks.v1.debris_pb2 import Blockage, LinkRisk
 from wayworks.v1.roads_pb2 import RoadNetwork
 

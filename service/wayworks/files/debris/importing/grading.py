@@ -15,7 +15,7 @@ from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.debris.importing.settings import GRADED_PREFIX, IMPASSABLE, SECONDS_PER_METRE
 from wayworks.files.errors import FileError
 from wayworks.files.features import of_kind
-from wayworks.files.geometry import LonLat
+from wayworks.files.geometry import SWAP_HINT, LonLat
 from wayworks.files.layers import Feature
 from wayworks.files.report import Report, counted, listed, named
 from wayworks.files.streets.model import Drawing, Road, Size, Street, Way
@@ -138,7 +138,7 @@ def graded_damage(
     if lost and not matched:
         swapped = roads.swapped(np.array([line.shape for line in lines], dtype=object))
         fits = 2 * (roads.nearest_links(swapped)[1] <= _WITHIN_M).sum() > len(lines)
-        advice = "Swapping lon and lat would fit" if fits else "Check that it is of the same area"
+        advice = SWAP_HINT if fits else "Check that it is of the same area"
         raise FileError.at(path, f"none of its damaged lines runs along a street. {advice}")
     return {link: _worst_first(own, roads.length_m[link]) for link, own in stretches.items()}
 

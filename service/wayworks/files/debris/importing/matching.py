@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from wayworks.files.debris.importing.records import Record
-from wayworks.files.debris.importing.roadmap import RoadMap, Shapes
-from wayworks.files.geometry import distance_text
+from wayworks.files.debris.importing.roadmap import RoadMap
+from wayworks.files.geometry import SWAP_HINT, Shapes, distance_text
 from wayworks.files.report import Report, counted
 from wayworks.solvers.arrays import Floats, Ints
 from wayworks.solvers.findings import quoted
@@ -155,7 +155,7 @@ def _why_lost(
         else:
             is_line = shapely.get_dimensions(shape) == _LINE
             cause = "no street runs along this line" if is_line else "no street is inside it"
-        causes.append(cause + (". Swapping lon and lat would fit" if fits else ""))
+        causes.append(cause + (f". {SWAP_HINT}" if fits else ""))
     if would_fit.sum() > most_swapped:
         first = int(would_fit.argmax())
         raise records[first].row.error(causes[first])

@@ -11,10 +11,10 @@ import shapely
 from wayworks.files.debris.importing.records import Form, Record, read_records, seconds_in
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.errors import FileError
-from wayworks.files.geometry import distance_text
+from wayworks.files.geometry import SWAP_HINT, distance_text, too_far
 from wayworks.files.report import Report, counted, named
+from wayworks.files.rows import check_unique
 from wayworks.files.streets.amenities import KEYS, read_amenities
-from wayworks.files.tables import check_unique
 from wayworks.solvers.findings import quoted
 from wayworks.v1.debris_pb2 import Crew, Site
 
@@ -48,6 +48,12 @@ def read_crews(path: Path, roads: RoadMap, within_m: float, report: Report) -> l
 def read_sites(path: Path, roads: RoadMap, within_m: float, report: Report) -> list[Site]:
     records = _named_records(path, _SITES, "site", report)
     nodes = _nodes_of(records, roads, within_m, path, report)
+    unweighted = [row.text("id") for row, *_ in records if not row.has("weight")]
+    if 0 < len(unweighted) < len(records):
+        sites = counted(len(unweighted), "site")
+        report.warnings.append(
+            f"{path.name}: a weight of 1 stands in for {sites} with none: {named(unweighted)}"
+        )
     return [
         Site(
             id=row.text("id"),
@@ -134,13 +140,11 @@ def _nodes_of(
         if gap_m <= NEAR_M and gap_m <= within_m:
             continue
         [swapped_m] = roads.nearest_nodes(roads.swapped(np.array([record.shape])))[1]
-        hint = ". Swapping lon and lat would fit" if swapped_m < min(gap_m / 2, within_m) else ""
+        fits = swapped_m < min(gap_m / 2, within_m)
         if gap_m > within_m:
-            raise record.row.error(
-                f"{quoted(record.row.text('id'))} is {distance_text(gap_m)} from the nearest node, "
-                f"and --site-snap-m allows {distance_text(within_m)}"
-                + (hint or ". Check its place, and that the street file reaches it")
-            )
+            name = record.row.text("id")
+            raise record.row.error(too_far(name, gap_m, "node", within_m, swap_fits=fits))
+        hint = f". {SWAP_HINT}" if fits else ""
         report.warnings.append(_moved(f"{path.name}, {record.title()}", gap_m) + hint)
     return nodes
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from wayworks.files.export.escaping import csv_text, plain
 from wayworks.files.report import Report
-from wayworks.files.tables import Row, read_table
+from wayworks.files.rows import Row
+from wayworks.files.tables import read_table
 from wayworks.files.text import folded, tidy
 from wayworks.v1.debris_pb2 import DebrisInstance, DebrisPlan
 

@@ -1,8 +1,8 @@
 """Things with a place, from the rows of a table or the features of a map layer alike."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -11,18 +11,19 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from wayworks.files.clocks import seconds_of
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
+from wayworks.files.geometry import shapes_in_wkt
 from wayworks.files.layers import Feature
-from wayworks.files.numbers import plain_digits
 from wayworks.files.report import Report, named
+from wayworks.files.rows import Row, Source, text_of
 from wayworks.files.sheets import Cell, read_sheets
-from wayworks.files.tables import HEADER_WITHIN_ROWS, Row, Source, heading_key, read_table, text_of
+from wayworks.files.tables import HEADER_WITHIN_ROWS, heading_key, read_table
 from wayworks.files.text import tidy
 from wayworks.solvers.findings import quoted
 
 _PLACES = ("lon", "lat", "x", "y", "wkt")
-_CLOCK = re.compile(r"(?:(\d{1,3}) days?, )?(\d{1,5}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
 class Form(NamedTuple):
@@ -71,7 +72,7 @@ def layer_records(path: Path, layer: list[Feature], form: Form, report: Report) 
             columns[key] = name
     if unknown := [key for key in keys if key not in columns]:
         report.dropped.append(f"{path.name}: unknown properties {named(unknown)}")
-    source, records = _Layer(path, "", {name: set() for name in known}), []
+    source, records = _Layer(path, "", report, {name: set() for name in known}), []
     for feature in layer:
         cells: dict[str, Cell] = {}
         for key, value in feature.properties.items():
@@ -86,13 +87,13 @@ def layer_records(path: Path, layer: list[Feature], form: Form, report: Report) 
 
 def seconds_in(row: Row, column: str) -> float | None:
     """Read seconds, or hours, minutes and seconds such as 26:30:00."""
-    text = plain_digits(row.text(column))
-    if parts := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
-        return ((24 * days + hours) * 60 + minutes) * 60 + seconds
-    if ":" in text:
-        raise row.error(f"{quoted(text)} is neither seconds nor a time such as 1:30:00", column)
-    return row.amount_or_none(column)
+    text = row.text(column)
+    if ":" not in text:
+        return row.amount_or_none(column)
+    with suppress(ValueError):
+        if text.count(":") == 2:  # As a duration, 1:30 could be minutes and seconds too.
+            return seconds_of(text)
+    raise row.error(f"{quoted(text)} is neither seconds nor a time such as 1:30:00", column)
 
 
 def _telling_column(path: Path, form: Form) -> str:
@@ -113,13 +114,12 @@ def _telling_column(path: Path, form: Form) -> str:
 
 def _shape_in(row: Row) -> tuple[BaseGeometry | None, bool]:
     if row.has("wkt"):
-        with np.errstate(invalid="ignore"):
-            shape = shapely.from_wkt(row.text("wkt"), on_invalid="ignore")
+        [shape] = shapes_in_wkt([row.text("wkt")])
         if shape is None or shape.is_empty:
             raise row.error(f"{quoted(row.text('wkt'))} is not a point, line or polygon", "wkt")
         if not (np.abs(shapely.get_coordinates(shape)) <= (180, 90)).all():
             raise row.error("these are not longitudes and latitudes in WGS 84", "wkt")
-        return shapely.force_2d(shape), True
+        return shape, True
     for pair, read in ((("lon", "lat"), row.place), (("x", "y"), row.point)):
         if any(map(row.has, pair)):
             for column in pair:

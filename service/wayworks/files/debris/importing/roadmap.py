@@ -3,19 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from wayworks.files.debris.importing.records import Record
 from wayworks.files.export.streets import point_of
-from wayworks.files.geometry import Plane
+from wayworks.files.geometry import Plane, Shapes
 from wayworks.solvers.arrays import Floats, Ints
 from wayworks.v1.roads_pb2 import RoadNetwork
-
-Shapes = NDArray[Any]
 
 
 class RoadMap:

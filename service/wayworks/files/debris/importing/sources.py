@@ -11,6 +11,7 @@ from wayworks.files.debris.importing.settings import SCENARIOS, Settings
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.report import Report, counted, named
+from wayworks.files.streets.access import CREWS
 from wayworks.files.streets.lines import read_lines
 from wayworks.files.streets.osm import is_osm
 from wayworks.files.streets.reading import checked_map, read_streets
@@ -62,11 +63,11 @@ def _read_network(
     if settings.nodes:
         raise FileError.at(source, "this is not TNTP, so it takes no --nodes")
     if is_osm(source) or not is_layer(source):
-        street_map = read_streets(source, report)
+        street_map = read_streets(source, report, access=CREWS)
     elif is_grading(layer := read_layer(source, report)):
         return graded_network(source, layer, grades, report)
     else:
-        street_map = checked_map(read_lines(source, layer, report), source)
+        street_map = checked_map(read_lines(source, layer, report, access=CREWS), source)
     report.guessed.append("Speeds from the class of each road, capped by its maxspeed")
     if turns := len(street_map.restrictions):
         report.dropped.append(f"{counted(turns, 'turn restriction')}, which crews may ignore")

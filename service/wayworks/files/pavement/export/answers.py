@@ -4,7 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.wording import area, count, large, percent
+from wayworks.files.export.wording import area, large, percent
 from wayworks.files.gaps import percent_up
 from wayworks.files.pavement.export.comparison import (
     CONDITION_FIGURES,
@@ -16,6 +16,7 @@ from wayworks.files.pavement.export.comparison import (
 from wayworks.files.pavement.export.inventory import span_of
 from wayworks.files.pavement.export.limits import target_uses
 from wayworks.files.pavement.export.report import Report
+from wayworks.files.report import counted
 from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
 
@@ -61,7 +62,7 @@ class Answers:
             f"{use.asks} on {use.covers} in {use.window}" for use in target_uses(self._report)
         ]
         if len(targets) > LISTED_TARGETS:
-            targets[LISTED_TARGETS:] = [count(len(targets) - LISTED_TARGETS, "more target")]
+            targets[LISTED_TARGETS:] = [counted(len(targets) - LISTED_TARGETS, "more target")]
         detail = f"That gives {'; and '.join(targets)}." if targets else "That keeps every rule."
         instance, first = self._model.instance, span_of(self._inventory.years[:1])
         if aim == "level_budget":
@@ -92,9 +93,9 @@ class Answers:
                 f" against {percent(nothing.figures.final_poor_share)}."
             )
         detail += (
-            f" Spending {large(spend_of(self._plan))} in {count(self._model.years, 'year')} pays"
-            f" for {count(len(report.works), 'work')} on {int(report.treated.sum()):,} of"
-            f" {count(len(inventory.areas), 'section')},"
+            f" Spending {large(spend_of(self._plan))} in {counted(self._model.years, 'year')} pays"
+            f" for {counted(len(report.works), 'work')} on {int(report.treated.sum()):,} of"
+            f" {counted(len(inventory.areas), 'section')},"
             f" or {percent(inventory.mean(report.treated))} of the area."
         )
         has_budget = any(each.HasField("max_amount") for each in self._model.instance.budgets)
@@ -168,11 +169,10 @@ class Answers:
         if not poor:
             return None
         if not left:
-            detail = (
-                f"At the start there {'is' if poor == 1 else 'are'} {count(poor, 'poor section')}."
-            )
+            verb = "is" if poor == 1 else "are"
+            detail = f"At the start there {verb} {counted(poor, 'poor section')}."
             return Answer(question, "No: each one gets work.", detail, "good")
-        headline = f"Yes: no work reaches {left:,} of {count(poor, 'poor section')}."
+        headline = f"Yes: no work reaches {left:,} of {counted(poor, 'poor section')}."
         detail = (
             f"That is {area(float(inventory.areas @ abandoned))}, or"
             f" {percent(inventory.mean(abandoned))} of the network, which a mean hides. To have"

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.wording import count, large, number, percent
+from wayworks.files.export.wording import large, number, percent
 from wayworks.files.pavement.export.inventory import Inventory, span_of
+from wayworks.files.report import counted
 from wayworks.solvers.findings import errors_in, quoted
 from wayworks.solvers.pavement.evaluate.figures import summarise
 from wayworks.solvers.pavement.evaluate.limits import limit_faults
@@ -103,7 +104,7 @@ def measures_of(inventory: Inventory) -> dict[str, Measure]:
 def notes_on(programmes: dict[str, Programme], inventory: Inventory) -> list[str]:
     """Explain the comparison's words, and name the rules that each rival breaks."""
     tail = inventory.instance.tail_years
-    years = inventory.period + (f" and {count(tail, 'year')} more without work" if tail else "")
+    years = inventory.period + (f" and {counted(tail, 'year')} more without work" if tail else "")
     basis = "area" + " and each section's weight, such as its traffic" * inventory.is_weighted
     notes = [f"The average condition is taken over {years}, by {basis}."]
     prices = f", in the prices of {span_of(inventory.years[:1])}"

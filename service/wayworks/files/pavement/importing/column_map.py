@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from wayworks.files.columns import Columns
 from wayworks.files.errors import FileError
-from wayworks.files.messages import json_object
+from wayworks.files.json_text import json_object
 from wayworks.files.numbers import parse_number
 from wayworks.files.pavement.importing import values
 from wayworks.files.pavement.importing.units import AREAS, ROUGHNESS, UNITS, unit_spelt

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from wayworks.files.export.escaping import csv_text, plain
-from wayworks.files.numbers import plain_digits
 from wayworks.files.text import folded, tidy
 
 
@@ -39,6 +38,6 @@ class Names:
 
 
 def _loosely(name: str) -> str:
-    text = plain_digits(folded(tidy(name))).replace("_", " ")
+    text = folded(tidy(name)).replace("_", " ")
     whole = text.removesuffix(".0")
     return whole.lstrip("0") if whole.isdigit() else text

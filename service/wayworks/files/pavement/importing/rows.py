@@ -10,7 +10,7 @@ from wayworks.files.pavement.importing.column_map import ColumnMap
 from wayworks.files.pavement.importing.shapes import Line, lines_of
 from wayworks.files.pavement.importing.values import Column, heading_of
 from wayworks.files.report import counted
-from wayworks.files.tables import text_of
+from wayworks.files.rows import text_of
 from wayworks.solvers.checks import LARGEST
 from wayworks.solvers.findings import quoted
 

@@ -20,7 +20,7 @@ from wayworks.files.pavement.importing.units import unit_spelt
 from wayworks.files.pavement.importing.vocabulary import is_heading
 from wayworks.files.pavement.importing.works import Works
 from wayworks.files.report import Report, listed
-from wayworks.files.tables import text_of
+from wayworks.files.rows import text_of
 from wayworks.files.writing import write_bytes
 from wayworks.v1.pavement_pb2 import PavementInstance
 from wayworks.v1.solver_pb2 import SolveRequest

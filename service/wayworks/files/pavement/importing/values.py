@@ -11,8 +11,8 @@ from wayworks.files.columns import Columns
 from wayworks.files.pavement.importing.shapes import measures_of
 from wayworks.files.pavement.importing.units import UNITS, split_unit
 from wayworks.files.pavement.importing.years import year_in
+from wayworks.files.rows import NO_VALUE, text_of
 from wayworks.files.sheets import Cell
-from wayworks.files.tables import NO_VALUE, text_of
 from wayworks.files.text import folded
 from wayworks.solvers.findings import quoted
 

@@ -7,7 +7,8 @@ from wayworks.files.errors import FileError
 from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.years import year_in
 from wayworks.files.report import Report, counted, listed, named
-from wayworks.files.tables import Row, read_table
+from wayworks.files.rows import Row
+from wayworks.files.tables import read_table
 from wayworks.solvers.findings import quoted
 from wayworks.v1.pavement_pb2 import Event, PavementInstance, PavementPlan, Section
 

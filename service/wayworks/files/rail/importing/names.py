@@ -6,19 +6,15 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from wayworks.files.export.escaping import csv_text, plain
-from wayworks.files.numbers import plain_digits
 from wayworks.files.report import Report, listed, named
-from wayworks.files.tables import Row
+from wayworks.files.rows import Row
 from wayworks.files.text import folded, tidy
 from wayworks.solvers.findings import quoted
-
-# Persian is typed with Arabic letters on many keyboards, and Romanian with cedillas.
-_TWINS = str.maketrans("\u064a\u0643\u015f\u0163", "\u06cc\u06a9\u0219\u021b")
 
 
 def loose(text: str) -> str:
     """Remove what typists vary, and the leading zeros that a spreadsheet drops."""
-    text = " ".join(folded(plain_digits(tidy(text))).translate(_TWINS).split())
+    text = " ".join(folded(tidy(text)).split())
     return text.lstrip("0") or "0" if text.isdecimal() else text
 
 

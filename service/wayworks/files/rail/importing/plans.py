@@ -10,8 +10,8 @@ from wayworks.files.rail.importing.names import Names, loose
 from wayworks.files.rail.importing.railway import END_ALIASES
 from wayworks.files.rail.importing.timetable import Timetable
 from wayworks.files.report import Report, counted, named
+from wayworks.files.rows import Row
 from wayworks.files.sheets import read_sheets
-from wayworks.files.tables import Row
 from wayworks.solvers.findings import quoted
 from wayworks.v1.rail_pb2 import Duty, RailInstance, RailPlan
 

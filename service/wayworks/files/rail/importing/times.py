@@ -1,46 +1,17 @@
 """Clock times and durations in a planner's cells, as whole steps."""
 
 import math
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 
+from wayworks.files.clocks import seconds_of
 from wayworks.files.export.wording import clock
-from wayworks.files.numbers import plain_digits
 from wayworks.files.report import Report, counted
-from wayworks.files.tables import Row
-from wayworks.solvers.findings import quoted
+from wayworks.files.rows import Row
 
-DAY_S = 24 * 3600
 LONGEST_MIN = 1e6
 
 Rounding = Callable[[float], int]
-
-# A spreadsheet shows a time past 24 h as a duration, or as a date in January 1900.
-_CLOCK = re.compile(
-    r"((?P<days>\d{1,3}) days?,? |1900-01-(?P<date>\d\d)[ t]|(?P<first>0?1[-/.]0?1[-/.]1900) )?"
-    r"(?P<hours>\d{1,5}) ?[:h] ?(?P<minutes>[0-5]\d)(:(?P<seconds>[0-5]\d([.,]\d+)?))?"
-    r" ?(?P<half>[ap])?(?(half)\.?m\.?)( ?\(?\+(?P<later>\d{1,2})d?\)?)?"
-)
-_MIDNIGHT = re.compile(r"1900-01-\d\d")
-
-
-def seconds_of(text: str) -> int:
-    """Read a time from the start of the plan, or raise ValueError."""
-    spelt = plain_digits(unicodedata.normalize("NFKC", text)).casefold()
-    match = _CLOCK.fullmatch(f"{spelt} 0:00" if _MIDNIGHT.fullmatch(spelt) else spelt)
-    if not match or (match["half"] and int(match["hours"]) > 12):
-        raise ValueError(
-            f"{quoted(text)} is not a time such as 07:30 or 07:30:15, with no date."
-            " Write 25:00 for 1 o'clock on the second day"
-        )
-    hours = int(match["hours"])
-    if match["half"]:
-        hours = hours % 12 + 12 * (match["half"] == "p")
-    days = int(match["days"] or match["date"] or bool(match["first"])) + int(match["later"] or 0)
-    seconds = round(float((match["seconds"] or "0").replace(",", ".")))
-    return DAY_S * days + 3600 * hours + 60 * int(match["minutes"]) + seconds
 
 
 def clock_in(row: Row, column: str) -> int | None:

@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
+from wayworks.files.clocks import DAY_S
 from wayworks.files.export.wording import clock
 from wayworks.files.rail.importing.railway import station_names
 from wayworks.files.rail.importing.routes import Routes
 from wayworks.files.rail.importing.settings import STEP_S
-from wayworks.files.rail.importing.times import DAY_S, Steps, clock_in, nearest
+from wayworks.files.rail.importing.times import Steps, clock_in, nearest
 from wayworks.files.report import Report, counted, listed
-from wayworks.files.tables import Row
+from wayworks.files.rows import Row
 from wayworks.solvers.findings import quoted
 from wayworks.v1.rail_pb2 import LightMove, RailInstance, Train, TrainRun
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -45,7 +46,8 @@ def export_gtfs(subject: Subject) -> list[File]:
 
 def _cell(value: object) -> object:
     """Feeds get opened in spreadsheets too. An id such as -12 is harmless, and must not change."""
-    return csv_text(value) if isinstance(value, str) and not value[1:].isdigit() else value
+    is_text = isinstance(value, str) and not re.fullmatch(r"[-+][0-9]+", value)
+    return csv_text(str(value)) if is_text else value
 
 
 def _check(report: Report, plan: TransitPlan) -> None:

@@ -8,9 +8,10 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
+from wayworks.files.clocks import DAY_S, seconds_of
 from wayworks.files.errors import FileError
 from wayworks.files.gtfs.feed import Feed
-from wayworks.files.gtfs.tables import clock_s, day_of
+from wayworks.files.gtfs.tables import day_of
 from wayworks.files.report import Report, counted, named
 from wayworks.files.transit.importing.jobs import buses_for, set_design_limits, set_fleet_limits
 from wayworks.files.transit.importing.merging import merge_stops, merged_way
@@ -64,9 +65,9 @@ def parse_window(text: str) -> tuple[int, int]:
     parts = re.split(r"\s*[-\u2013]\s*", text.strip())
     if len(parts) != 2:
         raise ValueError(f"{quoted(text)} is not a window such as {WINDOW}")
-    start_s, end_s = map(clock_s, parts)
-    end_s += 24 * 3600 * (end_s < start_s)
-    if not start_s < end_s <= 7 * 24 * 3600:
+    start_s, end_s = map(seconds_of, parts)
+    end_s += DAY_S * (end_s < start_s)
+    if not start_s < end_s <= 7 * DAY_S:
         raise ValueError("the window must end after it starts, and within a week")
     return start_s, end_s
 

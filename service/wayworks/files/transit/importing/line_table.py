@@ -4,7 +4,8 @@ from pathlib import Path
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report, named
-from wayworks.files.tables import Row, check_unique, read_table
+from wayworks.files.rows import Row, check_unique
+from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.jobs import buses_for, set_fleet_limits
 from wayworks.files.transit.importing.settings import (
     PEAK_HOUR_SHARE,

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report, counted
-from wayworks.files.tables import check_unique, read_table
+from wayworks.files.rows import check_unique
+from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.jobs import set_design_limits
 from wayworks.files.transit.importing.line_table import seconds_in
 from wayworks.files.transit.importing.riders import read_demand

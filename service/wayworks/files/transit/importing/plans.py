@@ -7,7 +7,8 @@ from typing import Any
 
 from wayworks.files.export.escaping import csv_text
 from wayworks.files.report import Report
-from wayworks.files.tables import check_unique, read_table
+from wayworks.files.rows import check_unique
+from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.line_table import LINE_ALIASES, seconds_in
 from wayworks.solvers.findings import quoted
 from wayworks.solvers.transit.rules import setting

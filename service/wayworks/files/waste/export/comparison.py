@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.wording import count, distance, duration, number, weight
+from wayworks.files.export.wording import distance, duration, number, weight
+from wayworks.files.report import counted
 from wayworks.files.waste.export.report import served_tasks
 from wayworks.solvers.findings import errors_in
 from wayworks.v1.waste_pb2 import WasteFigures, WastePlan
@@ -68,9 +69,9 @@ def compare(subject: Subject) -> Comparison | None:
 
     served, served_today = _served(subject, chosen.plan), _served(subject, baseline.plan)
     if gained := len(served - served_today):
-        caveats.append(f"This plan serves {count(gained, 'task')} that today's leaves out.")
+        caveats.append(f"This plan serves {counted(gained, 'task')} that today's leaves out.")
     if lost := len(served_today - served):
-        caveats.append(f"This plan leaves out {count(lost, 'task')} that today's serves.")
+        caveats.append(f"This plan leaves out {counted(lost, 'task')} that today's serves.")
     if any(note.code == "PATHS_COMPLETED" for note in (*baseline.findings, *subject.findings)):
         caveats.append("Routes that came without paths are taken to follow the cheapest ones.")
     new, old = chosen.plan.figures, baseline.plan.figures

@@ -2,8 +2,9 @@
 
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
-from wayworks.files.export.wording import count, distance, duration, number
+from wayworks.files.export.wording import distance, duration, number
 from wayworks.files.export.workbook import workbook_file
+from wayworks.files.report import counted
 from wayworks.files.waste.export.comparison import MEASURES, compare
 from wayworks.files.waste.export.days import Day
 from wayworks.files.waste.export.directions import Step
@@ -85,7 +86,7 @@ def _route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
     capacity = f", carries {number(day.kind.capacity_kg)} kg" if day.kind else ""
     notes = [
         *alarm,
-        f"Type {day.route.vehicle_type}{capacity}. {count(len(day.route.trips), 'trip')},"
+        f"Type {day.route.vehicle_type}{capacity}. {counted(len(day.route.trips), 'trip')},"
         f" {distance(day.length_m)}, {duration(day.time_s)}.",
         "Time is hours and minutes from leaving the depot to the start of the step."
         " Load is the planned weight on board at its end.",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wayworks.files.clocks import DAY_S
 from wayworks.files.report import Report, counted, named
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.turns import TurnTable
@@ -17,8 +18,6 @@ from wayworks.solvers.arrays import Bools
 from wayworks.solvers.findings import quoted
 from wayworks.solvers.roads.network import read_network
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
-
-_DAY_S = 86_400
 
 
 def assemble(
@@ -106,7 +105,7 @@ def _list_turns(rules: TurnRules, turns: TurnTable, settings: Settings, report: 
 def _skip_price(instance: WasteInstance) -> float:
     """Return a round price for leaving a task out, well above any truck's whole day."""
     dearest_day = max(
-        kind.fixed_cost + (kind.shift_s or _DAY_S) * max(kind.cost_factor, 1)
+        kind.fixed_cost + (kind.shift_s or DAY_S) * max(kind.cost_factor, 1)
         for kind in instance.vehicle_types
     ) + max(dump.visit_cost for dump in instance.dumps)
     return min(math.pow(10, math.ceil(math.log10(2 * dearest_day))), 1e12)

@@ -94,7 +94,7 @@ class _Content:
 
 
 def is_benchmark(path: Path) -> bool:
-    return bool(re.match(r"([#;].*\s*)*(name|nombre)\s*:", opening_of(path), re.IGNORECASE))
+    return bool(re.match(r"([#;].*\s*)*+(name|nombre)\s*:", opening_of(path), re.IGNORECASE))
 
 
 def read_benchmark(path: Path, report: Report) -> WasteInstance:

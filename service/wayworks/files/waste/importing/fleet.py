@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wayworks.files.report import Report
+from wayworks.files.rows import Row, check_unique
 from wayworks.files.streets.model import Size
-from wayworks.files.tables import Row, check_unique, read_table
+from wayworks.files.tables import read_table
 from wayworks.solvers.findings import quoted
 from wayworks.v1.waste_pb2 import VehicleType
 

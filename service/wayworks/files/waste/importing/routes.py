@@ -7,7 +7,8 @@ from pathlib import Path
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report, counted, named
-from wayworks.files.tables import Row, read_table
+from wayworks.files.rows import Row
+from wayworks.files.tables import read_table
 from wayworks.solvers.findings import quoted
 from wayworks.v1.waste_pb2 import Trip, Visit, WasteInstance, WastePlan
 

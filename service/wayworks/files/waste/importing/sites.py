@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.files.errors import FileError
-from wayworks.files.geometry import LonLat, distance_text
+from wayworks.files.geometry import LonLat, distance_text, too_far
 from wayworks.files.report import Report
+from wayworks.files.rows import check_unique
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.snapping import StreetFinder
 from wayworks.files.streets.turns import TurnTable
-from wayworks.files.tables import check_unique, read_table
+from wayworks.files.tables import read_table
 from wayworks.files.waste.importing.fleet import Truck
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
 from wayworks.solvers.findings import quoted
@@ -103,9 +104,6 @@ def _too_far(site: Site, gap_m: float, within_m: float, street_map: StreetMap) -
     if np.isinf(gap_m):
         return f"no street lets a truck leave {quoted(site.id)} and come back"
     finder = StreetFinder(street_map.streets, street_map.plane)
-    hint = finder.swap_hint(np.array([site.place]), within_m)
-    return (
-        f"{quoted(site.id)} is {distance_text(gap_m)} from the nearest junction that trucks can "
-        f"reach and leave, and --site-snap-m allows {distance_text(within_m)}"
-        + (hint or ". Check its place, and that the street file reaches it")
-    )
+    fits = bool(finder.swap_hint(np.array([site.place]), within_m))
+    target = "junction that trucks can reach and leave"
+    return too_far(site.id, gap_m, target, within_m, swap_fits=fits)

@@ -8,6 +8,7 @@ import shapely
 
 from wayworks.files.errors import FileError
 from wayworks.files.features import read_area
+from wayworks.files.geometry import SWAP_HINT
 from wayworks.files.report import Report, named
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.reading import read_streets
@@ -89,7 +90,7 @@ def _loads_of(
     if settings.area and area:
         places = street_map.plane.degrees(np.array(list(street_map.node_points().values())))
         swapped = shapely.intersects_xy(area, *places.T[::-1]).any()
-        hint = ". Swapping lon and lat would fit" if swapped else ""
+        hint = f". {SWAP_HINT}" if swapped else ""
         raise FileError.at(settings.area, f"there is no waste to collect inside this area{hint}")
     cause = "no line has a weight" if has_weights else "no street is residential to secondary"
     raise FileError.at(source, f"there is nothing to collect: {cause}. Give --bins")

@@ -1,0 +1,39 @@
+"""How large and how deep a file may be. docs/files.md lists each of these."""
+
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+
+MOST_BYTES = 2**30
+# Real files unpack to 5 to 100 times their size, and one repeated byte to 1,000 times.
+MOST_GROWTH = 250
+ANY_GROWTH_BYTES = 16 * 2**20
+MOST_DEPTH = 64
+MOST_COLUMNS = 16_384  # As in Excel.
+MOST_CELLS = 50_000_000
+LONGEST_CELL = 131_072  # As in Python's csv module.
+WORKBOOK_MEMORY_BYTES = 2 * 2**30
+WORKBOOK_SECONDS = 120
+
+
+def most_unpacked_bytes(packed_bytes: int) -> int:
+    return min(MOST_BYTES, max(ANY_GROWTH_BYTES, MOST_GROWTH * packed_bytes))
+
+
+def check_size(path: Path, size: int) -> None:
+    if size > MOST_BYTES:
+        cause = f"it is over {MOST_BYTES / 2**30:g} GiB. Cut it down to the area or the days needed"
+        raise FileError.at(path, cause)
+
+
+def check_unpacked(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
+    check_size(path, unpacked_bytes)
+    if unpacked_bytes > most_unpacked_bytes(packed_bytes):
+        cause = f"it unpacks to over {MOST_GROWTH} times its size. If you trust it, unpack it first"
+        raise FileError.at(path, cause)
+
+
+def check_cells(path: Path, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        cause = f"its {rows:,} rows of {columns:,} columns make more than {MOST_CELLS:,} cells"
+        raise FileError.at(path, f"{cause}. Delete the columns that are not needed")

@@ -1,0 +1,154 @@
+"""A row of a user's table, whose values are checked as they are read."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from wayworks.files.errors import FileError
+from wayworks.files.geometry import SWAP_HINT, LonLat
+from wayworks.files.numbers import parse_number
+from wayworks.files.report import Report, named
+from wayworks.files.sheets import Cell
+from wayworks.files.text import folded
+from wayworks.solvers.findings import quoted
+
+_SMALLEST, _LARGEST = 0.001, 1e9
+NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}
+_YES = {"1", "true", "yes", "y", "\u0628\u0644\u0647"}  # The last of each is Persian.
+_NO = {"0", "false", "no", "n", "\u062e\u06cc\u0631"}
+
+
+@dataclass
+class Source:
+    """What the rows of a table share."""
+
+    path: Path
+    sheet: str
+    report: Report = field(default_factory=Report)
+    marks: dict[str, set[str]] = field(default_factory=dict)  # Decimal marks, by column.
+    _noted: set[str] = field(default_factory=set)
+
+    def error(self, cause: str, row: int, column: str = "") -> FileError:
+        sheet = f"sheet {quoted(self.sheet)}, " if self.sheet else ""
+        place = f"{sheet}row {row}" + (f", column {column}" if column else "")
+        return FileError.at(self.path, cause, place)
+
+    def note_no_number(self, text: str, column: str) -> None:
+        if column not in self._noted:
+            self._noted.add(column)
+            where = f"{self.sheet or self.path.name}, {column}"
+            self.report.guessed.append(f"{where}: {quoted(text)} counts as an empty cell")
+
+
+@dataclass(frozen=True)
+class Row:
+    """Each method raises a FileError that names the cell, if the value will not do."""
+
+    _source: Source
+    number: int
+    cells: Mapping[str, Cell]
+
+    def error(self, cause: str, column: str = "") -> FileError:
+        return self._source.error(cause, self.number, column)
+
+    def where(self, column: str) -> str:
+        """Name a column of the row's table, for a report."""
+        return f"{self._source.sheet or self._source.path.name}, {column}"
+
+    def text(self, column: str) -> str:
+        return text_of(self.cells.get(column, ""))
+
+    def has(self, column: str) -> bool:
+        return self.text(column).lower() not in NO_VALUE
+
+    def name(self, column: str) -> str:
+        """Return text that must not be empty."""
+        if not self.text(column):
+            raise self.error("a value is needed", column)
+        return self.text(column)
+
+    def choice(self, column: str, options: Collection[str], default: str | None = None) -> str:
+        """Return the option that the cell names, in any letter case."""
+        if self.text(column) in options:
+            return self.text(column)
+        if default is not None and not self.has(column):
+            return default
+        text = self.name(column)
+        matches = [option for option in options if folded(option) == folded(text)]
+        if len(matches) != 1:
+            raise self.error(f"{quoted(text)} is not one of {named(options)}", column)
+        return matches[0]
+
+    def flag(self, column: str) -> bool | None:
+        text = re.sub(r"(?<=^[01])[.,]0+$", "", folded(self.text(column)))
+        if self.has(column) and text not in _YES | _NO:
+            raise self.error(f"{quoted(text)} is not 1 or 0, yes or no, true or false", column)
+        return text in _YES if self.has(column) else None
+
+    def amount(self, column: str, *, positive: bool = False, most: float = _LARGEST) -> float:
+        """Return a number that is not negative."""
+        value = self._number(column)
+        least = _SMALLEST if positive else 0
+        if not least <= value <= most:
+            raise self.error(f"{value:.10g} must be from {least:g} to {most:,.0f}", column)
+        return value
+
+    def amount_or_none(
+        self, column: str, *, positive: bool = False, most: float = _LARGEST
+    ) -> float | None:
+        if self.has(column):
+            return self.amount(column, positive=positive, most=most)
+        if text := self.text(column):
+            self._source.note_no_number(text, column)
+        return None
+
+    def count_or_none(self, column: str, *, positive: bool = False) -> int | None:
+        value = self.amount_or_none(column, positive=positive)
+        if value is not None and not value.is_integer():
+            raise self.error(f"{value:.10g} is not a whole number", column)
+        return None if value is None else int(value)
+
+    def point(self) -> tuple[float, float]:
+        return self._number("x"), self._number("y")
+
+    def place(self) -> LonLat:
+        lon, lat = self._number("lon"), self._number("lat")
+        if abs(lon) > 180 or abs(lat) > 90:
+            swapped = abs(lon) <= 90 and abs(lat) <= 180
+            advice = SWAP_HINT if swapped else "Convert it to WGS 84 degrees"
+            cause = f"lon {lon:.10g}, lat {lat:.10g} is not a place on the globe. {advice}"
+            raise self.error(cause, "lon" if abs(lon) > 180 else "lat")
+        return lon, lat
+
+    def _number(self, column: str) -> float:
+        cell = self.cells.get(column, "")
+        if isinstance(cell, float):
+            return cell
+        text, marks = without_unit(self.name(column), column), self._source.marks[column]
+        if column in ("lon", "lat"):  # Degrees have no thousands.
+            marks = {"," if "," in text else "."}
+        try:
+            return parse_number(text, marks)
+        except ValueError as error:
+            raise self.error(str(error), column) from None
+
+
+def check_unique(rows: Iterable[Row], column: str) -> None:
+    """Refuse a value that stands twice in a column. Empty cells do not count."""
+    first: dict[str, int] = {}
+    for row in rows:
+        text = row.text(column)
+        if text and first.setdefault(text, row.number) != row.number:
+            raise row.error(f"{quoted(text)} is already in row {first[text]}", column)
+
+
+def without_unit(text: str, column: str) -> str:
+    """Remove a unit that repeats the column's, as in "40 kg" under demand_kg."""
+    column = column.partition(":")[0]
+    unit = "°" if column in ("lon", "lat") else column.partition("_")[2].rpartition("_")[2]
+    return text[: -len(unit)].rstrip() if unit and text.lower().endswith(unit) else text
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
