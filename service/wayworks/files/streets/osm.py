@@ -47,7 +47,9 @@ def opened(path: Path) -> Iterator[osmium.io.FileBuffer]:
     try:
         yield osmium.io.FileBuffer(*source)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise FileError.at(path, f"this is not a whole OpenStreetMap file ({error})") from None
+        raise FileError.at(
+            path, f"this is not a whole OpenStreetMap file ({error!s:.200})"
+        ) from None
 
 
 def read_osm(path: Path, report: Report, access: Access, *, buildings: bool) -> Drawing:
