@@ -70,10 +70,11 @@ def test_a_message_past_the_limit_is_refused(server):
 def test_a_message_that_unpacks_past_the_limit_is_refused_and_is_no_fault_of_ours(server):
     solve = server.channel.unary_unary("/wayworks.v1.SolverService/Solve")
     before = len(server.events("call ended"))
-    for _ in range(5):
-        error = refusal(solve, bytes(2**23), compression=grpc.Compression.Gzip)
+    for _ in range(20):
+        error = refusal(solve, bytes(2**21), compression=grpc.Compression.Gzip)
         assert error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
-    wait_for(lambda: len(server.events("call ended")) >= before + 5)
+    wait_for(lambda: len(server.events("call ended")) >= before + 20)
+    assert {call["code"] for call in server.events("call ended")[-20:]} == {"CANCELLED"}
     assert [record for record in server.events() if record["level"] == "error"] == []
 
 

@@ -15,6 +15,8 @@ from wayworks.files.examples import example_request
 from wayworks.v1 import solver_pb2 as pb
 
 SETTINGS = {"lease": "2s", "max_attempts": 2}
+# The store keeps plans as bytes, so each further problem needs to meet only one kind.
+on_one_database = pytest.mark.parametrize("new_database", ["sqlite"], indirect=True)
 
 
 class Cluster:
@@ -102,15 +104,21 @@ def test_a_job_outlives_its_killed_worker(cluster):
     cluster.check_goes_on(seen)
 
 
-@pytest.mark.parametrize(
-    ("problem", "objectives", "least_plans"),
-    [
-        ("transit", ("route_time_s", "mean_trip_s"), 6),
-        ("rail", ("weighted_delay_s", "locomotives"), 2),
-        ("debris", ("makespan_s",), 1),
-    ],
-)
-def test_each_plan_outlives_its_killed_worker(cluster, problem, objectives, least_plans):
+def test_a_front_of_routes_outlives_its_killed_worker(cluster):
+    check_plans_outlive_a_kill(cluster, "transit", ("route_time_s", "mean_trip_s"), 6)
+
+
+@on_one_database
+def test_a_front_of_timetables_outlives_its_killed_worker(cluster):
+    check_plans_outlive_a_kill(cluster, "rail", ("weighted_delay_s", "locomotives"), 2)
+
+
+@on_one_database
+def test_the_crews_orders_outlive_their_killed_worker(cluster):
+    check_plans_outlive_a_kill(cluster, "debris", ("makespan_s",), 1)
+
+
+def check_plans_outlive_a_kill(cluster, problem, objectives, least_plans):
     def front(job):
         plans = getattr(job.response, problem).plans
         return [[getattr(plan.figures, name) for name in objectives] for plan in plans]
