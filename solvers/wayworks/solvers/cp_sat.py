@@ -25,8 +25,11 @@ class Listener(cp_model.CpSolverSolutionCallback):
 
 def solving(
     solver: cp_model.CpSolver, model: cp_model.CpModel, listener: Listener
-) -> Generator[list[int] | None, None, cp_model.CpSolverStatus]:
-    """Yield each solution, or None every few milliseconds. Closing the generator interrupts it."""
+) -> Generator[None, None, cp_model.CpSolverStatus]:
+    """Yield every few milliseconds, and until the caller has taken all of the listener's solutions.
+
+    Closing the generator interrupts CP-SAT.
+    """
     solver.best_bound_callback = listener.on_bound
     solver.parameters.catch_sigint_signal = False  # Ctrl-C belongs to the host.
     thread = ThreadPoolExecutor(2, thread_name_prefix="cp-sat")
@@ -41,7 +44,7 @@ def solving(
         while not running.done() or listener.solutions:
             if not listener.solutions:
                 wait([running], POLL_S)
-            yield listener.solutions.pop(0) if listener.solutions else None
+            yield
     finally:
         # Parts of the presolve of a large model hear no stop. They end without our waiting.
         wait([thread.submit(stop)], PATIENCE_POLLS * POLL_S)

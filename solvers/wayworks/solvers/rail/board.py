@@ -13,7 +13,6 @@ from wayworks.solvers.rail.schedule import Found, Schedule, Score, delays_in, wr
 from wayworks.v1.rail_pb2 import RailPlan
 
 STEP_WORK = 1_000_000
-KNOBS = [5, 0.5, 0.5, 0.15, 0.15, 0.3, 0.5, 0.4, 2, 4, 0.5, 0.5, 0.2, 0.3, 0.5, 0]
 
 
 class Board:
@@ -22,13 +21,6 @@ class Board:
         self.states = np.zeros(1, dtype=STATE)
         self.state = self.states[0]
         self.state["random"] = seed
-        self.state["knobs"] = KNOBS
-        import json
-        import os
-
-        for k, v in json.loads(os.environ.get("P", "{}")).items():
-            if k.isdigit():
-                self.state["knobs"][int(k)] = v
         _fill_track(self.state, railway)
         _fill_movers(self.state, railway)
         _fill_fleet(self.state, railway)

@@ -13,7 +13,7 @@ from wayworks.solvers.checks import counted, listing, rows_where
 from wayworks.solvers.findings import MOST_OF_A_KIND, error, quoted
 from wayworks.solvers.rail.evaluate.movements import Longs
 from wayworks.solvers.rail.moves.state import NO_WAY
-from wayworks.solvers.rail.railway import Railway
+from wayworks.solvers.rail.railway import Railway, distinct_rows
 from wayworks.solvers.rail.wording import clock, station_name, train_name
 from wayworks.v1.solve_pb2 import Finding
 
@@ -131,7 +131,7 @@ def shortage(railway: Railway) -> str | None:
             return f"only a group with a count of 0 can haul train {quoted(fault.ids[0])}"
     hauled = np.array(model.hauled, dtype=np.int64)
     allowed = railway.may_haul[hauled]
-    class_sets = list({row.tobytes(): row for row in allowed}.values())[:MOST_CLASS_SETS]
+    class_sets = distinct_rows(allowed)[:MOST_CLASS_SETS]
     for groups in [allowed.any(axis=0), *class_sets]:
         time, trains = _busiest(railway, hauled[~(allowed & ~groups).any(axis=1)])
         if len(trains) > (owned := counts[groups].sum()):

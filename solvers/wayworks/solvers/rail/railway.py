@@ -66,6 +66,10 @@ def arc_ends(model: Model) -> list[int]:
     return ends
 
 
+def distinct_rows(table: Bools) -> Bools:
+    return np.array(list({row.tobytes(): row for row in table}.values()))
+
+
 def lane_of(model: Model, block: Longs, direction: Longs) -> Longs:
     lanes: Longs = len(model.stations) + 2 * block + direction * model.blocks["is_double"][block]
     return lanes
@@ -83,7 +87,7 @@ def read_railway(model: Model) -> Generator[None, None, Railway]:
     ways = yield from _ways(model, graph, terminals)
     pieces = connected_components(graph, directed=False)[0]
     first = np.array(model.first_call, dtype=np.int64)
-    slack = np.add.reduceat(stops["latest"] != stops["earliest"], first[:-1]) if len(stops) else []
+    can_move = np.logical_or.reduceat(stops["latest"] != stops["earliest"], first[:-1])
     groups, most = instance.locomotives, len(model.hauled)
     return Railway(
         model=model,
@@ -91,7 +95,7 @@ def read_railway(model: Model) -> Generator[None, None, Railway]:
         stops=stops,
         first=first[:-1],
         last=first[1:] - 1,
-        is_fixed=np.equal(slack, 0),
+        is_fixed=~can_move,
         may_haul=_may_haul(model),
         homes=[model.station_index.get(group.home_station, NONE) for group in groups],
         counts=[min(group.count, most) if group.HasField("count") else most for group in groups],

@@ -50,7 +50,8 @@ def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
     message = "CP-SAT found no plan in the time, though one may exist; auto is far quicker"
     archive.findings = [error("TRAINS_UNPLACED", message, "options.algorithm")]
     try:
-        is_complete = yield from sweep(archive, 1.0)
+        while not (is_complete := (yield from sweep(archive, 1.0))):
+            yield
         archive.is_proven = is_complete and railway.has_one_way and bool(archive.front)
         if is_complete and archive.front:
             yield from break_ties(archive, effort.part_of(1, 0.3))

@@ -13,6 +13,8 @@ from wayworks.v1.rail_pb2 import RailPlan
 
 
 def select(model: Model, plans: Sequence[RailPlan], most: int, as_paper: bool = False) -> Selection:
+    """The paper scales the locomotives up to the number of hauled trains, not over the front."""
+
     def ties(plan: RailPlan) -> tuple[float, int]:
         return float(f"{plan.figures.weighted_delay_s:.12g}"), plan.figures.light_run_s
 

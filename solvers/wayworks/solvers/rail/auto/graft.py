@@ -36,7 +36,7 @@ def _implications(
     """Return pairs of trains: if the first runs as in the other timetable, so must the second."""
     mine = stays_in(railway, own, np.arange(len(is_different)))
     theirs = stays_in(railway, other, np.flatnonzero(is_different))
-    both = Stays(*map(np.concatenate, zip(mine, theirs, strict=True)))
+    both = Stays._make(map(np.concatenate, zip(mine, theirs, strict=True)))
     count, model = len(mine.movement), railway.model
     pairs = [*clashes.block_clashes(model, both), *clashes.arrival_clashes(model, both)]
     crowded: list[tuple[int, int]] = []

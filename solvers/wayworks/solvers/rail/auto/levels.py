@@ -5,154 +5,51 @@ from functools import partial
 
 import numpy as np
 
-from wayworks.solvers.arrays import Floats
 from wayworks.solvers.rail.archive import Archive
+from wayworks.solvers.rail.auto.fleets import Fleets, Means
 from wayworks.solvers.rail.auto.team import Job, Team
-from wayworks.solvers.rail.auto.worker import P, Work, Worker
+from wayworks.solvers.rail.auto.worker import Work
 from wayworks.solvers.rail.fleet_bounds import fewest_locomotives
-from wayworks.solvers.rail.moves import loading
-from wayworks.solvers.rail.schedule import GROUP, Found, Schedule, Score, delays_in
-
-Finding = Generator[None, None, Found]
+from wayworks.solvers.rail.schedule import Found, Schedule, Score, delays_in
 
 STRIDE_SHARE = 1 / 25  # Of a large fleet, the part that one step down gives up.
-REPAIR_MOVES = 300  # At first, for each train that is out.
-DEEPENING = 0.1  # Of the limit, for further tries.
-PATIENCE = 4  # Failures, each with twice the moves, before the descent ends.
+STEP_MOVES = 3000
+PATIENCE = 2  # Failures before the descent ends.
+DEEPENING = 0.12  # Of the limit, for further tries that fail.
+JOB_MOVES = 3000, 40_000
+MOVES_PER_TRAIN = 200
+LONGEST_STRETCH = 6
+
+# Where a job for a level starts: at it, above it, below it, or at it without one of its rosters.
+STAY, NARROW, WIDEN, REBUILD = range(4)
+LEAST_CHANCES = np.array([0.25, 0.15, 0.1, 0.05])
+MEMORY = 0.8
 
 
 class Levels:
     def __init__(self, team: Team, archive: Archive) -> None:
         self.team, self.archive, self.effort = team, archive, team.effort
-        self.railway, self.counts = team.railway, np.array(team.railway.counts)
+        self.railway, self.fleets = team.railway, Fleets(team.railway)
         self.fewest = fewest_locomotives(self.railway)
-        self.reference: Floats = np.zeros(len(self.railway.first))  # The costs without a fleet.
         self.oversized: Found | None = None  # The best plan that needs more than the counts.
-        self.unfinished: Found | None = None  # While there is neither.
-        self.failures = 0  # To get below the lowest level.
-        self._deepening = 0.0  # The share of the limit that those failures took.
+        self.unfinished: Found | None = None  # The best that leaves trains out.
+        self._failures = 0  # To get below the lowest level.
+        self._deepening = 0.0  # The share of the limit that they took.
         self._spent: dict[int, float] = {}  # By level.
-
-    def excess(self, found: Found) -> int:
-        return int((self._used(found) - self.counts).clip(0).sum())
-
-    def _used(self, found: Found) -> np.ndarray:
-        groups = [rows[0][GROUP] for rows in found.schedule.rosters()]
-        return np.bincount(groups, minlength=len(self.counts))
+        self._gains = np.zeros(len(LEAST_CHANCES))  # Lately, by kind of job.
+        self._fruitless = 0.0  # Jobs for each level.
 
     def offer(self, found: Found) -> None:
         if found.score.faults:
             if self.unfinished is None or found.score < self.unfinished.score:
                 self.unfinished = found
-        elif not self.excess(found):
+        elif not self.fleets.excess(found):
             self.archive.offer(found)
         elif self.oversized is None or self._depth(found) < self._depth(self.oversized):
             self.oversized = found
 
-    def begin_at(self, timetable: Found) -> None:
-        """Take the best timetable without a fleet as the measure of what a train need cost."""
-        delays = delays_in(self.railway, timetable.schedule.departures)
-        self.reference = self.railway.model.weights * delays
-
-    def haul(self, schedule: Schedule, moves: int, until: float) -> Work:
-        """Give a timetable locomotives: within the counts if that is easy, or else more."""
-        count = len(self.railway.model.hauled)
-
-        def job(worker: Worker) -> Finding:
-            worker.board.load(schedule)
-            for limits in (self.railway.counts, [count] * len(self.counts)):
-                worker.board.allow(limits, count)
-                yield from worker.complete()
-                yield from worker.repair(moves, until)
-                if not worker.state["tally"]["faults"]:
-                    break
-            return worker.board.found()
-
-        self.offer((yield from self.team.one_does(job)))
-
-    def descend(self, until: float, stops_within_counts: bool = False) -> Work:
-        """Give up locomotives, from the quickest plan on, until that fails a few times in a row."""
-        front = self.archive.front
-        low, failures = front[0] if front else self.oversized, 0
-        while low and failures < PATIENCE and self.effort.share() < until:
-            if not self.excess(low) and (
-                stops_within_counts or low.score.locomotives <= self.fewest
-            ):
-                return
-            stride = 1 if failures else max(1, round(low.score.locomotives * STRIDE_SHARE))
-            steps_left = min(30, max(1, 0.6 * (low.score.locomotives - self.fewest)))
-            end = self.effort.part_of(until, min(1, 2**failures * 3 / steps_left))
-            job = partial(self._narrow, low, stride, failures, end, P["dm"])
-            found = [
-                each
-                for each in (yield from self._do([job] * self.team.size))
-                if not each.score.faults
-            ]
-            lower = min(found, key=self._depth, default=low)
-            if self._depth(lower)[:2] < self._depth(low)[:2]:
-                known = (
-                    None
-                    if self.excess(lower)
-                    else self.archive.quickest_with(lower.score.locomotives)
-                )
-                low, failures = known or lower, 0
-            else:
-                failures += 1
-
     def _depth(self, found: Found) -> tuple[int, int, Score]:
-        return self.excess(found), found.score.locomotives, found.score
-
-    def improve(self, until: float) -> Work:
-        """Mostly refine a level. Now and then try again to get below the lowest."""
-        low, began = self.archive.front[-1], self.effort.share()
-        if low.score.locomotives > self.fewest and self._deepening < DEEPENING * began:
-            end = min(until, began + DEEPENING / 3)
-            yield from self._do(
-                [partial(self._narrow, low, 1, self.failures, end, P["dm"])] * self.team.size
-            )
-            has_sunk = self.archive.front[-1].score.locomotives < low.score.locomotives
-            self.failures = 0 if has_sunk else self.failures + 1
-            self._deepening += 0 if has_sunk else self.effort.share() - began
-        else:
-            yield from self._refine(until)
-
-    def _refine(self, until: float) -> Work:
-        """Give each thread the level that has had least of its due."""
-        shown, jobs = self.archive.shortlist(), []
-        top = max(shown[0].score.time, 1e-9)
-        dues = {
-            f.score.locomotives: (min(f.score.time / top, 2) - 0.95) ** 0.5 if f.score.time else 0.2
-            for f in shown
-        }
-        for _ in range(self.team.size):
-            least = min(self._spent.get(level, 0.0) for level in dues)
-            level = min(dues, key=lambda each: self._spent.get(each, least))
-            self._spent[level] = self._spent.get(level, least) + 1 / dues[level]
-            jobs.append(self._job_for(level, until))
-        yield from self._do(jobs)
-
-    def _job_for(self, level: int, until: float) -> Job[Found]:
-        front, draw = self.archive.front, self.effort.rng.random()
-        at = [found.score.locomotives for found in front].index(level)
-        moves = int(np.clip(300 * len(self.reference), 3000, 30_000))
-        if draw < P["narrow"] and at:
-            above = front[at - 1]
-            return partial(
-                self._narrow,
-                above,
-                1 + int(self.effort.rng.integers(above.score.locomotives - level)),
-                0,
-                until,
-                moves,
-            )
-        if draw > 1 - P["widen"]:
-            below = (
-                front[min(at + 1, len(front) - 1)] if self.effort.rng.random() < 0.7 else front[at]
-            )
-            return partial(
-                self._polish, below, max(level, below.score.locomotives + 1), until, moves
-            )
-        return partial(self._polish, front[at], level, until, moves)
+        return self.fleets.excess(found), found.score.locomotives, found.score
 
     def _do(self, jobs: list[Job[Found]]) -> Generator[None, None, list[Found]]:
         results = yield from self.team.together(jobs)
@@ -161,34 +58,95 @@ class Levels:
         yield
         return results
 
-    def _polish(self, start: Found, most: int, until: float, moves: int, worker: Worker) -> Finding:
-        worker.board.allow(self.railway.counts, most)
-        worker.board.load(start.schedule)
-        yield from worker.polish(self.reference, moves, until)
-        return worker.board.found()
+    def begin_at(self, timetable: Found) -> None:
+        """Take the best timetable without a fleet as the measure of what a train need cost."""
+        delays = delays_in(self.railway, timetable.schedule.departures)
+        self.fleets.reference = self.railway.model.weights * delays
 
-    def _narrow(
-        self, start: Found, count: int, failures: int, until: float, moves: int, worker: Worker
-    ) -> Finding:
-        """Dissolve some short rosters, first those beyond a group's count, and place their trains."""
-        board = worker.board
-        board.load(start.schedule)
-        heads, groups = worker.roster_groups()
-        used, trains = np.bincount(groups, minlength=len(self.counts)), board.trains
-        sizes = np.bincount(trains["head"] + 1, trains["arrives"] - trains["leaves"])[heads + 1]
-        sizes *= worker.rng.uniform(1, 1.5 + failures, len(sizes))
-        is_beyond = (used > self.counts)[groups]
-        keeps_size = is_beyond.any() and failures % 2 == 0  # Another group may take over.
-        chosen = np.lexsort((sizes, ~is_beyond))[: min(count, self.excess(start) or count)]
-        used -= np.bincount(groups[chosen], minlength=len(used))
-        board.allow(
-            np.maximum(used, self.counts).tolist(), len(heads) - (0 if keeps_size else len(chosen))
+    def haul(self, schedule: Schedule, moves: int, until: float) -> Work:
+        yield from self._do([partial(self.fleets.haul, schedule, moves, until)])
+
+    def descend(self, until: float, only_to_counts: bool = False) -> Work:
+        """Give up locomotives, from the quickest plan on, until that fails again and again."""
+        front, failures = self.archive.front, 0
+        low = front[0] if front else self.oversized
+        while low and self.effort.share() < until:
+            excess, count, _ = self._depth(low)
+            if not excess and (only_to_counts or count <= self.fewest):
+                return
+            if failures >= (2 * PATIENCE if excess else PATIENCE):
+                return
+            stride = 1 if failures else min(excess or count, max(1, round(count * STRIDE_SHARE)))
+            steps_left = min(30, max(1, 0.8 * (count - self.fewest)))
+            means = Means(STEP_MOVES, self.effort.part_of(until, min(1, 2**failures / steps_left)))
+            most = (
+                count if excess and failures % 2 == 0 else count - stride
+            )  # Others may take over.
+            job = partial(self.fleets.dissolve, low, stride, most, failures, means)
+            results = yield from self._do([job] * self.team.size)
+            lower = min((f for f in results if not f.score.faults), key=self._depth, default=low)
+            failures += 1
+            if self._depth(lower)[:2] < (excess, count):
+                known = self.archive.quickest_with(lower.score.locomotives)
+                low, failures = known or lower, 0
+
+    def improve(self, until: float) -> Work:
+        """Mostly refine a level. Now and then try again to get below the lowest."""
+        low, began = self.archive.front[-1], self.effort.share()
+        count = low.score.locomotives
+        if count <= self.fewest or self._deepening >= DEEPENING * began:
+            yield from self._refine(until)
+            return
+        means = Means(STEP_MOVES, min(until, began + DEEPENING / 3))
+        job = partial(self.fleets.dissolve, low, 1, count - 1, self._failures, means)
+        yield from self._do([job] * self.team.size)
+        if self.archive.front[-1].score.locomotives < count:
+            self._failures = 0
+        else:
+            self._failures += 1
+            self._deepening += self.effort.share() - began
+
+    def _refine(self, until: float) -> Work:
+        """Give each thread a level, and a kind of job that has gained lately."""
+        before = self.archive.front
+        moves = int(np.clip(MOVES_PER_TRAIN * len(self.railway.first), *JOB_MOVES))
+        stretch = min(LONGEST_STRETCH, 1 + self._fruitless)
+        means = Means(round(moves * stretch**0.5), until, stretch)
+        chances = LEAST_CHANCES + 0.5 * self._gains / max(self._gains.sum(), 1e-12)
+        kinds = self.effort.rng.choice(len(chances), self.team.size, p=chances / chances.sum())
+        results = yield from self._do(
+            [self._job(self._next_level(), kind, means) for kind in kinds]
         )
-        freed = np.flatnonzero(np.isin(trains["head"], heads[chosen]))
-        loading.take_out(board.states, freed, True)
-        yield from worker.complete()
-        yield from worker.repair(REPAIR_MOVES * (len(freed) + 10) * 2 ** min(failures, 10), until)
-        if not worker.state["tally"]["faults"]:
-            extra = (worker.costs() - self.reference).clip(0) > 0
-            yield from worker.polish(self.reference, int(moves + 100 * extra.sum()), until)
-        return board.found()
+        for kind, found in zip(kinds, results, strict=True):
+            rivals = [
+                f.score.time for f in before if f.score.locomotives <= found.score.locomotives
+            ]
+            gain = 0.0
+            if rivals and not found.score.faults and found.score.time < rivals[0]:
+                gain = 1 - found.score.time / rivals[0]
+            self._gains[kind] = MEMORY * self._gains[kind] + gain
+            self._fruitless += 0 if gain else 1 / len(before)
+
+    def _next_level(self) -> int:
+        """Levels that are much slower than the quickest have more to gain, and get more turns."""
+        shown = self.archive.shortlist()
+        least = min(self._spent.get(found.score.locomotives, np.inf) for found in shown)
+        least = 0.0 if least == np.inf else least
+        score = min((f.score for f in shown), key=lambda s: self._spent.get(s.locomotives, least))
+        excess = min(1.0, (score.time + 1e-9) / (shown[0].score.time + 1e-9) - 1)
+        spent = self._spent.get(score.locomotives, least)
+        self._spent[score.locomotives] = spent + (excess + 0.05) ** -0.5
+        return score.locomotives
+
+    def _job(self, level: int, kind: int, means: Means) -> Job[Found]:
+        front, rng = self.archive.front, self.effort.rng
+        at = [found.score.locomotives for found in front].index(level)
+        if kind == NARROW and at:
+            above = front[at - 1].score.locomotives
+            count = 1 + int(rng.integers(above - level))
+            return partial(self.fleets.dissolve, front[at - 1], count, above - count, 0, means)
+        if kind == REBUILD:
+            return partial(self.fleets.dissolve, front[at], 1, level, 1, means)
+        if kind == WIDEN and at + 1 < len(front) and (at or rng.random() < 0.5):
+            return partial(self.fleets.polish, front[at + 1], level, means)
+        return partial(self.fleets.polish, front[at], level + (kind != STAY), means)

@@ -1,4 +1,4 @@
-"""Getting to a first plan when insertion alone leaves trains out, or finding out why there is none."""
+"""Getting to a first plan when insertion leaves trains out, or finding why there is none."""
 
 from collections import Counter
 from collections.abc import Generator
@@ -28,7 +28,7 @@ ROUNDS_AFTER_PROOF = 2  # Of looking for the smallest fleet that would do.
 
 
 class Obstacles:
-    """Searching and CP-SAT take turns, with ever more effort. The archive holds the reason so far."""
+    """Searching and CP-SAT take turns, with ever more effort. The archive holds the reason."""
 
     def __init__(self, archive: Archive, trains: TrainSearch, levels: Levels) -> None:
         self.archive, self.trains, self.levels = archive, trains, levels

@@ -11,7 +11,7 @@ from wayworks.solvers.rail.auto.levels import Levels
 from wayworks.solvers.rail.auto.obstacles import Obstacles
 from wayworks.solvers.rail.auto.team import Team
 from wayworks.solvers.rail.auto.trains import TrainSearch
-from wayworks.solvers.rail.auto.worker import P, Work
+from wayworks.solvers.rail.auto.worker import Work
 from wayworks.solvers.rail.exact.epsilon import break_ties, sweep
 from wayworks.solvers.rail.exact.rules import ModelTooLargeError
 from wayworks.solvers.rail.exact.windows import retime
@@ -20,6 +20,8 @@ from wayworks.solvers.rail.schedule import Schedule, read_schedule
 SMALL_TRAINS = 12  # CP-SAT gets most of the time, and soon.
 MODEST_TRAINS = 40  # It gets a try.
 QUICK_ROUNDS = 8
+ALONE_SHARE, DESCENT_SHARE = 0.2, 0.4  # Of the time that is left.
+STALE_ROUNDS = 20
 POLISH_FROM, POLISH_SHARE = 0.8, 0.04
 POLISHED_TRAINS = 6
 END = 0.995  # The last annealing must cool before the limit.
@@ -45,8 +47,8 @@ class Search:
             yield from self._prove(0.75 if is_small else self.effort.part_of(1, 0.3))
         yield from self._search(POLISH_FROM)
         yield from self._polish()
-        while not self.archive.is_proven and self.effort.share() < END:
-            yield from self._improve(END)
+        while not self.archive.is_proven:
+            yield from self._improve(END if self.effort.share() < END else 1.0)
 
     def _start(self) -> Work:
         starts = [read_schedule(self.railway, start.plan) for start in self.effort.run.starts]
@@ -79,9 +81,9 @@ class Search:
         if self.archive.is_proven:
             return
         if self.has_fleet:
-            yield from self._plan_trains_alone(self.effort.part_of(until, P["tt"]), most_rounds)
+            yield from self._plan_trains_alone(self.effort.part_of(until, ALONE_SHARE), most_rounds)
             self.phase = "saving locomotives"
-            yield from self.levels.descend(self.effort.part_of(until, P["desc"]))
+            yield from self.levels.descend(self.effort.part_of(until, DESCENT_SHARE))
         rounds = 0
         while rounds < most_rounds and self.effort.share() < until and not self.archive.is_proven:
             yield from self._improve(until)
@@ -90,7 +92,11 @@ class Search:
     def _plan_trains_alone(self, until: float, most_rounds: float) -> Work:
         """The best timetable without a fleet is the start of the front's quick end."""
         self.phase, rounds, stale = "timetabling", 0, 0
-        while rounds < most_rounds and stale < 40 + rounds / 2 and self.effort.share() < until:
+        while (
+            rounds < most_rounds
+            and stale < STALE_ROUNDS + rounds / 2
+            and self.effort.share() < until
+        ):
             was = self.trains.best.score
             yield from self.trains.improve(until)
             rounds, stale = rounds + 1, stale + 1
@@ -141,7 +147,7 @@ class Search:
             shown, gains = archive.shortlist(), archive.gains
             schedule = shown[effort.rng.integers(len(shown))].schedule
             worker.board.load(schedule)
-            trains = worker.window(self.levels.reference, POLISHED_TRAINS).tolist()
+            trains = worker.window(self.levels.fleets.reference, POLISHED_TRAINS).tolist()
             if better := (yield from retime(self.railway, schedule, trains, effort, until)):
                 archive.offer_schedule(better)
             if archive.gains > gains:

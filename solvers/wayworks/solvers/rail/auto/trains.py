@@ -9,10 +9,15 @@ import numpy as np
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.rail.auto.graft import graft
 from wayworks.solvers.rail.auto.team import Team
-from wayworks.solvers.rail.auto.worker import P, Work, Worker
+from wayworks.solvers.rail.auto.worker import Work, Worker
 from wayworks.solvers.rail.schedule import Found, Schedule
 
 FIRST_MOVES = 10  # For each train. The rounds grow from there, so that good plans come early.
+ROUND_MOVES = 60, 300
+ROUND_HEATS = 0.5, 4.0
+STALE_ROUNDS = 8
+NEW_LINE_HEAT = 30
+LONGEST_STRETCH = 4  # Dense timetables, on which lines get stuck, gain from longer rounds.
 MOST_ROUND_MOVES = 400_000
 
 
@@ -20,7 +25,8 @@ class TrainSearch:
     def __init__(self, team: Team) -> None:
         self.team, self.railway, self.effort = team, team.railway, team.effort
         self.best = team.workers[0].board.found()  # No train is placed yet.
-        self.rounds = 0
+        self.line: Found | None = None  # What the rounds start from, once that is not the best.
+        self.rounds = self.stale = self.lines = 0
 
     def start_from(self, schedule: Schedule) -> Work:
         """Keep the runs of a schedule that fit, and insert the others."""
@@ -32,7 +38,7 @@ class TrainSearch:
 
         found = yield from self.team.one_does(job)
         if found.score < self.best.score:
-            self.best = found
+            self.best, self.stale = found, 0
 
     def repair(self, moves: int, until: float) -> Work:
         def job(worker: Worker) -> Generator[None, None, Found]:
@@ -49,35 +55,46 @@ class TrainSearch:
         return trains
 
     def improve(self, until: float) -> Work:
-        """Do one round on each thread."""
+        """Do one round on each thread. A line that has stopped gaining makes way for a new one."""
         most = FIRST_MOVES * 2 ** min(self.rounds, 20)
-        per_train = min(most, self.team.workers[0].between(P["rm0"], P["rm1"]))
+        per_train = min(most, self.team.workers[0].between(*ROUND_MOVES))
+        per_train *= min(LONGEST_STRETCH, 1 + self.lines / 2)
         moves = min(MOST_ROUND_MOVES, math.ceil(per_train * len(self.railway.first)))
-        for found in (yield from self.team.all_do(partial(self._round, moves, until))):
-            self.merge(found)
-        self.rounds += 1
+        is_new = self.stale >= STALE_ROUNDS
+        start = self.line or self.best
+        job = partial(self._round, start, NEW_LINE_HEAT if is_new else 1, moves, until)
+        results = yield from self.team.all_do(job)
+        line = None if is_new else start
+        for found in results:
+            line = self._merged(line, found)
+        has_gained = is_new or (line is not None and line.score < start.score)
+        self.rounds, self.stale = self.rounds + 1, 0 if has_gained else self.stale + len(results)
+        if line and (is_new or self.line):
+            self.line, self.lines = line, self.lines + is_new
+        if line and has_gained:
+            self.best = (self._merged(self.best, line) if self.line else line) or self.best
 
-    def merge(self, found: Found) -> None:
-        if found.score.faults:
-            return
-        better, worse = sorted((found, self.best), key=lambda each: each.score)
+    def _merged(self, one: Found | None, other: Found) -> Found | None:
+        if one is None or other.score.faults:
+            return one if other.score.faults else other
+        better, worse = sorted((other, one), key=lambda each: each.score)
         mixed = graft(self.railway, better.schedule.departures, worse.schedule.departures)
-        self.best = better
-        if mixed is not better.schedule.departures:
-            worker = self.team.workers[0]
-            self._load(worker, Schedule(mixed))
-            self.best = min(worker.board.found(), better, key=lambda each: each.score)
+        if mixed is better.schedule.departures:
+            return better
+        worker = self.team.workers[0]
+        self._load(worker, Schedule(mixed))
+        return min(worker.board.found(), better, key=lambda each: each.score)
 
     def _load(self, worker: Worker, schedule: Schedule) -> None:
         worker.board.allow(None)
         worker.board.load(Schedule(schedule.departures))
 
-    def _round(self, moves: int, until: float, worker: Worker) -> Generator[None, None, Found]:
-        self._load(worker, self.best.schedule)
-        heat = worker.between(P["hot0"], P["hot1"])
-        if self.rounds > 8 and worker.rng.random() < P["fresh"]:
-            heat *= 10
+    def _round(
+        self, start: Found, boost: float, moves: int, until: float, worker: Worker
+    ) -> Generator[None, None, Found]:
+        self._load(worker, start.schedule)
+        heat = boost * worker.between(*ROUND_HEATS)
         yield from worker.anneal(worker.by_time(), moves, heat, until)
-        if self.railway.model.wants_makespan:
+        if self.railway.model.wants_makespan and boost == 1:
             worker.go_back()
         return worker.board.found()

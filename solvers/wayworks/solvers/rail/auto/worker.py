@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Floats
+from wayworks.solvers.arrays import Floats
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.rail.board import STEP_WORK, Board
 from wayworks.solvers.rail.evaluate.movements import Longs
@@ -14,34 +14,24 @@ from wayworks.solvers.rail.moves.state import NEVER
 from wayworks.solvers.rail.railway import Railway
 
 Work = Generator[None, None, None]
-import json
-import os
 
-P = dict(
-    hot0=0.3,
-    hot1=1.5,
-    cold=0.035,
-    hold=1.7,
-    light=0.02,
-    loco=0.03,
-    w0=4,
-    w1=30,
-    wm0=40,
-    wm1=300,
-    regret=0.1,
-    cap=6,
-    rm0=60,
-    rm1=300,
-    fresh=0.1,
-    tt=0.2,
-    desc=0.45,
-    dm=3000,
-    narrow=0.25,
-    widen=0.25,
-)
-P |= json.loads(os.environ.get("P", "{}"))
+# Heats are in units of `usual_heat`.
+COLD = 0.02
+TIE_HEAT = 1e-3
+REPAIR_HEAT = 0.1
+SWEEP_HEATS = 0.03, 0.5
+WINDOW_HEATS = 0.3, 3.0
+WINDOW_TRAINS = 2, 25
+WINDOW_MOVES = 15, 120  # For each of its trains.
+SWEEP_TRAINS, SWEEP_MOVES = 100, 30
+SWEEP_CHANCE, TIE_CHANCE = 0.2, 0.08
+COST_SHARE = 0.04  # How much a train's whole cost draws the search, beside its regret.
+HOLD_RUNS = 1.7  # The longest hold, in runs through a mean block.
+USUAL_RUNS = 0.1, 6.0
+LIGHT_PRICE = 0.03  # Of such a run, in units of the heat.
+LOCOMOTIVE_PRICE = 0.3
 OVERRUN_WEIGHTS = 10
-REPAIR_MOVES = 200  # Between looks at whether the faults are gone.
+REPAIR_MOVES = 50  # Between looks at whether the faults are gone.
 
 
 class Worker:
@@ -52,13 +42,26 @@ class Worker:
         self.moves = 0  # That the effort has not yet counted.
         runs = railway.stops["run"]
         self.mean_run = float(runs[runs > 0].mean())
-        self.state["hold"] = max(2.0, P["hold"] * self.mean_run)
+        self.state["hold"] = max(2.0, HOLD_RUNS * self.mean_run)
         self.state["fault_price"] = 1e3 * self.weights.max() * railway.horizon
         self._set_prices(0.0, float(self.weights.min()))
 
     def between(self, least: float, most: float) -> float:
         """Draw a number, evenly on a scale of ratios."""
         return float(least * (most / least) ** self.rng.random())
+
+    def share(self) -> float:
+        """Return the share of the limit that is used, if the other threads have done as much."""
+        return self.effort.run.share_used(
+            self.effort.iterations + self.moves * self.effort.crew.size
+        )
+
+    def _fitted(self, moves: int, until: float) -> int:
+        limit = self.effort.run.iteration_limit
+        if limit is None:
+            return moves
+        left = math.ceil((until * limit - self.effort.iterations) / self.effort.crew.size)
+        return max(1, min(moves, left - self.moves))
 
     def by_time(self, trains: Longs | None = None) -> Longs:
         trains = np.arange(self.board.count) if trains is None else trains
@@ -71,9 +74,8 @@ class Worker:
 
     def usual_heat(self, trains: Longs) -> float:
         """Return the mean cost of these trains, within the bounds of what one move can change."""
-        weight = float(self.weights[trains].mean())
-        mean = float(self.costs()[trains].mean())
-        return min(max(mean, 0.1 * weight * self.mean_run), P["cap"] * weight * self.mean_run)
+        least, most = (runs * self.mean_run * self.weights[trains].mean() for runs in USUAL_RUNS)
+        return float(min(max(self.costs()[trains].mean(), least), most))
 
     def complete(self) -> Work:
         """Place what is lacking: fixed trains first, and heavy ones a little sooner than others."""
@@ -89,8 +91,8 @@ class Worker:
     def _set_prices(self, heat: float, scale: float) -> None:
         """Light running and locomotives only break ties, so their prices are small."""
         self.state["heat"] = heat
-        self.state["light_price"] = P["light"] * scale / self.mean_run
-        self.state["locomotive_price"] = P["loco"] * scale * 10
+        self.state["light_price"] = LIGHT_PRICE * scale / self.mean_run
+        self.state["locomotive_price"] = LOCOMOTIVE_PRICE * scale
 
     def _deadline(self) -> int:
         """A makespan is lowered by charging for each arrival after an earlier time."""
@@ -102,20 +104,20 @@ class Worker:
 
     def anneal(self, seeds: Longs, moves: int, heat: float, until: float) -> Work:
         """Cool from a heat, within so many moves and by a share of the limit. See `go_back`."""
-        state, effort, seeds = self.state, self.effort, self.by_time(seeds)
+        state, seeds, moves = self.state, self.by_time(seeds), self._fitted(moves, until)
         state["seeds"][: len(seeds)], state["seed_count"], state["seed_at"] = seeds, len(seeds), 0
         deadline, usual = self._deadline(), self.usual_heat(seeds)
         if deadline != NEVER:
             usual *= 2
-        hot, cold = heat * usual, min(heat, P["cold"]) * usual
-        self._set_prices(hot, min(usual, 30 * hot))
+        hot, cold = heat * usual, min(heat, COLD) * usual
+        self._set_prices(hot, min(usual, hot / SWEEP_HEATS[0]))
         anneal.restart(self.board.states, deadline)
         state["cooling"], state["moves_left"] = (cold / hot) ** (1 / moves), moves
-        began = effort.share()
+        began = self.share()
         while True:
             self.moves += anneal.anneal(self.board.states, STEP_WORK)
             yield
-            if not state["moves_left"] or (share := effort.share()) >= until:
+            if not state["moves_left"] or (share := self.share()) >= until:
                 return
             state["heat"] = min(
                 state["heat"], hot * (cold / hot) ** ((share - began) / (until - began))
@@ -133,41 +135,43 @@ class Worker:
         seeds = self.by_time()
         state["seeds"][: len(seeds)], state["seed_count"] = seeds, len(seeds)
         usual = self.usual_heat(seeds)
-        self._set_prices(0.1 * usual, usual)
+        self._set_prices(REPAIR_HEAT * usual, usual)
         anneal.restart(self.board.states, NEVER)
         state["cooling"] = 1
-        while moves > 0 and state["tally"]["faults"] and self.effort.share() < until:
-            state["moves_left"] = REPAIR_MOVES
+        while moves > 0 and state["tally"]["faults"] and self.share() < until:
+            state["moves_left"] = self._fitted(REPAIR_MOVES, until)
             made = anneal.anneal(self.board.states, STEP_WORK)
             self.moves, moves = self.moves + made, moves - made
             yield
         self.go_back()
 
-    def window(self, reference: Floats, size: int) -> Longs:
-        """Return trains near one. Those that cost more than in a reference are likelier."""
-        costs, trains = self.costs(), self.board.trains
-        chances = (costs - reference).clip(0) + P["regret"] * (costs + self.weights)
+    def _troubled(self, reference: Floats, count: int) -> Longs:
+        """Draw trains, by their regret: how much more they cost than in a reference."""
+        costs, arrivals = self.costs(), self.board.trains["arrives"]
+        chances = (costs - reference).clip(0) + COST_SHARE * (costs + self.weights)
         if self.board.railway.model.wants_makespan and self.rng.random() < 0.5:
-            chances = np.exp((trains["arrives"] - trains["arrives"].max()) / self.state["hold"])
-        sums = np.cumsum(chances)
-        anneal.gather(
-            self.board.states, int(np.searchsorted(sums, self.rng.random() * sums[-1])), size
-        )
+            chances = np.exp((arrivals - arrivals.max()) / self.state["hold"])
+        return self.rng.choice(len(costs), count, p=chances / chances.sum())
+
+    def window(self, reference: Floats, size: int) -> Longs:
+        """Return trains that are near a troubled one."""
+        anneal.gather(self.board.states, int(self._troubled(reference, 1)[0]), size)
         seeds: Longs = self.state["seeds"][: self.state["seed_count"]].astype(np.int64)
         return seeds
 
-    def polish(self, reference: Floats, moves: int, until: float) -> Work:
-        """Anneal one window after the other, and keep each only if it gains."""
-        while moves > 0 and self.effort.share() < until:
-            seeds = self.window(reference, round(self.between(P["w0"], P["w1"])))
-            length = min(moves, math.ceil(len(seeds) * self.between(P["wm0"], P["wm1"])))
-            heat = 1e-3 if self.rng.random() < 0.1 else self.between(P["hot0"], P["hot1"])
+    def polish(self, reference: Floats, moves: int, until: float, stretch: float = 1.0) -> Work:
+        """Anneal a window or all troubled trains, again and again, and keep only what gains."""
+        sweeps = True
+        while moves > 0 and self.share() < until:
+            if sweeps:
+                seeds = self._troubled(reference, min(self.board.count, SWEEP_TRAINS))
+                each, heat = float(SWEEP_MOVES), self.between(*SWEEP_HEATS)
+            else:
+                seeds = self.window(reference, round(self.between(*WINDOW_TRAINS)))
+                each, heat = self.between(*WINDOW_MOVES), self.between(*WINDOW_HEATS)
+            if self.rng.random() < TIE_CHANCE:
+                heat = TIE_HEAT
+            length = min(moves, math.ceil(len(seeds) * each * self.between(1, stretch)))
             yield from self.anneal(seeds, length, heat, until)
             self.go_back()
-            moves -= length
-
-    def roster_groups(self) -> tuple[Longs, Longs]:
-        """Return the heads of the rosters, and their groups."""
-        groups = self.state["movers"]["group"][2 * self.board.count : self.state["end_head"]]
-        used = np.flatnonzero(groups != NONE)
-        return used + 2 * self.board.count, groups[used].astype(np.int64)
+            moves, sweeps = moves - length, self.rng.random() < SWEEP_CHANCE

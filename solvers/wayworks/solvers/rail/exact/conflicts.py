@@ -1,4 +1,4 @@
-"""A minimal set of trains that cannot all run, and the places at which they are in each other's way."""
+"""A minimal set of trains that cannot all run, and the places at which they clash."""
 
 from collections.abc import Callable, Collection, Generator, Sequence
 from typing import TypeVar

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -121,7 +122,7 @@ class Fleet:
         onward: dict[int, int] = {}
         for station in sources:
             route = railway.light_route(station, origin)[0]
-            onward |= zip(route, route[1:], strict=False)
+            onward |= pairwise(route)
         times = self.light_times[train] = {}
         entries: dict[int, list[tuple[Term, Time]]] = defaultdict(list)
         left = {station: self._light_time(station, origin) or 0 for station in [*onward, origin]}

@@ -47,13 +47,13 @@ def run_sat(
     with closing(solving(solver, sat, listener)) as news:
         while effort.counted or effort.share() < until:
             try:
-                solution = next(news)
+                next(news)
             except StopIteration as end:
                 effort.iterations += math.ceil(solver.deterministic_time / WORK_PER_ITERATION)
                 is_complete = end.value in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
                 return Verdict(is_solved, is_complete, listener.bound)
-            if solution is not None:
+            if listener.solutions:
                 is_solved = True
-                take(solution)
+                take(listener.solutions.pop(0))
             yield
     return Verdict(is_solved, False, listener.bound)

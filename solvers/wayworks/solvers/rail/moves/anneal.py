@@ -4,8 +4,9 @@ import math
 
 from wayworks.solvers.arrays import Record, Records, signed
 from wayworks.solvers.compiled import kernel, step
+from wayworks.solvers.rail.moves.neighbours import choose_around
 from wayworks.solvers.rail.moves.recreate import begin_move, recreate, straighten
-from wayworks.solvers.rail.moves.ruin import choose_around, ruin
+from wayworks.solvers.rail.moves.ruin import ruin
 from wayworks.solvers.rail.moves.state import MOVE, RUN
 from wayworks.solvers.rail.moves.track import begin, price, touch, undo
 from wayworks.solvers.randomness import below, uniform
@@ -92,7 +93,8 @@ def anneal(states: Records, most_work: int) -> int:
         begin_move(state)
         limit = price(state) - state.heat * math.log(1 - uniform(state))
         limit += SAME * state.tally.delay
-        is_settled = recreate(state, limit + ruin(state, seed))
+        ruin(state, seed)
+        is_settled = recreate(state, limit)
         if is_settled:
             straighten(state)
         if is_settled and price(state) <= limit:

@@ -17,6 +17,7 @@ from wayworks.solvers.rail.moves.state import NEVER, NO_WAY
 from wayworks.solvers.randomness import uniform
 
 GAP_WORK = 15
+GAP_NOISE, TAIL_NOISE = 1.0, 2.0  # Times the heat.
 IDLE_SHARE = 0.05  # Of the price of light running. A snug fit leaves the long gaps to others.
 
 
@@ -102,7 +103,7 @@ def choose_gap(state: Record, index: int, leaves: int, arrives: int, margin: int
     best, group, least = NONE, NONE, math.inf
     if state.tally.locomotives < state.most_locomotives:
         group, least = _new_group(state, index, leaves, False)
-    noise = state.heat * state.knobs[8]
+    noise = state.heat * GAP_NOISE
     for head in range(2 * state.trains, state.end_head):
         if movers[head].group == NONE or not may_haul(state, movers[head].group, index):
             continue
@@ -166,7 +167,7 @@ def hand_over(state: Record, index: int, most: float) -> bool:
             station, time = standing(state, train.before, movers[after])
             ready, onward = reach(state, station, time, movers[after])
             pushed, light = pushed + _push_price(state, ready, movers[after]), light + onward
-        score = pushed + light * state.light_price + state.heat * state.knobs[9] * uniform(state)
+        score = pushed + light * state.light_price + state.heat * TAIL_NOISE * uniform(state)
         if after >= state.trains and is_whole:
             score -= state.locomotive_price
         if pushed > most or score >= least:

@@ -128,6 +128,11 @@ def first_near(state: Record, lane: Record, time: int) -> int:
 
 
 @kernel
+def can_yield(state: Record, passage: Record) -> bool:
+    return passage.kind != CLOSED and not state.movers[passage.mover].is_fixed
+
+
+@kernel
 def first_entry(state: Record, stop: Record, time: int) -> int:
     """Return the first time from this one at which the block ahead of a stop can be entered."""
     lane, nodes = state.lanes[stop.lane], state.nodes
@@ -136,7 +141,9 @@ def first_entry(state: Record, stop: Record, time: int) -> int:
         while nodes[node].key - stop.run - lane.reach < time:
             state.work += NODE_WORK
             start, end = barred(lane, nodes[node], stop)
-            if start < time < end:
+            if start < time < end and not (
+                time <= start + state.shove and can_yield(state, nodes[node])
+            ):
                 time = end
                 if passed:  # It was later than the entry, and may now be in the way.
                     node, passed = passed, 0

@@ -3,14 +3,20 @@
 from wayworks.solvers.arrays import NONE, Record, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.rail.moves.gaps import choose_gap, hand_over
+from wayworks.solvers.rail.moves.lanes import barred, first_near
 from wayworks.solvers.rail.moves.paths import find_path, release
-from wayworks.solvers.rail.moves.rosters import approach, detach, loosen, price_ways_home
+from wayworks.solvers.rail.moves.rosters import approach, detach, loosen, price_ways_home, standing
 from wayworks.solvers.rail.moves.state import MOVE, NEVER, QUEUE
 from wayworks.solvers.rail.moves.track import begin, lift, price, put, set_out, touch
 from wayworks.solvers.randomness import uniform
 
 MOST_EJECTIONS = 10
 MOST_TRIES = 3
+SHOVE_CHANCE = 0.4
+LONGEST_SHOVE = 0.6  # Of the longest hold.
+SPARE_EJECTIONS = 4  # That shoving leaves for the locomotives.
+HAND_OVER_CHANCE = 0.6  # For a train whose locomotive has become late,
+DETACH_CHANCE = 0.4  # and if that fails, of looking for another rather than waiting.
 
 
 @kernel
@@ -35,16 +41,51 @@ def take_up(state: Record, index: int) -> None:
 
 
 @kernel
+def _shove(state: Record, train: Record, start: int, most_delay: float) -> None:
+    """Now and then clear the way for a train of those that it would hold up only a little.
+
+    They come back a little later, which is how a whole weave of crossings can shift.
+    """
+    if uniform(state) >= SHOVE_CHANCE or state.ejections_left < SPARE_EJECTIONS or not state.heat:
+        return
+    state.shove = 1 + int(LONGEST_SHOVE * state.hold * uniform(state) ** 2)
+    is_found = find_path(state, train, start, most_delay)
+    state.shove = 0
+    for at in range(train.first, train.last if is_found else train.first):
+        stop = state.stops[at]
+        lane = state.lanes[stop.lane]
+        other = state.nodes[first_near(state, lane, stop.trial)]
+        while other.key - stop.run - lane.reach < stop.trial and state.ejections_left > 0:
+            begins, ends = barred(lane, other, stop)
+            index, other = signed(other.mover), state.nodes[other.after]
+            if begins < stop.trial < ends and index != NONE:
+                state.ejections_left -= 1
+                if index < state.trains:
+                    take_up(state, index)
+                    release(state.movers[index])
+                    enqueue(state, index)
+                else:
+                    lift(state, index)
+                    loosen(state, index - state.trains)
+                other = state.nodes[first_near(state, lane, stop.trial)]
+
+
+@kernel
 def _place(state: Record, index: int, limit: float) -> bool:
     """Say whether the train was placed, or sent back to the queue behind one of its roster."""
     movers, train = state.movers, state.movers[index]
     most_delay = (limit - price(state)) / train.weight
     if not (state.has_fleet and train.is_hauled):
+        _shove(state, train, 0, most_delay)
+        most_delay = (limit - price(state)) / train.weight
         if not find_path(state, train, 0, most_delay):
             return False
         put(state, index)
         return True
     origin, has_path = state.stops[train.first], False
+    ready = 0 if train.head == NONE else standing(state, train.before, train)[1]
+    _shove(state, train, ready, most_delay)
+    most_delay = (limit - price(state)) / train.weight
     if train.head == NONE:
         if not find_path(state, train, 0, most_delay):
             return False
@@ -78,11 +119,11 @@ def _mend(state: Record, index: int) -> None:
         return
     state.ejections_left -= 1
     lift(state, state.trains + index)
-    if uniform(state) < state.knobs[10] and hand_over(state, index, 0.0):
+    if uniform(state) < HAND_OVER_CHANCE and hand_over(state, index, 0.0):
         return
     take_up(state, index)
     release(train)
-    if ready > state.stops[train.first].latest or uniform(state) < state.knobs[11]:
+    if ready > state.stops[train.first].latest or uniform(state) < DETACH_CHANCE:
         detach(state, index)
     enqueue(state, index)
 

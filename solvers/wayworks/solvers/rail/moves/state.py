@@ -33,7 +33,7 @@ MOVE, RUN = 0, 1
 
 def _record(**fields: object) -> np.dtype[np.void]:
     """A field is a type, or a tuple of a type and a shape."""
-    return np.dtype(list(fields.items()), align=True)  # type: ignore[arg-type]
+    return np.dtype(list(fields.items()), align=True)
 
 
 NODE = _record(
@@ -137,7 +137,7 @@ STATE = _record(
     locomotive_price="f8",
     fault_price="f8",
     hold="f8",  # The longest hold that is usual.
-    knobs=("f8", (16,)),
+    shove="i8",  # A path that is being sought may cut in on others by so much.
     work="i8",  # In about nanoseconds. A clock would not repeat.
     tally=TALLY,
     best_makespan="i8",

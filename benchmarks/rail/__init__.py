@@ -1,0 +1,1 @@
+"""Rail cases, and CP-SAT as the peer."""
