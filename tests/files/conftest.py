@@ -4,12 +4,18 @@ from playwright.sync_api import sync_playwright
 from tests.exports import export
 from tests.needs import need
 
+# Chromium would draw an address bar and start a spare process for each test's window.
+NO_SPARE_WORK = (
+    "--disable-features=SpareRendererForSitePerProcess,"
+    "InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
+)
+
 
 @pytest.fixture(scope="module")
 def browser():
     chromium = need("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=[NO_SPARE_WORK])
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import osmium
 import xlsxwriter
 
 from tests.inventories import shapefile
@@ -84,6 +85,7 @@ def _layer(path):
 
 _READERS = {
     "waste/streets.osm waste/fleet.csv waste/sites.csv": _waste,
+    "waste/streets.osm.pbf": lambda at: _waste(at, "streets.osm.pbf"),
     "waste/bins.csv": lambda at: _waste(at, bins="bins.csv"),
     "waste/bins.xlsx": lambda at: _waste(at, bins="bins.xlsx"),
     "waste/routes.csv": lambda at: _waste(at, routes="routes.csv"),
@@ -128,6 +130,8 @@ def save_samples(folder):
         sheet = book.add_worksheet()
         for number, row in enumerate(_rows(folder / "waste/bins.csv")):
             sheet.write_row(number, 0, row)
+    with osmium.SimpleWriter(folder / "waste/streets.osm.pbf") as writer:
+        osmium.apply(osmium.io.Reader(folder / "waste/streets.osm"), writer)
     _save_lines(folder / "waste")
     return {
         path: read

@@ -69,6 +69,7 @@ def test_other_windows_scripts_are_guessed_and_the_guess_is_reported(saved, name
         ("id;weight_kg;note\na;1,250;0,5\n", 1.25),
         ("id,weight_kg\na,1.250\n", 1.25),
         ("id;weight_kg\na;0,250\n", 0.25),
+        ("id;weight_kg\na;1.800E+03\n", 1800),
     ],
 )
 def test_other_numbers_settle_a_doubtful_mark(saved, content, first):

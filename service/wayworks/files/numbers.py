@@ -12,7 +12,8 @@ _SPACED = re.compile(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d*)?")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.([0-9]{1,2}|[0-9]{4,}))?")  # Has only one reading.
 _FORMS = {
     mark: re.compile(
-        rf"[+-]?((?!0)\d{{1,3}}((\{group}\d\d)*\{group}\d{{3}})+|\d*)(\{mark}\d*)?([eE][+-]?\d+)?"
+        rf"[+-]?((?!0)\d{{1,3}}((\{group}\d\d)*\{group}\d{{3}})+(\{mark}\d*)?"
+        rf"|\d*(\{mark}\d*)?([eE][+-]?\d+)?)"
     )
     for mark, group in (".,", ",.")
 }

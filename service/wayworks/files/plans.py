@@ -7,14 +7,8 @@ from wayworks.files.errors import FileError
 from wayworks.files.report import Report
 from wayworks.v1.solver_pb2 import Plan, SolveRequest
 
-# The module in PROBLEM/importing, and its function of a path, an instance and a report.
-_READERS = {
-    "waste": ("routes", "read_routes"),
-    "pavement": ("works", "read_works"),
-    "transit": ("plans", "read_transit_plan"),
-    "rail": ("plans", "read_rail_plan"),
-    "debris": ("plans", "read_debris_plan"),
-}
+# The module in PROBLEM/importing that has read_PROBLEM_plan(path, instance, report), if not plans.
+_MODULES = {"waste": "routes", "pavement": "works"}
 
 
 def read_plan_table(path: Path, request: SolveRequest, report: Report | None = None) -> Plan:
@@ -23,6 +17,6 @@ def read_plan_table(path: Path, request: SolveRequest, report: Report | None = N
     if problem is None:
         message = "it cannot be read as a plan, because the request holds no problem"
         raise FileError.at(path, message)
-    module, function = _READERS[problem]
-    read = getattr(import_module(f"wayworks.files.{problem}.importing.{module}"), function)
+    module = import_module(f"wayworks.files.{problem}.importing.{_MODULES.get(problem, 'plans')}")
+    read = getattr(module, f"read_{problem}_plan")
     return Plan(**{problem: read(path, getattr(request, problem), report or Report())})

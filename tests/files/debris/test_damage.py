@@ -191,3 +191,9 @@ def test_an_unknown_grade_is_refused_unless_it_has_a_time(city):
     with pytest.raises(FileError, match="feature 1: 'Flooded' is not one of the grades"):
         city.load(layer)
     assert damage_of(city.load(layer, seconds_per_metre={"Flooded": 2})) == {"w1.0": 200}
+
+
+def test_a_layer_that_is_only_damage_asks_for_its_credit(city):
+    layer = city.layer("ems.json", graded([(0, 0), (100, 0)], "Damaged"))
+    city.load(layer)
+    assert "add: Copernicus Emergency Management Service" in city.report

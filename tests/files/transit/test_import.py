@@ -343,3 +343,8 @@ def test_a_line_with_a_loop_keeps_its_longest_stretch_and_lost_stops_are_named()
 def test_a_headway_that_divides_the_round_trip_needs_no_extra_bus():
     Path("lines.csv").write_text("line,round_trip_min,headway_min\nA,24.6,8.2\n")
     assert imported("lines.csv")[0].initial_plan.services[0].buses == 3
+
+
+def test_trips_of_a_service_that_no_calendar_has_are_reported():
+    edit("feed/trips.txt", ",work", ",WORK")
+    assert "1 trip whose service_id is in no calendar: 'WORK'" in imported()[1]

@@ -16,7 +16,7 @@ from wayworks.solvers.findings import quoted
 from wayworks.v1.solver_pb2 import File
 
 MIME_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-LONGEST_CELL = 32_767  # Excel's limit.
+LONGEST_TEXT = 32_767  # Excel's limit.
 MOST_ROWS = 1_048_576  # Excel's limit. XlsxWriter would drop the rest in silence.
 A4 = 9
 LINE_POINTS = 15
@@ -119,7 +119,7 @@ def _write_cell(sheet: Any, row: int, place: int, cell: Cell, column: Column, st
 def _text(text: str) -> str:
     ending = " … (cut short; the CSV export has all of it)"
     text = plain(text)
-    return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - len(ending)] + ending
+    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - len(ending)] + ending
 
 
 def _set_up_pages(sheet: Any, heading_row: int, credit: str) -> None:

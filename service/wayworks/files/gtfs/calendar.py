@@ -42,6 +42,9 @@ class Calendar:
         }
         return {service for service, on in (runs | self._exceptions.get(day, {})).items() if on}
 
+    def services(self) -> set[str]:
+        return {service for service, *_ in self._weekly}.union(*self._exceptions.values())
+
     def days(self) -> list[date]:
         """Return a day of every kind: the fortnight after each change, and each exception."""
         changes = {day for _, start, end, _ in self._weekly for day in (start, end)}

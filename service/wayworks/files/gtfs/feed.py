@@ -77,6 +77,12 @@ class Feed:
         self.routes, self.stops = _read_routes(files), _read_stops(files)
         self._trips = _read_trips(files, self.routes)
         self._calendar = Calendar(files)
+        known = self._calendar.services()
+        if undated := [trip.service for trip in self._trips.values() if trip.service not in known]:
+            report.dropped.append(
+                f"{counted(len(undated), 'trip')} whose service_id is in no calendar: "
+                + named(dict.fromkeys(undated))
+            )
         zones = files.table_if_any("agency.txt", (), ("agency_timezone", "agency_name"))
         self.time_zone = next((zone for zone, _ in zones if zone), "")
 

@@ -202,3 +202,10 @@ def test_a_mistake_in_the_policy_names_its_key(agency, change, message):
     with pytest.raises(FileError, match=r"policy\.json") as caught:
         agency.load(policy=POLICY | change)
     assert message in str(caught.value)
+
+
+def test_a_tag_takes_its_commonest_spelling(agency):
+    table = "id,area,pci,class\na,1,60,MAIN.\nb,1,60,Main\nc,1,60,Main\nd,1,60,Side\n"
+    sections = agency.sections(table, tags={"class": {"column": "class"}})
+    assert [section.tags for section in sections] == [["class:Main"]] * 3 + [["class:Side"]]
+    assert "'class:MAIN.' is 'class:Main'" in agency.told

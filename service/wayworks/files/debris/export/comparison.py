@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from wayworks.files.export.comparison import Comparison, todays_faults
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import duration, number, percent
-from wayworks.files.report import listed
-from wayworks.solvers.findings import errors_in
 from wayworks.v1.debris_pb2 import DebrisFigures
-
-LISTED_FAULTS = 3
 
 
 class Measure(NamedTuple):
@@ -33,13 +30,6 @@ MEASURES = (
 )
 
 
-class Comparison(NamedTuple):
-    headline: str
-    is_gain: bool  # The plan keeps the rules, and is better on its objective.
-    caveats: list[str]
-    today: DebrisFigures | None
-
-
 def figures_of(subject: Subject) -> DebrisFigures | None:
     is_timed = subject.chosen and subject.chosen.plan.HasField("figures")
     return subject.chosen.plan.figures if subject.chosen and is_timed else None
@@ -50,9 +40,8 @@ def compare(subject: Subject) -> Comparison | None:
     if chosen is None or baseline is None:
         return None
     caveats = []
-    if faults := errors_in(baseline.findings):
-        messages = listed((fault.message for fault in faults), LISTED_FAULTS)
-        caveats.append(f"Today's orders break rules: {messages}.")
+    if faults := todays_faults(subject):
+        caveats.append(f"Today's orders break rules: {faults}.")
     if new is None or not baseline.plan.HasField("figures"):
         which = "This plan" if new is None else "Today's orders"
         return Comparison(

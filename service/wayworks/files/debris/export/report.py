@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wayworks.files.debris.importing.settings import GRADED_PREFIX
+from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, GRADED_PREFIX
 from wayworks.files.export.streets import Point, Streets
 from wayworks.files.export.subject import Subject, refusal
 from wayworks.files.report import listed
@@ -16,7 +16,6 @@ from wayworks.solvers.debris.timeline import Act, timeline
 from wayworks.v1.debris_pb2 import DebrisInstance, DebrisPlan, DebrisRoute, StudyResult
 
 KINDS = ("drive", "clear", "wait", "serve")
-COPERNICUS_CREDIT = "Copernicus Emergency Management Service, © European Union"
 _GRADED_LINK_ID = re.compile(rf"{GRADED_PREFIX}\d+\.\d+")
 
 

@@ -1,7 +1,9 @@
 """The inventory's rows, read through a column map and checked."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from wayworks.files.columns import Columns
@@ -9,8 +11,9 @@ from wayworks.files.errors import FileError
 from wayworks.files.pavement.importing.column_map import ColumnMap
 from wayworks.files.pavement.importing.shapes import Line, lines_of
 from wayworks.files.pavement.importing.values import Column, heading_of
-from wayworks.files.report import counted
+from wayworks.files.report import counted, listed
 from wayworks.files.rows import text_of
+from wayworks.files.text import folded
 from wayworks.solvers.checks import LARGEST
 from wayworks.solvers.findings import quoted
 
@@ -100,7 +103,18 @@ def _tags(table: Columns, columns: ColumnMap, rows: Sequence[int]) -> list[list[
     for name, source in columns.tags.items():
         for own, found in zip(tags, source.read(table, rows), strict=True):
             own.extend(f"{name}:{value}" for value in dict.fromkeys(found or ()))
-    return tags
+    return _spelt_alike(tags, table)
+
+
+def _spelt_alike(tags: list[list[str]], table: Columns) -> list[list[str]]:
+    """Give each tag its commonest spelling, or else a budget for it would miss some sections."""
+    counts, commonest = Counter(chain.from_iterable(tags)), dict[str, str]()
+    usual = {tag: commonest.setdefault(folded(tag), tag) for tag, _ in counts.most_common()}
+    changes = [f"{quoted(tag)} is {quoted(usual[tag])}" for tag in counts if usual[tag] != tag]
+    if not changes:
+        return tags
+    table.report.guessed.append(f"Tags that differ only in spelling: {listed(changes)}")
+    return [list(dict.fromkeys(map(usual.__getitem__, own))) for own in tags]
 
 
 def _check(inventory: Inventory) -> None:

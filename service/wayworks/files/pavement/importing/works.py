@@ -15,7 +15,7 @@ from wayworks.v1.pavement_pb2 import Event, PavementInstance, PavementPlan, Sect
 _COLUMNS = ("section", "year", "treatment")
 
 
-def read_works(path: Path, instance: PavementInstance, report: Report) -> PavementPlan:
+def read_pavement_plan(path: Path, instance: PavementInstance, report: Report) -> PavementPlan:
     """Return the plan as the table has it. Judging it, and unknown ids, is left to Evaluate."""
     sections = Names(section.id for section in instance.sections)
     treatments = Names(treatment.id for treatment in instance.treatments)

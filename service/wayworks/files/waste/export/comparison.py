@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from wayworks.files.export.comparison import Comparison, todays_faults
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import distance, duration, number, weight
 from wayworks.files.report import counted
 from wayworks.files.waste.export.report import served_tasks
-from wayworks.solvers.findings import errors_in
 from wayworks.v1.waste_pb2 import WasteFigures, WastePlan
-
-LISTED_FAULTS = 3
 
 
 class Measure(NamedTuple):
@@ -18,13 +16,6 @@ class Measure(NamedTuple):
     unit: str
     of: Callable[[WasteFigures], float]
     written: Callable[[float], str] = number
-
-
-class Comparison(NamedTuple):
-    headline: str
-    is_saving: bool  # The plan does all of today's work, keeps the rules, and costs less.
-    caveats: list[str]
-    today: WasteFigures | None
 
 
 def running_cost(figures: WasteFigures) -> float:
@@ -55,12 +46,8 @@ def compare(subject: Subject) -> Comparison | None:
     if chosen is None or baseline is None:
         return None
     caveats = []
-    if faults := errors_in(baseline.findings):
-        listed = "; ".join(fault.message for fault in faults[:LISTED_FAULTS])
-        more = f"; and {len(faults) - LISTED_FAULTS:,} more" if len(faults) > LISTED_FAULTS else ""
-        caveats.append(
-            f"Today's plan breaks rules, so it may look cheaper than it is: {listed}{more}."
-        )
+    if faults := todays_faults(subject):
+        caveats.append(f"Today's plan breaks rules, so it may look cheaper than it is: {faults}.")
     if not chosen.feasible:
         caveats.append("This plan breaks rules, so it may look cheaper than it is.")
     if any(plan.figures.vehicles != len(plan.routes) for plan in (baseline.plan, chosen.plan)):
@@ -81,8 +68,8 @@ def compare(subject: Subject) -> Comparison | None:
     headline = f"Costs {_difference(running_cost(new), running_cost(old))} today's plan to run"
     if gained or lost:
         headline += ", but not for the same work" if lost else ", and serves more"
-    is_saving = chosen.feasible and not lost and running_cost(new) < running_cost(old)
-    return Comparison(headline, is_saving, caveats, old)
+    is_gain = chosen.feasible and not lost and running_cost(new) < running_cost(old)
+    return Comparison(headline, is_gain, caveats, old)
 
 
 def _served(subject: Subject, plan: WastePlan) -> set[str]:

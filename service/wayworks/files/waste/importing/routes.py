@@ -40,7 +40,7 @@ class _TaskNames:
         return [Visit(task=task, reverse=reverse) for task in tasks]
 
 
-def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePlan:
+def read_waste_plan(path: Path, instance: WasteInstance, report: Report) -> WastePlan:
     """Return the plan as the table has it. Judging it, and unknown tasks, is left to Evaluate."""
     rows_of = defaultdict(list)
     for row in read_table(path, ("vehicle", "task"), _OPTIONAL, report):
@@ -64,7 +64,7 @@ def read_routes(path: Path, instance: WasteInstance, report: Report) -> WastePla
 
 def add_todays_routes(instance: WasteInstance, path: Path, report: Report) -> None:
     """Set the initial plan. Unknown tasks are left out, so that the rest can be scored."""
-    plan, unknown = read_routes(path, instance, report), []
+    plan, unknown = read_waste_plan(path, instance, report), []
     served: set[str] = set()
     task_ids = {task.id for task in instance.tasks}
     for trip in (trip for route in plan.routes for trip in route.trips):
