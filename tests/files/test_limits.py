@@ -29,7 +29,7 @@ from wayworks.files.waste.importing.benchmarks import is_benchmark
 from wayworks.v1.solver_pb2 import SolveRequest
 
 MIB = 2**20
-GZIP_BOMB = gzip.compress(b" " * MIB) * 200
+GZIP_BOMB = gzip.compress(b" " * MIB) * 5000
 
 
 def request(path):
@@ -65,12 +65,12 @@ def refused_in_little_memory(read, path, message):
 
 @pytest.mark.parametrize("read", [request, table, layer, feed])
 def test_a_gzip_bomb_is_refused(tmp_path, read):
-    (path := tmp_path / "bomb.json.gz").write_bytes(GZIP_BOMB[: len(GZIP_BOMB) // 5])
+    (path := tmp_path / "bomb.json.gz").write_bytes(GZIP_BOMB)
     refused_in_little_memory(read, path, "unpacks to over 250 times its size")
 
 
 def test_a_gzip_bomb_of_streets_is_refused(tmp_path):
-    (path := tmp_path / "a.osm.gz").write_bytes(gzip.compress(b"<osm>") + GZIP_BOMB[:50_000])
+    (path := tmp_path / "a.osm.gz").write_bytes(gzip.compress(b"<osm>") + GZIP_BOMB)
     refused_in_little_memory(streets, path, "unpacks to over 250 times its size")
 
 

@@ -16,10 +16,6 @@ WORKBOOK_MEMORY_BYTES = 2 * 2**30
 WORKBOOK_SECONDS = 120
 
 
-def most_unpacked_bytes(packed_bytes: int) -> int:
-    return min(MOST_BYTES, max(ANY_GROWTH_BYTES, MOST_GROWTH * packed_bytes))
-
-
 def check_size(path: Path, size: int) -> None:
     if size > MOST_BYTES:
         cause = f"it is over {MOST_BYTES / 2**30:g} GiB. Cut it down to the area or the days needed"
@@ -28,7 +24,7 @@ def check_size(path: Path, size: int) -> None:
 
 def check_unpacked(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
     check_size(path, unpacked_bytes)
-    if unpacked_bytes > most_unpacked_bytes(packed_bytes):
+    if unpacked_bytes > max(ANY_GROWTH_BYTES, MOST_GROWTH * packed_bytes):
         cause = f"it unpacks to over {MOST_GROWTH} times its size. If you trust it, unpack it first"
         raise FileError.at(path, cause)
 

@@ -7,6 +7,8 @@ import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from wayworks.files import limits
@@ -35,25 +37,26 @@ def read_bytes(path: Path, size: int | None = None) -> bytes:
             if size is not None:
                 return (gzip.GzipFile(fileobj=file) if is_packed else file).read(size)
             limits.check_size(path, os.fstat(file.fileno()).st_size)
-            content = _at_most(file, limits.MOST_BYTES)  # A pipe does not tell its size.
-            limits.check_size(path, len(content))
+            content = _gathered(file, partial(limits.check_size, path))  # A pipe tells no size.
         if not is_packed:
             return content
-        most = limits.most_unpacked_bytes(len(content))
-        unpacked = _at_most(gzip.GzipFile(fileobj=io.BytesIO(content)), most)
-        limits.check_unpacked(path, len(content), len(unpacked))
-        return unpacked
+        packed = io.BytesIO(content)
+        return _gathered(
+            gzip.GzipFile(fileobj=packed),
+            lambda so_far: limits.check_unpacked(path, packed.tell(), so_far),
+        )
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise FileError.at(path, f"the gzip data are damaged ({error})") from None
     except OSError as error:
         raise FileError.at(path, f"cannot be read ({error.strerror})") from None
 
 
-def _at_most(file: io.BufferedIOBase, size: int) -> bytes:
-    """Read to the end, or to just past `size`. One read would set all that memory aside."""
+def _gathered(file: io.BufferedIOBase, check_size: Callable[[int], None]) -> bytes:
+    """Read to the end, and check the size on the way."""
     content = io.BytesIO()
-    while content.tell() <= size and (block := file.read(2**20)):
+    while block := file.read(2**20):
         content.write(block)
+        check_size(content.tell())
     return content.getvalue()
 
 
