@@ -69,7 +69,7 @@ def _times(model: DebrisModel, rate: float) -> list[list[int]]:
     nodes = np.append(sites["node"], model.crews["node"])
     open_s, times_s = opening_times(ground, np.inf), np.zeros((len(nodes) + 1, len(nodes) + 1))
     for row, node in enumerate(nodes):
-        times_s[row, :-1] = tree_from(ground, [node], [0], 1 / rate, open_s)[0][nodes]
+        times_s[row, :-1] = tree_from(ground, [node], [0], 1 / rate, open_s).arrival_s[nodes]
     times_s[:-1] += np.append(sites["service_s"], model.crews["start_s"])[:, None]
     times_s[len(sites) :, -1] = 0
     times: list[list[int]] = np.minimum(SCALE * times_s, FORBIDDEN).round().astype(int).tolist()

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.debris.speed`: how soon a made-up city has its plans, and at what memory."""
+"""`python -m benchmarks.debris.speed`: how soon a made-up city has its plans."""
 
 from time import monotonic
 from typing import Annotated

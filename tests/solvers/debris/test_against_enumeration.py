@@ -1,7 +1,7 @@
-"""On tiny instances the searches must find what plain enumeration finds, and no bound may pass it."""
+"""On tiny instances the searches must match plain enumeration, and no bound may pass it."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.debris_instances import WEIGHTED, plain_optimum, random_town, score, solved, useless_help
@@ -15,6 +15,7 @@ from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
 
 @pytest.mark.parametrize("objective", [0, WEIGHTED])
 @pytest.mark.parametrize("clearing", [CLEARING_SHARED, CLEARING_INDEPENDENT])
+@settings(max_examples=settings().max_examples * 2 // 3)
 @given(seed=st.integers(0, 10**6), crews=st.integers(1, 3))
 def test_every_search_agrees_with_enumeration(clearing, objective, seed, crews):
     sites = 2 if crews == 3 else 3

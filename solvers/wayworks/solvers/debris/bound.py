@@ -33,7 +33,7 @@ def arrival_bound(model: DebrisModel) -> float:
     ground, crews, sites = ground_of(model), model.crews, model.sites[access_of(model).reachable]
     arrival_s = tree_from(
         ground, crews["node"], crews["start_s"], 1 / crews["rate"].max(), opening_times(ground)
-    )[0][sites["node"]]
+    ).arrival_s[sites["node"]]
     if model.weighted:
         return float(arrival_s @ (sites["weight"] / sites["weight"].sum()))
     return float((arrival_s + sites["service_s"]).max())

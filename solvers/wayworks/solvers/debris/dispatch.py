@@ -23,30 +23,40 @@ from wayworks.solvers.debris.ground import (
     trace,
 )
 from wayworks.solvers.debris.model import DebrisModel
+from wayworks.solvers.debris.reduction import Reduction
 from wayworks.solvers.debris.walks import LegRow, Walks, walks_of
 
 
 class Dispatch:
-    """Every site in `orders` must be within its crew's reach."""
+    """Every site in `orders` must be within its crew's reach. A level takes the network's place."""
 
-    def __init__(self, model: DebrisModel, orders: Sequence[Sequence[int]] | None = None) -> None:
-        self.model, self.ground = model, ground_of(model)
+    def __init__(
+        self,
+        model: DebrisModel,
+        orders: Sequence[Sequence[int]] | None = None,
+        level: Reduction | None = None,
+    ) -> None:
+        self.model, self.ground = model, level.ground if level else ground_of(model)
+        self.crews, self.sites = model.crews.copy(), model.sites.copy()
+        if level:
+            for table in (self.crews, self.sites):
+                table["node"] = level.node_of[table["node"]]
         self.orders = None if orders is None else [list(order)[::-1] for order in orders]
         self.legs: list[LegRow] = []
         self.clearing: list[Bools] = []  # [leg][step]
         self.goals = np.zeros(self.ground.node_count, dtype=np.int32)
         self.unserved: dict[int, list[int]] = {}  # By node, the weightiest last.
         if orders is None:
-            np.add.at(self.goals, model.sites["node"], 1)
-            for site in np.argsort(-model.sites["weight"], kind="stable")[::-1].tolist():
-                self.unserved.setdefault(model.sites["node"].item(site), []).append(site)
+            np.add.at(self.goals, self.sites["node"], 1)
+            for site in np.argsort(-self.sites["weight"], kind="stable")[::-1].tolist():
+                self.unserved.setdefault(self.sites["node"].item(site), []).append(site)
 
     def steps(self) -> Iterator[None]:
         model, ground = self.model, self.ground
         tree, open_s = new_tree(ground), opening_times(ground)
         path, clearing = np.zeros_like(tree.order), np.zeros(ground.node_count, dtype=np.bool_)
         own_links = [np.zeros(0, dtype=np.int32) for _ in model.crew_ids]
-        free = [(at_s, crew, node) for crew, (node, at_s, _) in enumerate(model.crews.tolist())]
+        free = [(at_s, crew, node) for crew, (node, at_s, _) in enumerate(self.crews.tolist())]
         heapq.heapify(free)
         work = 0
         while free and (self.orders is not None or len(self.legs) < len(model.site_ids)):
@@ -54,7 +64,7 @@ class Dispatch:
             if self.orders is not None:
                 if not self.orders[crew]:
                     continue
-                self.goals[model.sites["node"][self.orders[crew][-1]]] = 1
+                self.goals[self.sites["node"][self.orders[crew][-1]]] = 1
             pace = 1 / model.crews["rate"][crew]
             open_s[own_links[crew]] = 0
             node, now_s, count, settled = go_to_goal(
@@ -68,7 +78,7 @@ class Dispatch:
                 site = (self.unserved[node] if self.orders is None else self.orders[crew]).pop()
                 self.legs.append((crew, site, path[:count].copy()))
                 self.clearing.append(clearing[:count].copy())
-                heapq.heappush(free, (now_s + model.sites["service_s"].item(site), crew, node))
+                heapq.heappush(free, (now_s + self.sites["service_s"].item(site), crew, node))
             if (work := work + settled + 200) > NODES_PER_STEP:
                 work = 0
                 yield

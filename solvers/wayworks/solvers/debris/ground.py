@@ -92,15 +92,20 @@ def new_tree(ground: Ground, most_sources: int = 1) -> Tree:
     )
 
 
+class Forest(NamedTuple):
+    arrival_s: Floats  # [node]; the earliest, or infinity
+    source: Ints  # [node]; the index of the one that it comes from
+    tree: Tree
+
+
 def tree_from(
     ground: Ground, nodes: ArrayLike, times_s: ArrayLike, pace: float, open_s: Floats
-) -> tuple[Floats, Ints]:
-    """Return the earliest arrival at each node, and the index of the source that it comes from."""
+) -> Forest:
     sources, starts_s = np.array(nodes, dtype=np.int32), np.array(times_s, dtype=np.float64)
     arrival_s, source = np.full(ground.node_count, np.inf), np.zeros(ground.node_count, np.int32)
     tree, no_goals = new_tree(ground, len(sources)), np.zeros_like(source)
     _fill(ground, tree, sources, starts_s, float(pace), open_s, no_goals, arrival_s, source)
-    return arrival_s, source
+    return Forest(arrival_s, source, tree)
 
 
 @step

@@ -61,12 +61,12 @@ def reduce(
     usable = ~model.impassable if links is None else links.copy()
     pinned = np.zeros(whole.node_count, dtype=np.bool_)
     pinned[model.sites["node"]] = pinned[model.crews["node"]] = True
-    pinned[model.network.tail[np.repeat(model.opens_s > 0, 2)]] = True
     for walks in keep:
         usable[walks.arcs >> 1] = True
         turns = np.flatnonzero(walks.arcs[1:] == walks.arcs[:-1] ^ 1)
         ends = walks.first[walks.first > 0] - 1
         pinned[model.network.head[walks.arcs[np.append(turns, ends)]]] = True
+    pinned[model.network.tail[np.repeat(usable & (model.opens_s > 0), 2)]] = True
     whole = make_ground(whole.node_count, whole.arcs, usable)
     arcs = np.zeros(len(whole.edges), dtype=ARC)
     first, parts = np.zeros((2, len(whole.edges) + 1), dtype=np.int32)

@@ -37,7 +37,7 @@ LEG = record(
 )
 CREW = record(
     "base size helps"  # Where its row is, its length, and the helping stops in it.
-    " slot"  # Its draft, or NONE.
+    " slot frozen"  # Its draft or NONE, and whether moves must leave it alone.
     " leg gate next",  # How far the timing has come, and the next crew in the same queue.
     "pace"  # The inverse of its rate.
     " idle_s finish_s cost power"  # finish_s ends its last service; cost is its weighted arrivals.

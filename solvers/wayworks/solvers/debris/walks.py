@@ -36,6 +36,17 @@ def walks_of(legs: Iterable[LegRow]) -> Walks:
     )
 
 
+def without_helping_stops(walks: Walks, crews: Bools) -> Walks:
+    """Make each helping leg of the marked crews a part of the next leg, or drop it at the end."""
+    is_kept = (walks.site != NONE) | ~crews[walks.crew]
+    last_kept = np.full(len(crews), NONE)
+    np.maximum.at(last_kept, walks.crew[is_kept], np.flatnonzero(is_kept))
+    is_driven, lengths = np.arange(len(is_kept)) <= last_kept[walks.crew], np.diff(walks.first)
+    first = np.append(0, np.cumsum(lengths * is_driven)[is_kept]).astype(np.int32)
+    arcs = walks.arcs[np.repeat(is_driven, lengths)]
+    return Walks(walks.crew[is_kept], walks.site[is_kept], first, arcs)
+
+
 def build_plan(model: DebrisModel, walks: Walks, clearing: Bools) -> DebrisPlan:
     """`clearing` marks the steps at which the crew clears the link. Idle crews get no route."""
     plan, last_crew = DebrisPlan(), NONE

@@ -52,7 +52,7 @@ def measure(
     atlas = Atlas(
         np.empty((len(spots), node_count), dtype=np.float32),
         np.empty((len(spots), len(spots), 2), dtype=np.float32),
-        tree_from(ground, spots, np.zeros(len(spots)), PATH_SHARE * pace, open_s)[1],
+        tree_from(ground, spots, np.zeros(len(spots)), PATH_SHARE * pace, open_s).source,
         near,
     )
     goals = np.zeros_like(atlas.spot_of)

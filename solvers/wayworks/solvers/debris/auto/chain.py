@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE
-from wayworks.solvers.debris.access import access_of
+from wayworks.solvers.arrays import NONE, Bools
 from wayworks.solvers.debris.auto.atlas import Atlas
 from wayworks.solvers.debris.auto.moves.anneal import anneal, settle
 from wayworks.solvers.debris.auto.moves.paths import new_finder
@@ -16,33 +15,11 @@ from wayworks.solvers.debris.reduction import Reduction
 from wayworks.solvers.debris.selection import Score
 from wayworks.solvers.debris.timing import time_all
 from wayworks.solvers.debris.tours import LEG, legs_in_order, loaded, new_tours, walks_in
-from wayworks.solvers.debris.walks import Walks
+from wayworks.solvers.debris.walks import Walks, without_helping_stops
 
 WORK_PER_STEP = 4_000_000
 LEAST_SPARE_STEPS = 50_000
 UNGUIDED_NODES = 100  # On so small a ground the exact search for a path is as quick.
-K = [
-    0.75,
-    0.2,
-    0.2,
-    6,
-    0.2,
-    0.03,
-    0.1,
-    0.15,
-    0.1,
-    0.04,
-    0.0,
-    0.9,
-    0.4,
-    0.5,
-    0.5,
-    0,
-    0.7,
-    0.3,
-    1.0,
-    1.0,
-]
 
 
 class Aim(NamedTuple):
@@ -68,9 +45,7 @@ class Chain:
         state = self.state = self.states[0]
         state["random"], state["weighted"] = seed, model.weighted
         state["origin_s"], state["usual_pace"] = self.tours.crews["idle_s"].min(), model.usual_pace
-        state["greed"] = K[19] * (level.ground.node_count > UNGUIDED_NODES)
-        state["k"][: len(K)] = K
-        self.sites = np.flatnonzero(access_of(model).reachable).astype(np.int32)
+        state["greed"] = level.ground.node_count > UNGUIDED_NODES
         self.best: Walks
 
     @property
@@ -81,7 +56,9 @@ class Chain:
         for name, weight in zip(aim._fields, aim, strict=True):
             self.state[name] = weight
 
-    def start_from(self, walks: Walks) -> None:
+    def start_from(self, walks: Walks, free: Bools) -> None:
+        """Moves will change only the routes of the free crews."""
+        self.tours.crews["frozen"] = ~free
         self.state["best"] = self.state["best_other"] = np.inf
         self.load(walks)
 
@@ -105,28 +82,32 @@ class Chain:
     def redraft(self, crews: Iterable[int]) -> None:
         """Take the crews' routes as they stand, with a path for each leg that lacks one."""
         for crew in crews:
-            self.run(0.0, 1, crew)
+            if not self.tours.crews["frozen"][crew]:
+                self.run(0.0, 1, crew)
 
-    def enter_matrix(self, walks: Walks) -> None:
-        """Price legs by the matrix from now on. The walks must have no helping stops."""
-        self.start_from(walks)
-        self.state["on_matrix"] = 1
-        self.redraft(range(len(self.tours.crews)))
+    def enter_matrix(self, walks: Walks, free: Bools, clearing_share: float) -> None:
+        """Price the free crews' legs by the matrix from now on."""
+        self.start_from(without_helping_stops(walks, free), free)
+        self.state["on_matrix"], self.state["matrix_share"] = 1, clearing_share
+        self.redraft(range(len(free)))
 
     def leave_matrix(self) -> None:
-        """Forget all paths. Each crew must then be redrafted."""
-        self.state["on_matrix"], legs = 0, self.tours.legs
-        legs["source"], legs["gates"], legs["steps"] = NONE, 0, 0
-        self.tours.books["top"] = 0
+        """Forget the free crews' paths. Each must then be redrafted."""
+        crews, legs = self.tours.crews, self.tours.legs
+        places = legs_in_order(self.tours)[np.repeat(crews["frozen"] == 0, crews["size"] - 1)]
+        legs["source"][places], legs["gates"][places], legs["steps"][places] = NONE, 0, 0
+        self.state["on_matrix"] = 0
 
     def has_all_paths(self) -> bool:
         return bool((self.tours.legs["source"][legs_in_order(self.tours)] != NONE).all())
 
     def load(self, walks: Walks) -> None:
-        model, ground, sites = self.model, self.level.ground, len(self.sites)
+        model, ground, serving = self.model, self.level.ground, walks.site != NONE
+        sites, frozen = walks.site[serving], self.tours.crews["frozen"][walks.crew[serving]]
+        self.state["site_count"] = len(sites) - frozen.sum()
         longest = int(np.bincount(walks.crew).max())
-        usual = max(128, 8 * sites // len(model.crews))
-        length = max(min(2 * sites, max(usual, 2 * longest)), longest) + 8
+        usual = max(128, 8 * len(sites) // len(model.crews))
+        length = max(min(2 * len(sites), max(usual, 2 * longest)), longest) + 8
         spare = max(LEAST_SPARE_STEPS, 8 * len(walks.arcs), 8 * ground.node_count)
         tours = self.tours = loaded(
             self.tours, model, ground, self.level.node_of, walks, length, MOST_SLOTS, spare
@@ -141,7 +122,7 @@ class Chain:
             slots,
             np.zeros((MOST_SLOTS + 1, 2 * length + 32), dtype=np.int32),
             np.zeros(len(model.sites), dtype=PLACE),
-            self.sites,
+            sites[np.argsort(frozen, kind="stable")],
             np.zeros(len(tours.legs), dtype=LEG),
             np.zeros(len(model.crews), dtype=np.int32),
         )

@@ -1,8 +1,10 @@
 """The links that good plans are likely to use, and the sites that lie near each other."""
 
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, signed
 from wayworks.solvers.compiled import step
@@ -15,6 +17,7 @@ from wayworks.solvers.debris.ground import (
     new_tree,
     opening_times,
     plant,
+    tree_from,
 )
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.reduction import junctions_of
@@ -25,10 +28,12 @@ SITES_OF_A_CREW = 48
 CLEARING_SHARES = 1.0, 0.3  # Debris counts for less on a street that will be used again.
 
 
-def find_corridors(
-    model: DebrisModel, horizon_s: float
-) -> Generator[None, None, tuple[Bools, Ints]]:
-    """Return the network's links on ways between near places, and each site's nearest sites."""
+class Corridors(NamedTuple):
+    links: Bools  # [link of the network]; those on the ways between near places
+    near: Ints  # [site, rank]; the nearest sites
+
+
+def find_corridors(model: DebrisModel, horizon_s: float) -> Generator[None, None, Corridors]:
     whole = junctions_of(model)
     ground, sites = whole.ground, np.flatnonzero(access_of(model).reachable)
     site_nodes = whole.node_of[model.sites["node"][sites]]
@@ -59,7 +64,26 @@ def find_corridors(
         if (work := work + settled + 200) > NODES_PER_STEP:
             work = 0
             yield
-    return whole.links_within(links), near
+    _connect(ground, np.union1d(starts, site_nodes), pace, early_s, links)
+    return Corridors(whole.links_within(links), near)
+
+
+def _connect(ground: Ground, places: Ints, pace: float, open_s: Floats, links: Bools) -> None:
+    """Mark a short tree that joins the places, however far apart they lie (Mehlhorn 1988)."""
+    away_s, region, tree = tree_from(ground, places, np.zeros(len(places)), pace, open_s)
+    tail, head = ground.arcs["tail"][::2], ground.arcs["head"][::2]
+    borders = np.flatnonzero(region[tail] != region[head])
+    arcs = ground.arcs[2 * borders]
+    way_s = away_s[arcs["tail"]] + arcs["drive_s"] + pace * arcs["clear_s"] + away_s[arcs["head"]]
+    groups, arc_into = DisjointSet(range(len(places))), tree.labels["arc"]
+    borders = borders[np.argsort(way_s, kind="stable")]
+    pairs = region[tail[borders]].astype(np.int64) * len(places) + region[head[borders]]
+    for link in borders[np.sort(np.unique(pairs, return_index=True)[1])].tolist():
+        if groups.merge(region[tail[link]], region[head[link]]):
+            links[link] = True
+            for node in tail[link], head[link]:
+                while (arc := arc_into[node]) != NONE:
+                    links[arc >> 1], node = True, ground.arcs["tail"][arc]
 
 
 @step

@@ -1,25 +1,30 @@
-"""The course of the annealing: many quick runs from new orders, then longer ones from the best."""
+"""The course of the annealing: whole runs from new orders, then runs on patches of the best."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.debris.auto.workshop import Cooling, Workshop
+from wayworks.solvers.debris.auto.starts import repaired_walks
+from wayworks.solvers.debris.auto.workshop import Cooling, Start, Workshop
 from wayworks.solvers.debris.incumbent import Incumbent
 from wayworks.solvers.debris.selection import Score, beats
 from wayworks.solvers.debris.walks import Walks, walks_of
 from wayworks.solvers.effort import Effort
 
-ON_MATRIX = Cooling(0.5, 0.03, 0.3, 0.3)
-QUICK = Cooling(0.3, 0.02, 0.1, 0.7)
-AGAIN = Cooling(0.3, 0.02, 0.1, 0.7)
+ON_MATRIX = Cooling(2.0, 0.05, 0.3, 0.3)
+ON_WALKS = Cooling(0.2, 0.02, 0.1, 0.7)
 POLISH = Cooling(0.02, 0.001, 0.7, 0.95)
 TIES = Cooling(0.1, 0.002, 0, 0, on_ties=True)
-# Moves for each site.
-MATRIX_MOVES, QUICK_MOVES, AGAIN_MOVES, POLISH_MOVES = 150, 1000, 2000, 1000
-MATRIX_SHARE = 0.15  # Of the time that is left, at most.
+MATRIX_MOVES, WALK_MOVES, PATCH_MOVES = 400, 800, 600  # For each site.
+MATRIX_SHARE, WARM_SHARE = 0.2, 0.4  # Of the time that is left, at most.
 # The shares of the limit at which the phases end.
-NEW_ORDERS_END, ROUNDS_END, POLISH_END, TIES_END = 0.35, 0.93, 0.96, 0.99
-ELITE = 6
+NEW_ORDERS_END, ROUNDS_END, POLISH_END, TIES_END = 0.25, 0.93, 0.96, 0.99
+DOUBLINGS = -1.0, 1.5  # The range of a patch's first heat, from the usual one.
+ELITE = 5
+PATCH_CREWS, PATCH_NEIGHBOURS = (2, 8), 6
+REORDERED, AROUND_THE_LAST, FROM_AFAR = 0.5, 0.7, 0.15  # Chances.
 
 
 class Rounds:
@@ -28,50 +33,84 @@ class Rounds:
         self.shop = Workshop(incumbent, effort)
         self.elite: list[tuple[Score, Walks]] = []  # The best first.
 
-    def begin(self, first: Walks, warm: list[Walks]) -> Iterator[None]:
-        """Set up, and make one quick run from new orders and one from each warm start."""
-        shop = self.shop
-        self.first, *warm = yield from shop.set_up([first, *warm])
-        warm.sort(key=lambda walks: self.incumbent.timer.score(shop.level.expanded(walks)))
-        yield from self._from_new_orders(ROUNDS_END, warm[0] if warm else self.first)
-        if warm:
-            yield from self._anneal([warm[0]] * len(shop.chains), QUICK, QUICK_MOVES, ROUNDS_END)
+    def make_first_plans(self) -> Iterator[None]:
+        incumbent = self.incumbent
+        for start in self.effort.run.starts:
+            incumbent.offer((yield from repaired_walks(incumbent.model, start.plan)))
+        self.warm = [] if incumbent.walks is None else [incumbent.walks]
+        self.first = yield from self.shop.dispatch()
+        incumbent.offer(self.first)
 
-    def go_on(self) -> Iterator[None]:
-        effort, threads = self.effort, len(self.shop.chains)
-        began = effort.share()
-        while self._may_go_on(began + NEW_ORDERS_END * (1 - began) - began):
-            yield from self._from_new_orders(ROUNDS_END, self.first)
-        began = effort.share()
-        while self._may_go_on(ROUNDS_END):
-            left = (ROUNDS_END - effort.share()) / (ROUNDS_END - began)
-            del self.elite[max(1, round(ELITE * left + 0.5)) :]
-            picks = effort.rng.integers(len(self.elite), size=threads).tolist()
-            starts = [self.elite[pick][1] for pick in picks]
-            found = yield from self.shop.anneal(starts, AGAIN, AGAIN_MOVES, ROUNDS_END)
+    def begin(self) -> Iterator[None]:
+        """Set up, and make one run from the best warm start and one from new orders."""
+        self.first, *warm = yield from self.shop.set_up([self.first, *self.warm])
+        if warm:
+            until = self.effort.part_of(ROUNDS_END, WARM_SHARE)
+            yield from self._anneal(self._whole(warm[0]), ON_WALKS, WALK_MOVES, until)
+        yield from self._from_new_orders()
+
+    def go_on(self, fraction: float) -> Iterator[None]:
+        """Make runs for a fraction of the time that is left for them."""
+        effort, until = self.effort, self.effort.part_of(ROUNDS_END, fraction)
+        while self._may_go_on(NEW_ORDERS_END * until):
+            yield from self._from_new_orders()
+        began, most = effort.share(), len(self.elite)
+        while self._may_go_on(until):
+            left = (until - effort.share()) / (until - began)
+            del self.elite[max(1, math.ceil(most * left**2)) :]
+            picks = effort.rng.integers(len(self.elite), size=effort.crew.size).tolist()
+            starts = [self._patch_of(self.elite[pick][1]) for pick in picks]
+            if effort.rng.random() < REORDERED:
+                starts = yield from self._reorder(starts)
+            cooling = ON_WALKS._replace(hot=ON_WALKS.hot * 2 ** effort.rng.uniform(*DOUBLINGS))
+            found = yield from self.shop.anneal(starts, cooling, PATCH_MOVES, ROUNDS_END)
             for pick, each in zip(picks, found, strict=True):
-                if beats(each[0], self.elite[pick][0]):
+                if not beats(self.elite[pick][0], each[0]):
                     self.elite[pick] = each
             self.elite.sort(key=lambda each: each[0])
 
     def finish(self) -> Iterator[None]:
-        """Polish the best walks, improve the other objective, and drop help that gains nothing."""
-        threads = len(self.shop.chains)
+        """Polish the best walks, and then improve the other objective."""
         if not self.incumbent.proven:
-            yield from self._anneal([self.elite[0][1]] * threads, POLISH, POLISH_MOVES, POLISH_END)
+            yield from self._anneal(self._whole(self.elite[0][1]), POLISH, WALK_MOVES, POLISH_END)
         if not self.incumbent.model.weighted:
-            yield from self._anneal([self.elite[0][1]] * threads, TIES, POLISH_MOVES, TIES_END)
+            yield from self._anneal(self._whole(self.elite[0][1]), TIES, WALK_MOVES, TIES_END)
 
     def _may_go_on(self, until: float) -> bool:
-        return self.effort.share() < until and not self.incumbent.proven
+        return self.effort.share() < min(until, ROUNDS_END) and not self.incumbent.proven
 
-    def _from_new_orders(self, until: float, fallback: Walks) -> Iterator[None]:
-        end = self.effort.part_of(until, MATRIX_SHARE)
-        starts = yield from self.shop.start_afresh(self.first, ON_MATRIX, MATRIX_MOVES, end)
-        yield from self._anneal(starts, QUICK, QUICK_MOVES, until)
+    def _whole(self, walks: Walks) -> list[Start]:
+        everyone = np.ones(len(self.incumbent.model.crews), dtype=np.bool_)
+        return [Start(walks, everyone)] * self.effort.crew.size
+
+    def _patch_of(self, walks: Walks) -> Start:
+        """Free a few crews that work near each other, mostly around the one that ends last."""
+        model, rng, serving = self.incumbent.model, self.effort.rng, walks.site != NONE
+        sites, crew_of = walks.site[serving], np.zeros(len(model.sites), dtype=np.int64)
+        crew_of[sites] = walks.crew[serving]
+        free, seed = np.zeros(len(model.crews), dtype=np.bool_), crew_of[rng.choice(sites)]
+        if not model.weighted and rng.random() < AROUND_THE_LAST:
+            self.shop.chains[0].start_from(walks, ~free)
+            last = self.shop.chains[0].state["latest"]
+            seed = last if last in crew_of[sites] else seed
+        free[seed] = True
+        for _ in range(min(len(free), int(rng.integers(*PATCH_CREWS, endpoint=True))) - 1):
+            around = crew_of[self.shop.near[sites[free[crew_of[sites]]], :PATCH_NEIGHBOURS]].ravel()
+            around = around[~free[around]]
+            is_near = len(around) and rng.random() > FROM_AFAR
+            free[rng.choice(around if is_near else np.flatnonzero(~free))] = True
+        return Start(walks, free)
+
+    def _reorder(self, starts: list[Start]) -> Generator[None, None, list[Start]]:
+        until = self.effort.part_of(ROUNDS_END, MATRIX_SHARE)
+        return (yield from self.shop.reorder(starts, ON_MATRIX, MATRIX_MOVES, until))
+
+    def _from_new_orders(self) -> Iterator[None]:
+        starts = yield from self._reorder(self._whole(self.first))
+        yield from self._anneal(starts, ON_WALKS, WALK_MOVES, ROUNDS_END)
 
     def _anneal(
-        self, starts: list[Walks], cooling: Cooling, moves: int, until: float
+        self, starts: list[Start], cooling: Cooling, moves: int, until: float
     ) -> Iterator[None]:
         self.elite += yield from self.shop.anneal(starts, cooling, moves, until)
         self.elite = sorted(self.elite, key=lambda each: each[0])[:ELITE]

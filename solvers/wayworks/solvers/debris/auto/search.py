@@ -3,27 +3,27 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import islice
 
 from pydantic import Field
 
 from wayworks.solvers.contract import Algorithm, Parameters, Run, Step
 from wayworks.solvers.debris.access import access_of
 from wayworks.solvers.debris.auto.rounds import Rounds, drop_idle_help
-from wayworks.solvers.debris.auto.starts import repaired_walks
 from wayworks.solvers.debris.bound import arrival_bound, raise_to_work_bound
-from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.exact.independent import MOST_SITES
 from wayworks.solvers.debris.exact.proof import obstacle_to_proof, prove
 from wayworks.solvers.debris.incumbent import Incumbent
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.sample import solve_samples
 from wayworks.solvers.debris.study import with_study
-from wayworks.solvers.debris.walks import Walks
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import info
 from wayworks.solvers.threads import Crew
 
-AUTO_PROOF_SHARE, EXACT_PROOF_SHARE = 0.5, 0.9  # Of the limit.
+AUTO_PROOF_SHARE, EXACT_PROOF_SHARE = 0.6, 0.9  # Of the limit, at which the proof is given up.
+SEARCH_SHARE = 0.15  # Of the rounds, between the two parts of a proof.
+QUICK_PROOF_STEPS = 45  # Setting up takes one for each site and crew.
 PROOF_WORK_PER_ITERATION = 2000
 
 
@@ -49,9 +49,9 @@ def search(insists: bool, model: DebrisModel, run: Run) -> Generator[Step, None,
 def _phases(
     incumbent: Incumbent, effort: Effort, insists: bool
 ) -> Iterator[tuple[str, Iterator[None]]]:
-    model, starts = incumbent.model, list[Walks]()
+    model, rounds = incumbent.model, Rounds(incumbent, effort)
     incumbent.raise_bound(arrival_bound(model))
-    yield "building a first plan", _first_plans(incumbent, effort.run, starts)
+    yield "building a first plan", rounds.make_first_plans()
     yield "bounding", raise_to_work_bound(incumbent)
     sites = access_of(model).reachable.sum()
     tries_proof = insists or sites <= effort.run.parameters.exact_sites
@@ -60,34 +60,25 @@ def _phases(
         if insists:
             message = f"{obstacle}, so this is the plan of auto, and it may not be the best"
             incumbent.findings.append(info("EXACT_NOT_TRIED", message, "options.algorithm"))
-    rounds = Rounds(incumbent, effort)
-    yield "searching", rounds.begin(starts[-1], starts[:-1])
+    yield "searching", rounds.begin()
     if tries_proof:
         share = EXACT_PROOF_SHARE if insists else AUTO_PROOF_SHARE
-        yield "proving", _try_proof(incumbent, effort, effort.part_of(1.0, share))
-    yield "searching", rounds.go_on()
+        with closing(prove(incumbent)) as proof:
+            yield "proving", _try_proof(islice(proof, QUICK_PROOF_STEPS), effort, share)
+            # A hard proof ends sooner with a better plan to beat.
+            yield "searching", rounds.go_on(SEARCH_SHARE)
+            yield "proving", _try_proof(proof, effort, share)
+    yield "searching", rounds.go_on(1.0)
     yield "polishing", rounds.finish()
     yield "polishing", drop_idle_help(incumbent)
 
 
-def _first_plans(incumbent: Incumbent, run: Run, starts: list[Walks]) -> Iterator[None]:
-    """Add the warm starts and then the dispatcher's plan to `starts`."""
-    for start in run.starts:
-        starts.append((yield from repaired_walks(incumbent.model, start.plan)))
-        incumbent.offer(starts[-1])
-    dispatch = Dispatch(incumbent.model)
-    yield from dispatch.steps()
-    starts.append(dispatch.result()[0])
-    incumbent.offer(starts[-1])
-
-
-def _try_proof(incumbent: Incumbent, effort: Effort, until: float) -> Iterator[None]:
-    with closing(prove(incumbent)) as proof:
-        for work in proof:
-            effort.iterations += 1 + work // PROOF_WORK_PER_ITERATION
-            yield
-            if effort.share() >= until:
-                return
+def _try_proof(proof: Iterator[int], effort: Effort, until: float) -> Iterator[None]:
+    for work in proof:
+        effort.iterations += 1 + work // PROOF_WORK_PER_ITERATION
+        yield
+        if effort.share() >= until:
+            return
 
 
 def _algorithm(description: str, insists: bool, parameters: type[Parameters]) -> Algorithm:

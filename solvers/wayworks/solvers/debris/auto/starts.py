@@ -33,7 +33,7 @@ def repaired_walks(model: DebrisModel, plan: DebrisPlan) -> Generator[None, None
     marks = np.zeros(len(path), dtype=np.bool_)
     for crew, order in enumerate(orders):
         node, start_s, rate = model.crews[crew].item()
-        own_s = open_s.copy() if order else open_s
+        own_s, work = open_s.copy() if order else open_s, work + len(open_s) // 100
         for site, given in order:
             arcs = np.array(given, dtype=np.int32)
             passed = np.append(node, model.network.head[arcs])
@@ -93,7 +93,7 @@ def _insert_missing(model: DebrisModel, orders: list[list[Stop]]) -> None:
         return
     ground, nodes = ground_of(model), [node for *_, node in places]
     open_s = opening_times(ground, model.crews["start_s"].min())
-    _, nearest = tree_from(ground, nodes, np.zeros(len(nodes)), model.usual_pace, open_s)
+    nearest = tree_from(ground, nodes, np.zeros(len(nodes)), model.usual_pace, open_s).source
     wanted = [(places[nearest[model.sites["node"][site]]], site) for site in rows_where(missing)]
     for (crew, position, _), site in sorted(wanted, reverse=True):
         orders[crew].insert(position, (site, []))

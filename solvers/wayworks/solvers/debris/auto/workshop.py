@@ -6,20 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE
+from wayworks.solvers.arrays import NONE, Bools
 from wayworks.solvers.debris.auto.atlas import measure
 from wayworks.solvers.debris.auto.chain import Aim, Chain
-from wayworks.solvers.debris.auto.corridors import find_corridors
+from wayworks.solvers.debris.auto.corridors import Corridors, find_corridors
+from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.incumbent import Incumbent
 from wayworks.solvers.debris.reduction import junctions_of, reduce
 from wayworks.solvers.debris.selection import Score, beats
 from wayworks.solvers.debris.walks import Walks
 from wayworks.solvers.effort import Effort
 
+MOST_DISPATCH_WORK = 20_000_000  # Sites times nodes.
 SMALL_LINKS = 400  # A network of no more chains than this is searched whole.
 GRAIN = 0.06  # Of a crew's time for one site.
 STAGES = 40  # A cooling has at least so many temperatures.
 MATRIX_MOVES = 8  # Count as one iteration.
+MATRIX_SHARES = 0.5, 0.95  # The range of the clearing time that counts on the matrix.
 HELP_PRICE = 0.02  # In units of heat. It keeps idle helping stops from piling up.
 TIE_WEIGHT = 1e3
 
@@ -34,11 +37,28 @@ class Cooling(NamedTuple):
     on_ties: bool = False
 
 
+class Start(NamedTuple):
+    walks: Walks
+    free: Bools  # [crew]; those whose routes may change. At least one of them has a site.
+
+
 class Workshop:
     def __init__(self, incumbent: Incumbent, effort: Effort) -> None:
         self.model, self.incumbent, self.effort = incumbent.model, incumbent, effort
+        self.corridors: Corridors | None = None
         self.chains: list[Chain] = []
         self.offered: Score = np.inf, np.inf
+
+    def dispatch(self) -> Generator[None, None, Walks]:
+        """Return the dispatcher's walks. In a large city they keep to the corridors."""
+        model, level = self.model, None
+        if len(model.sites) * len(model.network.node_ids) > MOST_DISPATCH_WORK:
+            self.corridors = yield from find_corridors(model, 2 * (self.incumbent.bound or 0))
+            level = reduce(model, np.inf, self.corridors.links)
+        dispatch = Dispatch(model, level=level)
+        yield from dispatch.steps()
+        walks, _ = dispatch.result()
+        return level.expanded(walks) if level else walks
 
     def set_up(self, keep: Sequence[Walks]) -> Generator[None, None, list[Walks]]:
         """Make a ground that holds some walks, and return them as they are on it."""
@@ -46,7 +66,7 @@ class Workshop:
         self.site_count = int((keep[0].site != NONE).sum())
         horizon_s = self.incumbent.score[model.weighted]
         self.origin_s = min(horizon_s, model.crews["start_s"].min())
-        links, near = yield from find_corridors(model, horizon_s)
+        links, near = self.corridors or (yield from find_corridors(model, horizon_s))
         is_small = len(junctions_of(model).ground.arcs) <= 2 * SMALL_LINKS
         site_s = (horizon_s - self.origin_s) * min(1.0, len(model.crews) / self.site_count)
         grain_s = np.inf if not model.shared else 0.0 if is_small else GRAIN * site_s
@@ -55,30 +75,36 @@ class Workshop:
         midway_s = (self.origin_s + horizon_s) / 2
         atlas = yield from measure(model, self.level, near, midway_s, effort.crew)
         seeds = effort.rng.integers(2**63, size=effort.crew.size).tolist()
+        self.near = near
         self.chains = [Chain(model, self.level, atlas, horizon_s, seed) for seed in seeds]
         return [self.level.reduced(walks) for walks in keep]
 
-    def start_afresh(
-        self, walks: Walks, cooling: Cooling, moves: float, until: float
-    ) -> Generator[None, None, list[Walks]]:
-        """Anneal the orders of some walks on the matrix, and return new walks for each thread."""
-        for chain in self.chains:
-            chain.enter_matrix(walks)
+    def reorder(
+        self, starts: Sequence[Start], cooling: Cooling, moves: float, until: float
+    ) -> Generator[None, None, list[Start]]:
+        """Anneal the orders of one start on each thread's matrix, and then find new paths."""
+        for chain, start in zip(self.chains, starts, strict=True):
+            chain.enter_matrix(*start, self.effort.rng.uniform(*MATRIX_SHARES))
         yield from self._cool(cooling, moves, until, MATRIX_MOVES)
         for chain in self.chains:
             chain.leave_matrix()
         crews = np.arange(len(self.model.crews))
-        for some in np.array_split(crews, min(len(crews), 1 + self.site_count // 100)):
+        for some in np.array_split(
+            crews, min(len(crews), 1 + self.chains[0].state["site_count"] // 100)
+        ):
             self.effort.crew.map(partial(Chain.redraft, crews=some.tolist()), self.chains)
             yield
-        return [chain.walks() if chain.has_all_paths() else walks for chain in self.chains]
+        return [
+            start._replace(walks=chain.walks()) if chain.has_all_paths() else start
+            for chain, start in zip(self.chains, starts, strict=True)
+        ]
 
     def anneal(
-        self, starts: Sequence[Walks], cooling: Cooling, moves: float, until: float
+        self, starts: Sequence[Start], cooling: Cooling, moves: float, until: float
     ) -> Generator[None, None, list[tuple[Score, Walks]]]:
         """Cool one start on each thread, for some moves a site or until a share of the limit."""
-        for chain, walks in zip(self.chains, starts, strict=True):
-            chain.start_from(walks)
+        for chain, start in zip(self.chains, starts, strict=True):
+            chain.start_from(*start)
         for _ in self._cool(cooling, moves, until, 1):
             self._offer_best()
             yield
@@ -93,7 +119,8 @@ class Workshop:
 
     def _cool(self, cooling: Cooling, moves: float, until: float, batch: int) -> Iterator[None]:
         effort, began, done = self.effort, self.effort.share(), 0
-        wanted, count, progress = moves * self.site_count, 4.0, 0.0
+        wanted = moves * max(chain.state["site_count"] for chain in self.chains)
+        count, progress = 4.0, 0.0
         while progress < 1 and began < until:
             heat = cooling.hot * (cooling.cold / cooling.hot) ** progress
             turn = partial(self._turn, cooling, progress, heat, int(count) * batch)

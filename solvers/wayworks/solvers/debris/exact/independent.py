@@ -29,8 +29,8 @@ def prove_independent(setting: Setting, incumbent: Incumbent) -> Generator[int, 
     ground, crews, sites = setting.level.ground, setting.crews, setting.sites
     soonest_s, kinds = [], list(dict.fromkeys(crews.tolist()))
     for node, start_s, rate in kinds:
-        arrival_s, _ = tree_from(ground, [node], [start_s], 1 / rate, opening_times(ground))
-        soonest_s.append(arrival_s[sites["node"]])
+        forest = tree_from(ground, [node], [start_s], 1 / rate, opening_times(ground))
+        soonest_s.append(forest.arrival_s[sites["node"]])
         yield len(ground.edges)
     kind_of = [kinds.index(crew) for crew in crews.tolist()]
     room, found = new_labels(ground, len(sites)), []
@@ -127,4 +127,4 @@ def _legs_of(setting: Setting, crew: int, labels: Records, end: int) -> list[Leg
             sites.append(setting.site_numbers[label["site"]])
             paths.append([])
         end = label["parent"]
-    return [(crew, site, path[::-1]) for site, path in zip(sites, paths, strict=True)][::-1]
+    return [(crew, site, path[::-1]) for site, path in zip(sites[::-1], paths[::-1], strict=True)]

@@ -29,6 +29,6 @@ def make_setting(model: DebrisModel, level: Reduction) -> Generator[int, None, S
     sites["weight"] /= sites["weight"].sum()
     ground, columns = backwards(level.ground), []
     for node in sites["node"]:
-        columns.append(tree_from(ground, [node], [0], 0, np.zeros(len(ground.arcs) // 2))[0])
+        columns.append(tree_from(ground, [node], [0], 0, np.zeros(len(ground.arcs) // 2)).arrival_s)
         yield len(ground.edges)
     return Setting(level, crews, sites, numbers.tolist(), np.column_stack(columns))

@@ -69,7 +69,7 @@ class Legs:
         return int(by_s.argmin()) if by_s.min() < there_s[end] * (1 - 1e-9) else NONE
 
     def _times_s(self, ground: Ground, node: int, pace: float, backward: int) -> Floats:
-        times_s, _ = tree_from(ground, [node], [0], pace, self.open_s)
+        times_s = tree_from(ground, [node], [0], pace, self.open_s).arrival_s
         for head, arc in self._direct_arcs(node).items():
             times_s[head] = self._drive_s(arc ^ backward) + pace * ground.arcs["clear_s"][arc]
         return times_s

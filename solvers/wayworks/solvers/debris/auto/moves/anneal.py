@@ -12,7 +12,7 @@ from wayworks.solvers.debris.auto.moves.drafts import (
     swap_rows,
     take,
 )
-from wayworks.solvers.debris.auto.moves.helping import add_help, change_help, reroute
+from wayworks.solvers.debris.auto.moves.helping import add_help, change_help, leave_help, reroute
 from wayworks.solvers.debris.auto.moves.paths import Finder
 from wayworks.solvers.debris.auto.moves.proposals import exchange, ruin_and_recreate
 from wayworks.solvers.debris.auto.moves.state import (
@@ -28,6 +28,12 @@ from wayworks.solvers.debris.ground import Ground
 from wayworks.solvers.debris.timing import retime
 from wayworks.solvers.debris.tours import Tours
 from wayworks.solvers.randomness import uniform
+
+# Shares of the moves. The rest are exchanges.
+RUIN, REROUTE, ADD_HELP, CHANGE_HELP, RUIN_ON_MATRIX = 0.06, 0.12, 0.08, 0.03, 0.03
+LEAVE_HELP = 0.08  # Of the exchanges.
+UNFILTERED = 0.2  # On a small ground so many moves are timed in full, since estimates can mislead.
+MOST_HOPE = 0.9
 
 
 @step
@@ -55,41 +61,41 @@ def anneal(
             return move
         state.work += 20
         limit, draw = state.energy - heat * np.log(1 - uniform(state)), uniform(state)
-        k = state.k
         if redraft != NONE:
             crew, slot = crews[redraft], begin_draft(state, crews, desk.slots, redraft)
             take(desk.slots, desk.drafts, slot, crew.base, crew.base + crew.size, False)
             drafted, limit = True, np.inf
-        elif draw < (k[5] if state.on_matrix else k[6]):
+        elif draw < (RUIN_ON_MATRIX if state.on_matrix else RUIN):
             drafted = ruin_and_recreate(crews, legs, desk, atlas)
-        elif state.on_matrix or draw > k[6] + k[7] + k[8] + k[9]:
+        elif state.on_matrix or draw > RUIN + REROUTE + ADD_HELP + CHANGE_HELP:
             drafted = exchange(crews, legs, desk, atlas.near)
-        elif draw < k[6] + k[7] or not book.shared:
+            if drafted and book.shared and not state.on_matrix and uniform(state) < LEAVE_HELP:
+                leave_help(ground, tours, desk, atlas)
+        elif draw < RUIN + REROUTE or not book.shared:
             drafted = reroute(crews, legs, desk)
-        elif draw < k[6] + k[7] + k[8]:
+        elif draw < RUIN + REROUTE + ADD_HELP:
             drafted = add_help(ground, tours, desk, atlas)
         else:
             drafted = change_help(ground, tours, desk, atlas)
-        state.hope = k[10] + k[11] * uniform(state)
+        state.hope = MOST_HOPE * uniform(state)
         if not (drafted and estimate(crews, legs, desk, atlas)):
             continue
-        if drafted_energy(state, crews, desk.slots) - state.gain > limit:
+        is_trusted = state.greed or state.on_matrix or uniform(state) > UNFILTERED
+        sieve = limit if is_trusted else np.inf
+        if drafted_energy(state, crews, desk.slots) - state.gain > sieve:
             continue
         if state.on_matrix:
             _accept_on_matrix(tours, desk)
             continue
         _draw_shares(state)
         top = book.top
-        state.c0 += 1
-        likely = walk_drafts(ground, tours, desk, finder, atlas.guide, limit)
+        likely = walk_drafts(ground, tours, desk, finder, atlas.guide, sieve)
         is_same = state.forced != NONE and abs(likely - state.energy) <= 1e-12 * state.energy
-        if likely <= limit and likely < np.inf and not is_same:
-            state.c1 += 1
+        if likely <= sieve and likely < np.inf and not is_same:
             swap_rows(state, crews, desk.slots)
             retime(tours, 0)
             state.work += 8 * len(desk.sites) if book.shared else 4 * len(crews)
             if timed_energy(state, crews, desk.slots) <= limit:
-                state.c2 += 1
                 accept_timing(tours, desk, 0)
                 if redraft == NONE:
                     keep_if_best(tours, desk)
@@ -110,15 +116,11 @@ def settle(tours: Tours, desk: Desk) -> None:
 @kernel
 def _draw_shares(state: Record) -> None:
     """Choose how much clearing counts in this move's paths. Less finds streets worth opening."""
-    k = state.k
-    state.fresh = 0.25 + 0.6 * uniform(state) if uniform(state) < k[12] else 1.0
-    state.dropped = state.fresh
-    if state.forced == NONE and uniform(state) < k[13]:
-        state.dropped *= uniform(state)
-    elif state.forced != NONE and uniform(state) < k[14]:
-        state.dropped *= 1 + uniform(state)
-    state.own = state.fresh * (k[15] + k[16] * uniform(state))
-    state.others = state.fresh * min(1.0, k[17] + k[18] * uniform(state))
+    state.dropped = state.fresh = 0.25 + 0.6 * uniform(state) if uniform(state) < 0.4 else 1.0
+    if uniform(state) < 0.5:  # New orders often do well on the old streets. A reroute avoids them.
+        state.dropped *= uniform(state) + (state.forced != NONE)
+    state.own = state.fresh * 0.7 * uniform(state)
+    state.others = state.fresh * min(1.0, 0.3 + uniform(state))
 
 
 @kernel

@@ -7,8 +7,6 @@ from wayworks.solvers.compiled import kernel
 from wayworks.solvers.debris.auto.atlas import Atlas
 from wayworks.solvers.debris.auto.moves.state import Desk
 
-MATRIX_SHARE = 0.75  # Of the clearing time. The rest is taken to be saved by driving streets twice.
-
 
 @kernel
 def begin_draft(state: Record, crews: Records, slots: Records, crew: int) -> int:
@@ -26,6 +24,16 @@ def take(slots: Records, drafts: Ints, index: int, begin: int, end: int, backwar
     for offset in range(end - begin):
         drafts[index, np.uint64(size + offset)] = end - 1 - offset if backward else begin + offset
     slots[index].size += end - begin
+
+
+@kernel
+def changes_order(state: Record, crews: Records, slots: Records, drafts: Ints) -> bool:
+    for index in range(state.slots):
+        crew = crews[slots[index].crew]
+        for position in range(slots[index].size):
+            if drafts[index, position] != crew.base + position or slots[index].size != crew.size:
+                return True
+    return False
 
 
 @kernel
@@ -47,7 +55,7 @@ def swap_rows(state: Record, crews: Records, slots: Records) -> None:
 @kernel
 def matrix_s(state: Record, matrix: Singles, start: int, end: int, pace: float) -> float:
     there, here = np.uint64(end), np.uint64(start)
-    return float(matrix[there, here, 0] + state.k[0] * pace * matrix[there, here, 1])
+    return float(matrix[there, here, 0] + state.matrix_share * pace * matrix[there, here, 1])
 
 
 @kernel
@@ -63,16 +71,16 @@ def needs_path(state: Record, place: int, leg: Record, node: int) -> bool:
 
 @kernel
 def estimate(crews: Records, legs: Records, desk: Desk, atlas: Atlas) -> bool:
-    """Write each draft's finish and cost without looking for paths. Say whether all fit."""
+    """Write each draft's finish and cost without looking for paths. Say if all are allowed."""
     state = desk.state[0]
     for index in range(state.slots):
         slot = desk.slots[index]
-        if slot.size > state.row_length:
+        if slot.size > state.row_length or crews[slot.crew].frozen:
             return False
         pace, before = crews[slot.crew].pace, legs[desk.drafts[index, 0]]
         clock_s, finish_s, cost, ahead, helps = before.arrive_s, 0.0, 0.0, 0.0, 0
         for position in range(1, slot.size):
-            place = np.uint32(desk.drafts[index, position])
+            place = desk.drafts[index, position]
             leg = legs[place]
             if state.on_matrix:
                 clock_s += matrix_s(state, atlas.matrix, before.spot, leg.spot, pace)

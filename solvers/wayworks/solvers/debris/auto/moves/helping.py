@@ -1,6 +1,6 @@
 """Moves that leave the orders alone: new paths, and stops at which a crew clears for another."""
 
-from wayworks.solvers.arrays import NONE, Record, Records, signed
+from wayworks.solvers.arrays import NONE, Ints, Record, Records, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.debris.auto.atlas import Atlas
 from wayworks.solvers.debris.auto.moves.drafts import begin_draft, take
@@ -42,7 +42,7 @@ def add_help(ground: Ground, tours: Tours, desk: Desk, atlas: Atlas) -> bool:
     helper = signed(desk.places[pick_neighbour(state, atlas.near, site)].crew)
     if helper == owner or uniform(state) < 0.3:
         helper = below(state, len(crews))
-    if helper == owner or arc == NONE:
+    if helper == owner or arc == NONE or crews[helper].frozen:
         return False
     crew, gate = crews[helper], tours.gates[book.side, arc >> 1]
     place, end = crew.base, crew.base + crew.size
@@ -93,6 +93,36 @@ def change_help(ground: Ground, tours: Tours, desk: Desk, atlas: Atlas) -> bool:
 
 
 @kernel
+def leave_help(ground: Ground, tours: Tours, desk: Desk, atlas: Atlas) -> None:
+    """If the first draft gives a site away, let its crew still clear a link on the way there."""
+    state, slot, drafts = desk.state[0], desk.slots[0], desk.drafts
+    crew, position, arc = tours.crews[slot.crew], 1, NONE
+    while position < slot.size and drafts[0, position] == crew.base + position:
+        position += 1
+    if state.slots < 2 or position >= crew.size:
+        return
+    leg = tours.legs[crew.base + position]
+    for at in range(leg.at, leg.at + leg.gates):
+        gate = tours.gates[tours.books[0].side, tours.pool[at].arc >> 1]
+        if gate.owner == slot.crew and (arc == NONE or uniform(state) < 0.7):
+            arc = tours.pool[at].arc
+    if arc != NONE:
+        for later in range(slot.size, position, -1):
+            drafts[0, later] = drafts[0, later - 1]
+        drafts[0, position] = _new_stop(ground, tours.legs, atlas.spot_of, arc)
+        slot.size += 1
+
+
+@kernel
+def _new_stop(ground: Ground, legs: Records, spot_of: Ints, arc: int) -> int:
+    """Write a helping stop to the last leg, which is scrap, and return its place."""
+    stop = legs[len(legs) - 1]
+    stop.site, stop.source, stop.arc, stop.node = NONE, NONE, arc, ground.arcs[arc].head
+    stop.spot = spot_of[stop.node]
+    return len(legs) - 1
+
+
+@kernel
 def _onward(state: Record, ground: Ground, arc: int) -> int:
     """Return an arc that follows this one, or the same if the draw turns back."""
     node = ground.arcs[arc].head
@@ -113,12 +143,10 @@ def _draft_help(
     arc: int,
 ) -> None:
     """Draft a route with a stop at an arc, if there is one, before a leg or in its place."""
-    crew, scrap = tours.crews[index], len(tours.legs) - 1
+    crew = tours.crews[index]
     slot = begin_draft(desk.state[0], tours.crews, desk.slots, index)
     take(desk.slots, desk.drafts, slot, crew.base, place, False)
     if arc != NONE:
-        stop = tours.legs[scrap]
-        stop.site, stop.source, stop.arc, stop.node = NONE, NONE, arc, ground.arcs[arc].head
-        stop.spot = atlas.spot_of[stop.node]
-        take(desk.slots, desk.drafts, slot, scrap, scrap + 1, False)
+        stop = _new_stop(ground, tours.legs, atlas.spot_of, arc)
+        take(desk.slots, desk.drafts, slot, stop, stop + 1, False)
     take(desk.slots, desk.drafts, slot, place + replaces, crew.base + crew.size, False)

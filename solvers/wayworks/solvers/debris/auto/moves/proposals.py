@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Ints, Record, Records, Singles
+from wayworks.solvers.arrays import NONE, Ints, Record, Records, Singles, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.debris.auto.atlas import Atlas
-from wayworks.solvers.debris.auto.moves.drafts import begin_draft, matrix_s, take
+from wayworks.solvers.debris.auto.moves.drafts import begin_draft, changes_order, matrix_s, take
 from wayworks.solvers.debris.auto.moves.state import MOST_SLOTS, Desk, power_of
 from wayworks.solvers.randomness import below, uniform
 
-MOST_RUINED = 8
+MOST_RUINED = 7
+ON_THE_LAST_CREW, TAILS = 0.2, 0.2  # Shares of the moves.
+PRICE_NOISE = 0.2
 
 
 @kernel
@@ -17,11 +19,16 @@ def pick_site(crews: Records, legs: Records, desk: Desk) -> int:
     """Return any site, but more often one of the crew that sets the makespan."""
     state = desk.state[0]
     last = crews[state.latest]
-    if not state.weighted and uniform(state) < state.k[1] and last.size > 1:
+    if (
+        not state.weighted
+        and uniform(state) < ON_THE_LAST_CREW
+        and last.size > 1
+        and not last.frozen
+    ):
         site = legs[last.base + 1 + below(state, last.size - 1)].site
         if site != NONE:
             return int(site)
-    return int(desk.sites[below(state, len(desk.sites))])
+    return int(desk.sites[below(state, state.site_count)])
 
 
 @kernel
@@ -43,8 +50,8 @@ def exchange(crews: Records, legs: Records, desk: Desk, near: Ints) -> bool:
     state, slots, drafts = desk.state[0], desk.slots, desk.drafts
     site = pick_site(crews, legs, desk)
     other = desk.places[pick_neighbour(state, near, site)]
-    one, two = np.int64(desk.places[site].crew), np.int64(other.crew)
-    at, to, draw = np.int64(desk.places[site].position), np.int64(other.position), uniform(state)
+    one, two = signed(desk.places[site].crew), signed(other.crew)
+    at, to, draw = signed(desk.places[site].position), signed(other.position), uniform(state)
     if draw < 0.15:
         two = below(state, len(crews)) if draw < 0.1 else two
         to = 0 if uniform(state) < 0.5 else crews[two].size - 1
@@ -52,7 +59,7 @@ def exchange(crews: Records, legs: Records, desk: Desk, near: Ints) -> bool:
     b1, at, to = b0 + crews[two].size, a0 + at, b0 + to
     after, onward, flip = to == b0 or uniform(state) < 0.5, uniform(state) < 0.6, False
     # The stretch from a to a_end changes places with the one from b to b_end.
-    if uniform(state) < state.k[2]:
+    if uniform(state) < TAILS:
         if one == two:  # Reverse the stretch between them.
             a, a_end = min(at, to) + after, max(at, to) + after
             slot = begin_draft(state, crews, slots, one)
@@ -78,7 +85,7 @@ def exchange(crews: Records, legs: Records, desk: Desk, near: Ints) -> bool:
         take(slots, drafts, slot, a_end, b, False)
         take(slots, drafts, slot, a, a_end, turn)
         take(slots, drafts, slot, b_end, a1, False)
-        return True
+        return changes_order(state, crews, slots, drafts)
     take(slots, drafts, slot, a0, a, False)
     take(slots, drafts, slot, b, b_end, flip)
     take(slots, drafts, slot, a_end, a1, False)
@@ -93,11 +100,11 @@ def exchange(crews: Records, legs: Records, desk: Desk, near: Ints) -> bool:
 def ruin_and_recreate(crews: Records, legs: Records, desk: Desk, atlas: Atlas) -> bool:
     """Take out some sites that lie together, and put each back where the matrix likes it best."""
     state, slots, drafts = desk.state[0], desk.slots, desk.drafts
-    seed, wanted, count = pick_site(crews, legs, desk), 2 + below(state, int(state.k[3])), 0
+    seed, wanted, count = pick_site(crews, legs, desk), 2 + below(state, MOST_RUINED - 1), 0
     for rank in range(-1, atlas.near.shape[1]):
         home = desk.places[seed if rank < 0 else atlas.near[seed, rank]]
         crew = crews[home.crew]
-        if count >= wanted or (rank >= 0 and uniform(state) < 0.3):
+        if count >= wanted or crew.frozen or (rank >= 0 and uniform(state) < 0.3):
             continue
         if crew.slot == NONE:
             if state.slots == MOST_SLOTS:
@@ -117,12 +124,7 @@ def ruin_and_recreate(crews: Records, legs: Records, desk: Desk, atlas: Atlas) -
         slots[crew.slot].size = size
     for index in range(count):
         _insert(crews, legs, desk, atlas.matrix, drafts[MOST_SLOTS, index])
-    for index in range(state.slots):
-        crew = crews[slots[index].crew]
-        for position in range(slots[index].size):
-            if drafts[index, position] != crew.base + position or slots[index].size != crew.size:
-                return True
-    return False
+    return changes_order(state, crews, slots, drafts)
 
 
 @kernel
@@ -151,7 +153,7 @@ def _insert(crews: Records, legs: Records, desk: Desk, matrix: Singles, place: i
                 price = new.weight * arrive_s + behind * delay_s
             else:
                 price = power_of(state, crew, finish_s + delay_s) - power
-            price *= 1 + state.k[4] * uniform(state)
+            price *= 1 + PRICE_NOISE * uniform(state)
             if price < least:
                 least, best_slot, best_position = price, index, position
         state.work += 3 * slot.size

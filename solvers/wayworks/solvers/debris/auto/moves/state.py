@@ -16,21 +16,23 @@ from wayworks.solvers.debris.tours import Tours, record
 MOST_SLOTS = 4  # The routes that one move can change.
 _FIELDS = record(
     "weighted on_matrix"
+    " site_count"  # Of the sites that moves start from.
     " row_length slots"  # The number of drafts.
     " forced also_forced"  # Legs that get new paths although their ends stay.
     " trial search"  # The stamps of the marks and of the labels.
     " latest helps"  # The crew that finishes last, and the number of helping stops.
-    " work improved c0 c1 c2 c3 c4 c5",
+    " work improved",
     "on_latest on_mean on_arrival on_help"  # The weights in the energy.
     " origin_s"  # The power mean counts from here,
     " floor_s"  # and the latest finish counts only above this.
     " energy power cost best best_other"
     " usual_pace greed"  # How far searches for paths trust the guide.
+    " matrix_share"  # Of the clearing time. The rest is taken to be saved by using streets twice.
     " hope"  # The share of the guide's time that a leg without a path is taken to need.
     " fresh dropped own others"  # How much clearing counts in a path, by who else needs the link.
     " gain",  # What a move may save crews that it does not change.
 )
-STATE = np.dtype([("random", "u8"), *_FIELDS.descr, ("k", "f8", (24,))], align=True)
+STATE = np.dtype([("random", "u8"), *_FIELDS.descr], align=True)
 SLOT = record(
     "crew size helps"
     " base"  # A spare row of the legs.
@@ -46,7 +48,7 @@ class Desk(NamedTuple):
     slots: Records
     drafts: Ints  # [slot, position]; indices in the legs. The last row is scrap.
     places: Records  # [site]
-    sites: Ints  # Those that can be reached.
+    sites: Ints  # Those of the crews that are not frozen come first.
     best_legs: Records
     best_sizes: Ints  # [crew]
 
