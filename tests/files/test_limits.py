@@ -29,7 +29,7 @@ from wayworks.files.waste.importing.benchmarks import is_benchmark
 from wayworks.v1.solver_pb2 import SolveRequest
 
 MIB = 2**20
-GZIP_BOMB = gzip.compress(b" " * MIB) * 5000
+GZIP_BOMB = gzip.compress(b" " * MIB) * 500
 
 
 def request(path):
