@@ -44,9 +44,10 @@ def solve_with_ortools(instance: DebrisInstance, cpu_s: float) -> DebrisPlan | N
     settings.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
+    until = np.inf
     # Its own limit is on the wall clock, which would cut it short on a busy machine.
     routing.AddSearchMonitor(routing.solver().CustomLimit(lambda: process_time() > until))
-    first, until = Dispatch(model).finish()[0], np.inf
+    first, _ = Dispatch(model).finish()
     routing.CloseModelWithParameters(settings)
     orders = [np.searchsorted(sites, first.site[first.crew == c]) for c in range(crew_count)]
     start = routing.ReadAssignmentFromRoutes([order.tolist() for order in orders], True)
