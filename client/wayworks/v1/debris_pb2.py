@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from wayworks.v1 import roads_pb2 as wayworks_dot_v1_dot_roads__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18wayworks/v1/debris.proto\x12\x0bwayworks.v1\x1a\x17wayworks/v1/roads.proto\"\xf2\x03\n\x0e\x44\x65\x62risInstance\x12)\n\x07network\x18\x01 \x01(\x0b\x32\x18.wayworks.v1.RoadNetwork\x12(\n\tblockages\x18\x02 \x03(\x0b\x32\x15.wayworks.v1.Blockage\x12 \n\x05\x63rews\x18\x03 \x03(\x0b\x32\x11.wayworks.v1.Crew\x12 \n\x05sites\x18\x04 \x03(\x0b\x32\x11.wayworks.v1.Site\x12\'\n\x08\x63learing\x18\x05 \x01(\x0e\x32\x15.wayworks.v1.Clearing\x12\x38\n\tobjective\x18\x06 \x01(\x0e\x32%.wayworks.v1.DebrisInstance.Objective\x12\x1d\n\x10wrong_way_factor\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12-\n\x0cinitial_plan\x18\x08 \x01(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12!\n\x05study\x18\t \x01(\x0b\x32\x12.wayworks.v1.Study\"^\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x16\n\x12OBJECTIVE_MAKESPAN\x10\x01\x12\x1e\n\x1aOBJECTIVE_WEIGHTED_ARRIVAL\x10\x02\x42\x13\n\x11_wrong_way_factor\"]\n\x08\x42lockage\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x11\n\x07\x63lear_s\x18\x02 \x01(\x01H\x00\x12\x14\n\nimpassable\x18\x03 \x01(\x08H\x00\x12\x11\n\x07opens_s\x18\x04 \x01(\x01H\x00\x42\x07\n\x05state\"e\n\x04\x43rew\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nstart_node\x18\x02 \x01(\t\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\x1a\n\rclearing_rate\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x10\n\x0e_clearing_rate\"a\n\x04Site\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04node\x18\x02 \x01(\t\x12\x13\n\x06weight\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tservice_s\x18\x04 \x01(\x01\x12\x0c\n\x04name\x18\x05 \x01(\tB\t\n\x07_weight\"\xc0\x01\n\x05Study\x12\x10\n\x08severity\x18\x01 \x01(\x05\x12\x1a\n\rblocked_share\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63learing_factor\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tscenarios\x18\x04 \x01(\x05\x12\x0c\n\x04seed\x18\x05 \x01(\x05\x12$\n\x05risks\x18\x06 \x03(\x0b\x32\x15.wayworks.v1.LinkRiskB\x10\n\x0e_blocked_shareB\x12\n\x10_clearing_factor\"-\n\x08LinkRisk\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"\x9f\x01\n\x0c\x44\x65\x62risResult\x12&\n\x05plans\x18\x01 \x03(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12\x13\n\x0brecommended\x18\x02 \x01(\x05\x12)\n\x08\x62\x61seline\x18\x03 \x01(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12\'\n\x05study\x18\x04 \x01(\x0b\x32\x18.wayworks.v1.StudyResult\"\xa6\x01\n\nDebrisPlan\x12(\n\x06routes\x18\x01 \x03(\x0b\x32\x18.wayworks.v1.DebrisRoute\x12&\n\x08openings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Opening\x12\x19\n\x11unreachable_sites\x18\x03 \x03(\t\x12+\n\x07\x66igures\x18\x04 \x01(\x0b\x32\x1a.wayworks.v1.DebrisFigures\"]\n\x0b\x44\x65\x62risRoute\x12\x0c\n\x04\x63rew\x18\x01 \x01(\t\x12\x1e\n\x04legs\x18\x02 \x03(\x0b\x32\x10.wayworks.v1.Leg\x12\x0e\n\x06\x63lears\x18\x03 \x03(\t\x12\x10\n\x08\x66inish_s\x18\x04 \x01(\x01\"K\n\x03Leg\x12#\n\x04path\x18\x01 \x03(\x0b\x32\x15.wayworks.v1.PathStep\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x11\n\tarrival_s\x18\x03 \x01(\x01\"F\n\x07Opening\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0c\n\x04\x63rew\x18\x02 \x01(\t\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\x0e\n\x06open_s\x18\x04 \x01(\x01\"\xc1\x01\n\rDebrisFigures\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x1a\n\x12weighted_arrival_s\x18\x02 \x01(\x01\x12\x10\n\x08travel_s\x18\x03 \x01(\x01\x12\x12\n\nclearing_s\x18\x04 \x01(\x01\x12\x11\n\twaiting_s\x18\x05 \x01(\x01\x12\x15\n\rlinks_cleared\x18\x06 \x01(\x05\x12\x15\n\rsites_reached\x18\x07 \x01(\x05\x12\x19\n\x11sites_unreachable\x18\x08 \x01(\x05\"o\n\x0bStudyResult\x12\x13\n\x0bobjective_s\x18\x01 \x03(\x01\x12$\n\x05links\x18\x02 \x03(\x0b\x32\x15.wayworks.v1.LinkRank\x12%\n\x05sites\x18\x03 \x03(\x0b\x32\x16.wayworks.v1.SiteDelay\"_\n\x08LinkRank\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x15\n\rtimes_blocked\x18\x02 \x01(\x05\x12\x15\n\rtimes_cleared\x18\x03 \x01(\x05\x12\x17\n\x0fmean_clearing_s\x18\x04 \x01(\x01\"H\n\tSiteDelay\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x16\n\x0emean_arrival_s\x18\x02 \x01(\x01\x12\x15\n\rp90_arrival_s\x18\x03 \x01(\x01*S\n\x08\x43learing\x12\x18\n\x14\x43LEARING_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43LEARING_SHARED\x10\x01\x12\x18\n\x14\x43LEARING_INDEPENDENT\x10\x02\x42\x42\n\x0bwayworks.v1B\x0b\x44\x65\x62risProtoP\x01Z\x16wayworks/v1;wayworksv1\xaa\x02\x0bWayworks.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18wayworks/v1/debris.proto\x12\x0bwayworks.v1\x1a\x17wayworks/v1/roads.proto\"\x83\x04\n\x0e\x44\x65\x62risInstance\x12)\n\x07network\x18\x01 \x01(\x0b\x32\x18.wayworks.v1.RoadNetwork\x12(\n\tblockages\x18\x02 \x03(\x0b\x32\x15.wayworks.v1.Blockage\x12 \n\x05\x63rews\x18\x03 \x03(\x0b\x32\x11.wayworks.v1.Crew\x12 \n\x05sites\x18\x04 \x03(\x0b\x32\x11.wayworks.v1.Site\x12\'\n\x08\x63learing\x18\x05 \x01(\x0e\x32\x15.wayworks.v1.Clearing\x12\x38\n\tobjective\x18\x06 \x01(\x0e\x32%.wayworks.v1.DebrisInstance.Objective\x12\x1d\n\x10wrong_way_factor\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12-\n\x0cinitial_plan\x18\x08 \x01(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12!\n\x05study\x18\t \x01(\x0b\x32\x12.wayworks.v1.Study\x12\x0f\n\x07\x63redits\x18\n \x03(\t\"^\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x16\n\x12OBJECTIVE_MAKESPAN\x10\x01\x12\x1e\n\x1aOBJECTIVE_WEIGHTED_ARRIVAL\x10\x02\x42\x13\n\x11_wrong_way_factor\"]\n\x08\x42lockage\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x11\n\x07\x63lear_s\x18\x02 \x01(\x01H\x00\x12\x14\n\nimpassable\x18\x03 \x01(\x08H\x00\x12\x11\n\x07opens_s\x18\x04 \x01(\x01H\x00\x42\x07\n\x05state\"e\n\x04\x43rew\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nstart_node\x18\x02 \x01(\t\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\x1a\n\rclearing_rate\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\x10\n\x0e_clearing_rate\"a\n\x04Site\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04node\x18\x02 \x01(\t\x12\x13\n\x06weight\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tservice_s\x18\x04 \x01(\x01\x12\x0c\n\x04name\x18\x05 \x01(\tB\t\n\x07_weight\"\xc0\x01\n\x05Study\x12\x10\n\x08severity\x18\x01 \x01(\x05\x12\x1a\n\rblocked_share\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63learing_factor\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tscenarios\x18\x04 \x01(\x05\x12\x0c\n\x04seed\x18\x05 \x01(\x05\x12$\n\x05risks\x18\x06 \x03(\x0b\x32\x15.wayworks.v1.LinkRiskB\x10\n\x0e_blocked_shareB\x12\n\x10_clearing_factor\"-\n\x08LinkRisk\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"\x9f\x01\n\x0c\x44\x65\x62risResult\x12&\n\x05plans\x18\x01 \x03(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12\x13\n\x0brecommended\x18\x02 \x01(\x05\x12)\n\x08\x62\x61seline\x18\x03 \x01(\x0b\x32\x17.wayworks.v1.DebrisPlan\x12\'\n\x05study\x18\x04 \x01(\x0b\x32\x18.wayworks.v1.StudyResult\"\xa6\x01\n\nDebrisPlan\x12(\n\x06routes\x18\x01 \x03(\x0b\x32\x18.wayworks.v1.DebrisRoute\x12&\n\x08openings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Opening\x12\x19\n\x11unreachable_sites\x18\x03 \x03(\t\x12+\n\x07\x66igures\x18\x04 \x01(\x0b\x32\x1a.wayworks.v1.DebrisFigures\"]\n\x0b\x44\x65\x62risRoute\x12\x0c\n\x04\x63rew\x18\x01 \x01(\t\x12\x1e\n\x04legs\x18\x02 \x03(\x0b\x32\x10.wayworks.v1.Leg\x12\x0e\n\x06\x63lears\x18\x03 \x03(\t\x12\x10\n\x08\x66inish_s\x18\x04 \x01(\x01\"K\n\x03Leg\x12#\n\x04path\x18\x01 \x03(\x0b\x32\x15.wayworks.v1.PathStep\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x11\n\tarrival_s\x18\x03 \x01(\x01\"F\n\x07Opening\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x0c\n\x04\x63rew\x18\x02 \x01(\t\x12\x0f\n\x07start_s\x18\x03 \x01(\x01\x12\x0e\n\x06open_s\x18\x04 \x01(\x01\"\xc1\x01\n\rDebrisFigures\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x1a\n\x12weighted_arrival_s\x18\x02 \x01(\x01\x12\x10\n\x08travel_s\x18\x03 \x01(\x01\x12\x12\n\nclearing_s\x18\x04 \x01(\x01\x12\x11\n\twaiting_s\x18\x05 \x01(\x01\x12\x15\n\rlinks_cleared\x18\x06 \x01(\x05\x12\x15\n\rsites_reached\x18\x07 \x01(\x05\x12\x19\n\x11sites_unreachable\x18\x08 \x01(\x05\"o\n\x0bStudyResult\x12\x13\n\x0bobjective_s\x18\x01 \x03(\x01\x12$\n\x05links\x18\x02 \x03(\x0b\x32\x15.wayworks.v1.LinkRank\x12%\n\x05sites\x18\x03 \x03(\x0b\x32\x16.wayworks.v1.SiteDelay\"_\n\x08LinkRank\x12\x0c\n\x04link\x18\x01 \x01(\t\x12\x15\n\rtimes_blocked\x18\x02 \x01(\x05\x12\x15\n\rtimes_cleared\x18\x03 \x01(\x05\x12\x17\n\x0fmean_clearing_s\x18\x04 \x01(\x01\"H\n\tSiteDelay\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x16\n\x0emean_arrival_s\x18\x02 \x01(\x01\x12\x15\n\rp90_arrival_s\x18\x03 \x01(\x01*S\n\x08\x43learing\x12\x18\n\x14\x43LEARING_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x43LEARING_SHARED\x10\x01\x12\x18\n\x14\x43LEARING_INDEPENDENT\x10\x02\x42\x42\n\x0bwayworks.v1B\x0b\x44\x65\x62risProtoP\x01Z\x16wayworks/v1;wayworksv1\xaa\x02\x0bWayworks.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,38 +33,38 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'wayworks.v1.debris_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\013wayworks.v1B\013DebrisProtoP\001Z\026wayworks/v1;wayworksv1\252\002\013Wayworks.V1'
-  _globals['_CLEARING']._serialized_start=2161
-  _globals['_CLEARING']._serialized_end=2244
+  _globals['_CLEARING']._serialized_start=2178
+  _globals['_CLEARING']._serialized_end=2261
   _globals['_DEBRISINSTANCE']._serialized_start=67
-  _globals['_DEBRISINSTANCE']._serialized_end=565
-  _globals['_DEBRISINSTANCE_OBJECTIVE']._serialized_start=450
-  _globals['_DEBRISINSTANCE_OBJECTIVE']._serialized_end=544
-  _globals['_BLOCKAGE']._serialized_start=567
-  _globals['_BLOCKAGE']._serialized_end=660
-  _globals['_CREW']._serialized_start=662
-  _globals['_CREW']._serialized_end=763
-  _globals['_SITE']._serialized_start=765
-  _globals['_SITE']._serialized_end=862
-  _globals['_STUDY']._serialized_start=865
-  _globals['_STUDY']._serialized_end=1057
-  _globals['_LINKRISK']._serialized_start=1059
-  _globals['_LINKRISK']._serialized_end=1104
-  _globals['_DEBRISRESULT']._serialized_start=1107
-  _globals['_DEBRISRESULT']._serialized_end=1266
-  _globals['_DEBRISPLAN']._serialized_start=1269
-  _globals['_DEBRISPLAN']._serialized_end=1435
-  _globals['_DEBRISROUTE']._serialized_start=1437
-  _globals['_DEBRISROUTE']._serialized_end=1530
-  _globals['_LEG']._serialized_start=1532
-  _globals['_LEG']._serialized_end=1607
-  _globals['_OPENING']._serialized_start=1609
-  _globals['_OPENING']._serialized_end=1679
-  _globals['_DEBRISFIGURES']._serialized_start=1682
-  _globals['_DEBRISFIGURES']._serialized_end=1875
-  _globals['_STUDYRESULT']._serialized_start=1877
-  _globals['_STUDYRESULT']._serialized_end=1988
-  _globals['_LINKRANK']._serialized_start=1990
-  _globals['_LINKRANK']._serialized_end=2085
-  _globals['_SITEDELAY']._serialized_start=2087
-  _globals['_SITEDELAY']._serialized_end=2159
+  _globals['_DEBRISINSTANCE']._serialized_end=582
+  _globals['_DEBRISINSTANCE_OBJECTIVE']._serialized_start=467
+  _globals['_DEBRISINSTANCE_OBJECTIVE']._serialized_end=561
+  _globals['_BLOCKAGE']._serialized_start=584
+  _globals['_BLOCKAGE']._serialized_end=677
+  _globals['_CREW']._serialized_start=679
+  _globals['_CREW']._serialized_end=780
+  _globals['_SITE']._serialized_start=782
+  _globals['_SITE']._serialized_end=879
+  _globals['_STUDY']._serialized_start=882
+  _globals['_STUDY']._serialized_end=1074
+  _globals['_LINKRISK']._serialized_start=1076
+  _globals['_LINKRISK']._serialized_end=1121
+  _globals['_DEBRISRESULT']._serialized_start=1124
+  _globals['_DEBRISRESULT']._serialized_end=1283
+  _globals['_DEBRISPLAN']._serialized_start=1286
+  _globals['_DEBRISPLAN']._serialized_end=1452
+  _globals['_DEBRISROUTE']._serialized_start=1454
+  _globals['_DEBRISROUTE']._serialized_end=1547
+  _globals['_LEG']._serialized_start=1549
+  _globals['_LEG']._serialized_end=1624
+  _globals['_OPENING']._serialized_start=1626
+  _globals['_OPENING']._serialized_end=1696
+  _globals['_DEBRISFIGURES']._serialized_start=1699
+  _globals['_DEBRISFIGURES']._serialized_end=1892
+  _globals['_STUDYRESULT']._serialized_start=1894
+  _globals['_STUDYRESULT']._serialized_end=2005
+  _globals['_LINKRANK']._serialized_start=2007
+  _globals['_LINKRANK']._serialized_end=2102
+  _globals['_SITEDELAY']._serialized_start=2104
+  _globals['_SITEDELAY']._serialized_end=2176
 # @@protoc_insertion_point(module_scope)

@@ -84,6 +84,7 @@ class DebrisInstance(_message.Message):
     WRONG_WAY_FACTOR_FIELD_NUMBER: _builtins.int
     INITIAL_PLAN_FIELD_NUMBER: _builtins.int
     STUDY_FIELD_NUMBER: _builtins.int
+    CREDITS_FIELD_NUMBER: _builtins.int
     clearing: Global___Clearing.ValueType
     """Whether crews gain from each other's work. Default: they do."""
     objective: Global___DebrisInstance.Objective.ValueType
@@ -116,6 +117,10 @@ class DebrisInstance(_message.Message):
     def study(self) -> Global___Study:
         """Also solves samples of further damage, to rank the streets. Default: no study."""
 
+    @_builtins.property
+    def credits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Whom the data is from. Exports repeat these lines. Default: none."""
+
     def __init__(
         self,
         *,
@@ -128,10 +133,11 @@ class DebrisInstance(_message.Message):
         wrong_way_factor: _builtins.float | None = ...,
         initial_plan: Global___DebrisPlan | None = ...,
         study: Global___Study | None = ...,
+        credits: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_wrong_way_factor", b"_wrong_way_factor", "initial_plan", b"initial_plan", "network", b"network", "study", b"study", "wrong_way_factor", b"wrong_way_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_wrong_way_factor", b"_wrong_way_factor", "blockages", b"blockages", "clearing", b"clearing", "crews", b"crews", "initial_plan", b"initial_plan", "network", b"network", "objective", b"objective", "sites", b"sites", "study", b"study", "wrong_way_factor", b"wrong_way_factor"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_wrong_way_factor", b"_wrong_way_factor", "blockages", b"blockages", "clearing", b"clearing", "credits", b"credits", "crews", b"crews", "initial_plan", b"initial_plan", "network", b"network", "objective", b"objective", "sites", b"sites", "study", b"study", "wrong_way_factor", b"wrong_way_factor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__wrong_way_factor: _TypeAlias = _typing.Literal["wrong_way_factor"]  # noqa: Y015
     _WhichOneofArgType__wrong_way_factor: _TypeAlias = _typing.Literal["_wrong_way_factor", b"_wrong_way_factor"]  # noqa: Y015

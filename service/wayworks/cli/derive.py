@@ -65,5 +65,9 @@ def replan(
         raise FileError.at(request_file, "this is not a debris request")
     accept(request)
     plan = read_plan(result_file, request).debris
-    news = read_damage(damage, request.debris.network, rates, report) if damage else []
+    news, instance = [], request.debris
+    if damage:
+        found = read_damage(damage, instance.network, rates, report)
+        news = found.blockages()
+        instance.credits.extend([line for line in found.credits() if line not in instance.credits])
     deliver(derive_replan(request, plan, at.total_seconds(), news, report), report, out)

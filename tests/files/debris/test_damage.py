@@ -193,7 +193,7 @@ def test_an_unknown_grade_is_refused_unless_it_has_a_time(city):
     assert damage_of(city.load(layer, seconds_per_metre={"Flooded": 2})) == {"w1.0": 200}
 
 
-def test_a_layer_that_is_only_damage_asks_for_its_credit(city):
+def test_a_layer_that_is_only_damage_keeps_its_credit(city):
     layer = city.layer("ems.json", graded([(0, 0), (100, 0)], "Damaged"))
-    city.load(layer)
-    assert "add: Copernicus Emergency Management Service" in city.report
+    assert city.load(layer).credits[0].startswith("Copernicus Emergency Management Service")
+    assert not city.load().credits

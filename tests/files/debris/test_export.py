@@ -160,11 +160,14 @@ def test_a_study_is_in_the_tables_unless_it_is_of_another_request():
         export(request, response=response)
 
 
-def test_a_network_from_a_grading_layer_keeps_its_credit():
+def test_the_credits_of_a_request_are_repeated():
     request, _ = storm()
-    request.debris.network.links[0].id = request.debris.blockages[0].link = "ems1.0"
+    request.debris.credits.append("Copernicus Emergency Management Service")
     assert features_of(request, DebrisPlan())[1]["attribution"].startswith("Copernicus")
     assert b"Copernicus Emergency" in export(request, DebrisPlan())["plan.html"]
+    request.debris.credits[0] = "R&D " * 100
+    book = workbook(request, DebrisPlan())
+    assert book.active.oddFooter.center.text.startswith("R&&D R&&D")
 
 
 BROKEN = {

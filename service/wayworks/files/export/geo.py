@@ -37,7 +37,7 @@ def geojson_file(name: str, features: Iterable[Json], credit: str) -> File:
     """Encode the features one by one, because a state's would take a gigabyte as objects."""
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
     listed = b",".join(encode(feature).encode() for feature in features)
-    attribution = f"{credit}, {OSM_COPYRIGHT_URL}" if credit == OSM_CREDIT else credit
+    attribution = credit.replace(OSM_CREDIT, f"{OSM_CREDIT}, {OSM_COPYRIGHT_URL}", 1)
     notice = f',"attribution":{encode(attribution)}' if credit else ""
     content = b'{"type":"FeatureCollection","features":[%b]%b}' % (listed, notice.encode())
     return File(name=name, mime_type="application/geo+json", content=content)

@@ -40,6 +40,7 @@ _EMPHASES: dict[str | None, dict[str, Any]] = {
     "strong": {"bg_color": "#FFE3A3", "bold": True},
     "heading": {"bg_color": "#24323F", "font_color": "white", "bold": True, "text_wrap": True},
 }
+_LONGEST_CREDIT = 115  # A footer holds 255 characters.
 
 
 def workbook_file(name: str, tables: Sequence[Table], credit: str = "") -> File:
@@ -130,4 +131,5 @@ def _set_up_pages(sheet: Any, heading_row: int, credit: str) -> None:
     sheet.set_paper(A4)
     sheet.set_margins(left=0.4, right=0.4, top=0.5, bottom=0.7)
     sheet.fit_to_pages(1, 0)
-    sheet.set_footer(f"&L&A&C{credit}&RPage &P of &N")  # &A is the sheet's name.
+    text = credit[:_LONGEST_CREDIT].replace("&", "&&")  # A single & starts a command.
+    sheet.set_footer(f"&L&A&C{text}&RPage &P of &N")  # &A is the sheet's name.

@@ -1,11 +1,9 @@
 """What all exports of a debris plan say: who does what and when, and what is left undone."""
 
 import math
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, GRADED_PREFIX
 from wayworks.files.export.streets import Point, Streets
 from wayworks.files.export.subject import Subject, refusal
 from wayworks.files.report import listed
@@ -16,7 +14,6 @@ from wayworks.solvers.debris.timeline import Act, timeline
 from wayworks.v1.debris_pb2 import DebrisInstance, DebrisPlan, DebrisRoute, StudyResult
 
 KINDS = ("drive", "clear", "wait", "serve")
-_GRADED_LINK_ID = re.compile(rf"{GRADED_PREFIX}\d+\.\d+")
 
 
 @dataclass(frozen=True)
@@ -68,8 +65,7 @@ class Report:
         self.model: DebrisModel = subject.model
         self.link_index: dict[str, int] = self.model.network.link_index
         self.streets = Streets(self.instance.network, self.model.network)
-        is_graded = any(map(_GRADED_LINK_ID.match, self.model.network.link_ids[:1]))
-        self.credit = COPERNICUS_CREDIT if is_graded else self.streets.credit
+        self.credit = "; ".join(filter(None, [self.streets.credit, *self.instance.credits]))
         self.shifts = self._shifts_of(subject.chosen.plan if subject.chosen else DebrisPlan())
         self.openings, self.visits = self._works("clear"), self._works("serve")
         self.stops = self._stops()

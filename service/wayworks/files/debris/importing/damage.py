@@ -14,7 +14,7 @@ from wayworks.files.debris.importing.records import (
     seconds_in,
 )
 from wayworks.files.debris.importing.roadmap import RoadMap
-from wayworks.files.debris.importing.settings import IMPASSABLE
+from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, IMPASSABLE
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.report import Report, counted, named
 from wayworks.files.rows import Row
@@ -49,6 +49,9 @@ class Damage:
         """Two layers show the same debris twice, so the worse counts and they do not add up."""
         for link, seconds in clear_s.items():
             self._graded_s[link] = max(seconds, self._graded_s.get(link, 0))
+
+    def credits(self) -> list[str]:
+        return [COPERNICUS_CREDIT] if self._graded_s else []
 
     def blockages(self) -> list[Blockage]:
         blockages, overruled = [], []
@@ -93,11 +96,11 @@ def read_damage(
     network: RoadNetwork,
     seconds_per_metre: Mapping[str, float],
     report: Report,
-) -> list[Blockage]:
+) -> Damage:
     """Put reports and grading layers on a valid network. Raises FileError."""
     damage = Damage(RoadMap(network), Grades(seconds_per_metre), report)
     damage.read(paths)
-    return damage.blockages()
+    return damage
 
 
 def _state_of(row: Row) -> tuple[float, float | None]:

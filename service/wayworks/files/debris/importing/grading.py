@@ -13,7 +13,6 @@ from shapely.geometry.base import BaseGeometry
 from wayworks.files.debris.importing.matching import run_along
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.debris.importing.settings import (
-    COPERNICUS_CREDIT,
     GRADED_PREFIX,
     IMPASSABLE,
     SECONDS_PER_METRE,
@@ -135,10 +134,6 @@ def graded_damage(
             stretches[link].append((lines[owner].rate, metres))
             matched.add(owner)
     report.kept.append(f"{path.name}: {counted(len(matched), 'damaged line')}")
-    if matched and not roads.link_ids[0].startswith(GRADED_PREFIX):
-        report.dropped.append(
-            f"{path.name}: its credit. Where you publish the plan, add: {COPERNICUS_CREDIT}"
-        )
     if lost := [str(line.number) for index, line in enumerate(lines) if index not in matched]:
         report.dropped.append(
             f"{path.name}: {counted(len(lost), 'damaged line')} along which no street runs: "

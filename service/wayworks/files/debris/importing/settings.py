@@ -15,7 +15,7 @@ SECONDS_PER_METRE = {
 }
 SCENARIOS = 30
 COPERNICUS_CREDIT = "Copernicus Emergency Management Service, © European Union"
-GRADED_PREFIX = "ems"  # Of the ids of links from a grading layer. Exports credit them by it.
+GRADED_PREFIX = "ems"  # Of the ids of links from a grading layer.
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from wayworks.files.debris.importing.grading import Grades, graded_network, is_g
 from wayworks.files.debris.importing.places import read_crews, read_sites, sites_from_osm
 from wayworks.files.debris.importing.plans import read_debris_plan
 from wayworks.files.debris.importing.roadmap import RoadMap
-from wayworks.files.debris.importing.settings import SCENARIOS, Settings
+from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, SCENARIOS, Settings
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.report import Report, counted, named
@@ -37,6 +37,7 @@ def import_debris(source: Path, settings: Settings) -> tuple[SolveRequest, Repor
     instance = request.debris
     instance.network.CopyFrom(roads.network)
     instance.blockages.extend(damage.blockages())
+    instance.credits.extend([COPERNICUS_CREDIT] if is_read else damage.credits())
     instance.crews.extend(read_crews(settings.crews, roads, settings.site_snap_m, report))
     instance.sites.extend(_read_all_sites(source, settings, roads, report))
     _set_rules(instance, settings)

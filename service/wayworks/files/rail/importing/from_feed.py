@@ -117,11 +117,12 @@ def _journeys(trips: list[Trip], stations: dict[str, str], report: Report) -> di
         joined += [trip.id] * (len(stops) < len(own))
         for name, shift_s in _runs_of(trip):
             journeys[name] = [Stop(s, came + shift_s, left + shift_s) for s, came, left in stops]
-    if elsewhere or outside:
+    if elsewhere:
         report.dropped.append(
-            f"{counted(elsewhere, 'trip')} with calls at fewer than two of the stations, and the"
-            f" other trips' {counted(outside, 'call')} at stops that are not listed"
+            f"{counted(elsewhere, 'trip')} with calls at fewer than two of the stations"
         )
+    if outside:
+        report.dropped.append(f"{counted(outside, 'call')} at stops that are not listed")
     if joined:
         report.guessed.append(f"Two calls in a row at one station became one, in {named(joined)}")
     return journeys
