@@ -1,8 +1,13 @@
 """Invented railways of any size: single-track lines that meet at one hub."""
 
+import json
 from itertools import pairwise
+from pathlib import Path
 from random import Random
 
+import typer
+
+from wayworks.files.messages import write_message
 from wayworks.v1.rail_pb2 import RailInstance
 from wayworks.v1.solver_pb2 import SolveRequest
 
@@ -65,3 +70,21 @@ def _add_line(rail: RailInstance, rng: Random, number: int, stations: int) -> li
         if place <= 3:
             block.double_track, block.headway_s = True, 3 * MINUTE
     return names
+
+
+def main(folder: Path) -> None:
+    """Write a congested case, and two large ones."""
+    folder.mkdir(parents=True, exist_ok=True)
+    cases = {
+        "congested-150": hub_network(150, a_day=55, seed=2),
+        "hub-5000": hub_network(5000),
+        "hub-5000-fleet": hub_network(5000, fleet=True),
+    }
+    for name, request in cases.items():
+        write_message(folder / f"{name}.binpb", request)
+    expected = {name: {"figure": "weighted_delay_s"} for name in cases}
+    (folder / "expected.json").write_text(json.dumps(expected, indent=2), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -121,3 +121,15 @@ def test_a_model_that_would_not_fit_in_memory_is_given_up(algorithm, monkeypatch
     response = solved(busy_line(8, fleet=True), algorithm=algorithm, iteration_limit=20_000)
     assert codes(response) == ([] if algorithm == "auto" else ["MODEL_TOO_LARGE"])
     assert bool(response.rail.plans) == (algorithm == "auto")
+
+
+def test_all_the_trains_that_overfill_a_large_station_are_named(algorithm):
+    instance = line("ab", {"tracks": 6})
+    for number in range(7):
+        instance.stations.add(id=str(number))
+        instance.blocks.add(id=f"{number}a", from_station=str(number), to_station="a")
+        add_fixed(instance, f"t{number}", f"{number}a", 0)
+    assert sorted(proof_for(instance, algorithm, "TRAINS_CONFLICT").ids) == [
+        "a",
+        *(f"t{n}" for n in range(7)),
+    ]

@@ -20,7 +20,7 @@ from wayworks.solvers.driver import Control, drive
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.rail.archive import Archive
 from wayworks.solvers.rail.auto.graft import graft
-from wayworks.solvers.rail.exact.windows import retime
+from wayworks.solvers.rail.exact import windows
 from wayworks.solvers.rail.model import read_model
 from wayworks.solvers.rail.railway import read_railway
 from wayworks.solvers.rail.schedule import Schedule, delays_in, read_schedule
@@ -168,10 +168,30 @@ def test_cp_sat_windows_take_delay_off_a_first_plan_and_keep_it_legal(fleet):
     order = np.argsort(schedule.departures[railway.first]).tolist()
     for start in range(0, 45, 5):
         if better := finished(
-            retime(railway, schedule, order[start : start + 5], archive.effort, 1)
+            windows.retime(railway, schedule, order[start : start + 5], archive.effort, 1)
         ):
             answer, schedule = scored(instance, archive.desk.plan_of(better)), better
             assert answer.feasible
             delays_s.append(answer.plan.rail.figures.weighted_delay_s)
     assert len(delays_s) > 2
     assert delays_s == sorted(set(delays_s), reverse=True)
+
+
+def test_a_window_that_is_too_large_is_passed_over(monkeypatch):
+    monkeypatch.setattr(windows, "WINDOW_PAIRS", 0)
+    instance = busy_line(45)
+    for block in instance.blocks:
+        block.headway_s = 180
+    assert solved(instance, iteration_limit=2000).rail.plans
+
+
+@pytest.mark.parametrize("heavy", [1, 1e6])
+def test_weights_that_cp_sat_must_round_give_no_proof(heavy):
+    instance = line("abcd")
+    for number, weight in enumerate([0.001, 0.01, 0.001, 0.01]):
+        add_train(instance, f"t{number}", "ab", weight=weight)
+    add_train(instance, "apart", "cd", weight=heavy)
+    instance.possessions.add(block="cd", start_s=3600, end_s=(2**31 - 1) // 60 * 60)
+    response = solved(instance, algorithm="exact")
+    assert response.status == (SOLVE_STATUS_OPTIMAL if heavy == 1 else SOLVE_STATUS_FEASIBLE)
+    assert response.stats.bound <= 60 * (0.01 * 10 + 0.001 * 20 + 0.001 * 30) + 1e-9

@@ -6,10 +6,12 @@ import numpy as np
 
 from wayworks.solvers.contract import Outcome, Step
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.findings import error
 from wayworks.solvers.rail.board import Board
 from wayworks.solvers.rail.railway import Railway
 from wayworks.solvers.rail.schedule import Found, Schedule
 from wayworks.solvers.rail.selection import choose
+from wayworks.solvers.rail.validate import LAST_S
 from wayworks.v1.rail_pb2 import RailPlan
 from wayworks.v1.solve_pb2 import Finding
 
@@ -24,6 +26,7 @@ class Archive:
         self.front: list[Found] = []  # The quickest first.
         self.findings: Sequence[Finding] = ()  # Why there is no plan, while there is none.
         self.is_proven = False
+        self.can_prove = railway.has_one_way  # Whether what CP-SAT proves of a front holds.
         self.desk = Board(railway, 0)  # For the calling thread's odd jobs.
         self.desk.allow(railway.counts)
         self.can_run, self.floor = self.desk.each_alone()
@@ -90,4 +93,9 @@ class Archive:
         schedules = [found.schedule for found in (self.front if is_whole else self.shortlist())]
         self._plans = {s: self._plans.get(s) or self.desk.plan_of(s) for s in schedules}
         plans = [plan for plan in self._plans.values() if plan is not None]
+        if not plans:
+            message = (
+                f"a locomotive cannot be home by {LAST_S} s, the last time that a plan can hold"
+            )
+            return Outcome(findings=[error("NO_LOCOMOTIVE", message, "rail.locomotives")])
         return Outcome(plans, proven=self.is_proven and len(plans) == len(schedules))

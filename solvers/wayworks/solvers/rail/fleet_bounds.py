@@ -1,8 +1,6 @@
 """What no fleet can do: trains that no locomotive can haul, and the fewest that all need."""
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,7 +10,7 @@ from wayworks.solvers.arrays import NONE, Bools
 from wayworks.solvers.checks import counted, listing, rows_where
 from wayworks.solvers.findings import MOST_OF_A_KIND, error, quoted
 from wayworks.solvers.rail.evaluate.movements import Longs
-from wayworks.solvers.rail.moves.state import NO_WAY
+from wayworks.solvers.rail.moves.state import NEVER, NO_WAY
 from wayworks.solvers.rail.railway import Railway, distinct_rows
 from wayworks.solvers.rail.wording import clock, station_name, train_name
 from wayworks.v1.solve_pb2 import Finding
@@ -20,38 +18,36 @@ from wayworks.v1.solve_pb2 import Finding
 MOST_CLASS_SETS = 100
 
 
-def _earliest_ready(railway: Railway, group: int) -> dict[int, int]:
-    """Return when a locomotive from a group's home can be at each terminal, at the very best."""
-    stops, turnaround = (
-        railway.stops,
-        railway.model.stations["turnaround_s"] // railway.model.step_s,
-    )
-    leaving = defaultdict(list)
-    for train in rows_where(railway.may_haul[:, group]):
-        leaving[railway.origin(train)].append(train)
-    terminals = np.array(list(railway.terminal_row))
-    ready: dict[int, int] = {}
-    best = np.full(len(terminals), np.iinfo(np.int64).max)
-    queue = [(0, railway.homes[group])]
-    while queue:
-        time, station = heapq.heappop(queue)
-        if station in ready:
-            continue
-        ready[station] = time
+def _lengths(railway: Railway) -> Longs:
+    """Return the least time that each train takes."""
+    stops = railway.stops
+    lengths: Longs = np.add.reduceat(stops["run"].astype(np.int64) + stops["dwell"], railway.first)
+    return lengths
+
+
+def _earliest_ready(railway: Railway, group: int, lengths: Longs) -> Longs:
+    """Return when a locomotive from a group's home can be at each station, at the very best.
+
+    Only the terminals are worked out, and NEVER stands for the others.
+    """
+    stops, trains = railway.stops, np.flatnonzero(railway.may_haul[:, group])
+    turnaround = railway.model.stations["turnaround_s"] // railway.model.step_s
+    trains = trains[np.argsort(stops["station"][railway.first[trains]], kind="stable")]
+    starts, ends = stops[railway.first[trains]], stops[railway.last[trains]]
+    first_from = np.searchsorted(starts["station"], np.arange(len(turnaround) + 1))
+    terminals, ready = np.array(list(railway.terminal_row)), np.full(len(turnaround), NEVER)
+    ready[railway.homes[group]], is_settled = 0, np.zeros(len(terminals), dtype=np.bool_)
+    while (open_times := np.where(is_settled, NEVER, ready[terminals])).min() < NEVER:
+        row = open_times.argmin()
+        station, time, is_settled[row] = terminals[row], open_times[row], True
         light = railway.ways["time"][:, station].astype(np.int64)
-        onward = time + light + turnaround[terminals]
-        for row in rows_where((light != NO_WAY) & (onward < best)):
-            best[row] = onward[row]
-            heapq.heappush(queue, (int(onward[row]), int(terminals[row])))
-        for train in leaving[station]:
-            if time <= stops["latest"][railway.first[train]]:
-                end, way = (
-                    railway.destination(train),
-                    stops[railway.first[train] : railway.last[train]],
-                )
-                least = time + int(way["run"].sum() + way["dwell"].sum())
-                arrives = max(least, int(stops["earliest"][railway.last[train]]))
-                heapq.heappush(queue, (arrives + int(turnaround[end]), end))
+        onward = np.where(light == NO_WAY, NEVER, time + light + turnaround[terminals])
+        ready[terminals] = np.minimum(ready[terminals], onward)
+        leaving = np.arange(first_from[station], first_from[station + 1])
+        leaving = leaving[starts["latest"][leaving] >= time]
+        arrivals = np.maximum(time + lengths[trains[leaving]], ends["earliest"][leaving])
+        reached = ends["station"][leaving]
+        np.minimum.at(ready, reached, arrivals + turnaround[reached])
     return ready
 
 
@@ -70,30 +66,31 @@ def _can_return(railway: Railway, group: int, ends: list[tuple[int, int]]) -> Bo
     return can
 
 
-def without_locomotive(railway: Railway, groups: list[int]) -> Iterator[Finding]:
+def without_locomotive(railway: Railway, groups: list[int]) -> Generator[None, None, list[Finding]]:
     model, stops = railway.model, railway.stops
     if not model.hauled:
-        return
+        return []
     origins, latest = stops["station"][railway.first], stops["latest"][railway.first]
     ends = list(zip(origins.tolist(), stops["station"][railway.last].tolist(), strict=True))
     furthest = np.zeros(len(ends), dtype=np.int64)  # How many of the tests some group passes.
-    soonest = np.full(len(ends), np.iinfo(np.int64).max)
+    soonest, lengths = np.full(len(ends), NEVER), _lengths(railway)
     kinds = {
         (railway.homes[g], railway.returns(g), railway.may_haul[:, g].tobytes()): g for g in groups
     }
     for group in kinds.values():
-        if furthest[model.hauled].min() == 4:
-            break
         has_class, ready = railway.may_haul[:, group], np.zeros(len(ends), dtype=np.int64)
+        if not (has_class & (furthest < 4)).any():
+            continue
         if railway.homes[group] != NONE:
-            reached = _earliest_ready(railway, group)
-            ready = np.array([reached.get(origin, NONE) for origin, _ in ends])
+            ready = _earliest_ready(railway, group, lengths)[origins]
         returns = _can_return(railway, group, ends) if railway.returns(group) else has_class
         # A window that is empty has been reported, and is no fault of the fleet.
         in_time = ready <= np.maximum(latest, stops["earliest"][railway.first])
-        passed = np.cumprod([has_class, ready != NONE, in_time, returns], axis=0).sum(axis=0)
+        passed = np.cumprod([has_class, ready < NEVER, in_time, returns], axis=0).sum(axis=0)
         furthest = np.maximum(furthest, passed)
         soonest = np.where(passed == 2, np.minimum(soonest, ready), soonest)
+        yield
+    faults = []
     for train in [each for each in model.hauled if furthest[each] < 4][: MOST_OF_A_KIND + 1]:
         message = model.instance.trains[train]
         origin, destination = (station_name(model, end) for end in ends[train])
@@ -102,14 +99,13 @@ def without_locomotive(railway: Railway, groups: list[int]) -> Iterator[Finding]
         elif furthest[train] == 1:
             fault = f"neither light moves nor trains lead from a suitable group's home to {origin}"
         elif furthest[train] == 2:
-            times = (clock(time * model.step_s) for time in (soonest[train], latest[train]))
-            fault = "none can be ready at {} before {}, and it must leave by {}".format(
-                origin, *times
-            )
+            ready_at, due = (clock(time * model.step_s) for time in (soonest[train], latest[train]))
+            fault = f"none can be ready at {origin} before {ready_at}, and it must leave by {due}"
         else:
             fault = f"neither light moves nor trains lead back home from {destination}"
         text = f"{train_name(model, train)} can have no locomotive: {fault}"
-        yield error("NO_LOCOMOTIVE", text, f"rail.trains[{train}]", [message.id])
+        faults.append(error("NO_LOCOMOTIVE", text, f"rail.trains[{train}]", [message.id]))
+    return faults
 
 
 def _busiest(railway: Railway, trains: Longs) -> tuple[int, Longs]:
@@ -123,16 +119,17 @@ def _busiest(railway: Railway, trains: Longs) -> tuple[int, Longs]:
     return time, trains[(leaves <= time) & (time < free)]
 
 
-def shortage(railway: Railway) -> str | None:
+def shortage(railway: Railway) -> Generator[None, None, str | None]:
     """Return a proof that the groups' counts are too low, if there is a simple one."""
     model, counts = railway.model, np.array(railway.counts)
     if 0 in railway.counts:
-        for fault in without_locomotive(railway, rows_where(counts > 0)):
+        for fault in (yield from without_locomotive(railway, rows_where(counts > 0))):
             return f"only a group with a count of 0 can haul train {quoted(fault.ids[0])}"
     hauled = np.array(model.hauled, dtype=np.int64)
     allowed = railway.may_haul[hauled]
     class_sets = distinct_rows(allowed)[:MOST_CLASS_SETS]
     for groups in [allowed.any(axis=0), *class_sets]:
+        yield
         time, trains = _busiest(railway, hauled[~(allowed & ~groups).any(axis=1)])
         if len(trains) > (owned := counts[groups].sum()):
             names = listing([model.instance.trains[train].id for train in trains])
@@ -148,7 +145,8 @@ def fewest_locomotives(railway: Railway) -> int:
     stops, hauled = railway.stops, np.array(railway.model.hauled, dtype=np.int64)
     if not len(hauled):
         return 0
-    lengths = np.add.reduceat(stops["run"].astype(np.int64) + stops["dwell"], railway.first)
     start = stops["earliest"][railway.first[hauled]].min()
     period = int(stops["latest"][railway.last[hauled]].max() - start)
-    return max(len(_busiest(railway, hauled)[1]), -(-int(lengths[hauled].sum()) // period))
+    return max(
+        len(_busiest(railway, hauled)[1]), -(-int(_lengths(railway)[hauled].sum()) // period)
+    )

@@ -101,7 +101,7 @@ def read_railway(model: Model) -> Generator[None, None, Railway]:
         counts=[min(group.count, most) if group.HasField("count") else most for group in groups],
         terminal_row={station: row for row, station in enumerate(terminals)},
         ways=ways,
-        has_one_way=not terminals or len(light) == len(model.stations) - pieces,
+        has_one_way=not model.hauled or len(light) == len(model.stations) - pieces,
     )
 
 

@@ -1,5 +1,7 @@
 """Proofs that there is no plan which need no search."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from wayworks.solvers.arrays import Bools
@@ -17,12 +19,12 @@ from wayworks.v1.solve_pb2 import Finding
 CLASHES = ("BLOCK_CONFLICT", "STATION_FULL", "ARRIVALS_TOO_CLOSE")
 
 
-def screen(railway: Railway, can_run: Bools) -> list[Finding]:
+def screen(railway: Railway, can_run: Bools) -> Generator[None, None, list[Finding]]:
     """`can_run` says of each train whether it has a path on the empty railway."""
     stuck = [_cannot_run(railway.model, train) for train in first_of_kind(rows_where(~can_run))]
     clashes = [] if stuck else _fixed_clashes(railway)
     groups = list(range(len(railway.counts)))
-    return shortened([*stuck, *clashes, *without_locomotive(railway, groups)])
+    return shortened([*stuck, *clashes, *(yield from without_locomotive(railway, groups))])
 
 
 def _cannot_run(model: Model, train: int) -> Finding:

@@ -31,7 +31,9 @@ def search(algorithm: str, model: Model, run: Run) -> Generator[Step, None, None
     railway = yield from shown(read_railway(model), lambda: Step("preparing"))
     with Crew(run.threads) as crew:
         archive = Archive(railway, Effort(run, crew), algorithm == "epsilon_constraint")
-        archive.findings = screen(railway, archive.can_run)
+        archive.findings = yield from shown(
+            screen(railway, archive.can_run), lambda: Step("preparing")
+        )
         if archive.findings:
             archive.is_proven = True
         elif algorithm == "auto":
@@ -48,16 +50,15 @@ def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
         archive.offer_schedule(read_schedule(railway, saved.plan))
         yield
     message = "CP-SAT found no plan in the time, though one may exist; auto is far quicker"
-    archive.findings = [error("TRAINS_UNPLACED", message, "options.algorithm")]
+    archive.findings = [error("TRAINS_UNPLACED", message, "rail.trains", railway.model.train_index)]
     try:
-        while not (is_complete := (yield from sweep(archive, 1.0))):
+        while not (yield from sweep(archive, 1.0)):
             yield
-        archive.is_proven = is_complete and railway.has_one_way and bool(archive.front)
-        if is_complete and archive.front:
+        archive.is_proven = archive.can_prove if archive.front else railway.has_one_way
+        if archive.front:
             yield from break_ties(archive, effort.part_of(1, 0.3))
-        elif is_complete:  # The search of auto finds out which trains or locomotives are to blame.
-            auto = Search(archive)
-            yield from auto.first_plan()
+        else:  # The search of auto finds out which trains or locomotives are to blame.
+            yield from Search(archive).first_plan()
     except ModelTooLargeError:
         message = "the instance is too large for a CP-SAT model of all its trains; use auto"
         archive.findings = [error("MODEL_TOO_LARGE", message, "options.algorithm")]

@@ -221,7 +221,9 @@ def _check_possessions(
     possessions = Rows(instance.possessions, "rail.possessions[{}]", "possession", faults)
     found = possessions.check_references("block", blocks, "block")
     grid.check(possessions, "start_s", LAST_S)
-    grid.check(possessions, "end_s", LAST_S)
+    # A way home waits for as long as it must, so it must not be closed for good.
+    must_reopen = any(group.return_home for group in instance.locomotives)
+    grid.check(possessions, "end_s", LATEST_START_S if must_reopen else LAST_S)
     for row, closure in enumerate(instance.possessions):
         if closure.end_s <= closure.start_s:
             message = f"must be after start_s, {number(closure.start_s)}, not {closure.end_s}"

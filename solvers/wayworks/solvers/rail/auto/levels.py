@@ -14,8 +14,9 @@ from wayworks.solvers.rail.schedule import Found, Schedule, Score, delays_in
 
 STRIDE_SHARE = 1 / 25  # Of a large fleet, the part that one step down gives up.
 STEP_MOVES = 3000
+MOST_STEPS = 30
 PATIENCE = 2  # Failures before the descent ends.
-DEEPENING = 0.12  # Of the limit, for further tries that fail.
+DEEPENING = 0.2  # Of the time so far, for tries that fail.
 JOB_MOVES = 3000, 40_000
 MOVES_PER_TRAIN = 200
 LONGEST_STRETCH = 6
@@ -35,7 +36,8 @@ class Levels:
         self.unfinished: Found | None = None  # The best that leaves trains out.
         self._failures = 0  # To get below the lowest level.
         self._deepening = 0.0  # The share of the limit that they took.
-        self._spent: dict[int, float] = {}  # By level.
+        self._turn = 0.0
+        self._due: dict[int, float] = {}  # The next turn of each level.
         self._gains = np.zeros(len(LEAST_CHANCES))  # Lately, by kind of job.
         self._fruitless = 0.0  # Jobs for each level.
 
@@ -67,28 +69,34 @@ class Levels:
         yield from self._do([partial(self.fleets.haul, schedule, moves, until)])
 
     def descend(self, until: float, only_to_counts: bool = False) -> Work:
-        """Give up locomotives, from the quickest plan on, until that fails again and again."""
-        front, failures = self.archive.front, 0
-        low = front[0] if front else self.oversized
-        while low and self.effort.share() < until:
+        """Give up locomotives, from the quickest plan on, until that fails again and again.
+
+        The strides grow when small ones would not get to the bottom in time.
+        """
+        effort, front = self.effort, self.archive.front
+        low, failures, pace = front[0] if front else self.oversized, 0, 0.0
+        longest = len(self.railway.first)
+        while low and (began := effort.share()) < until:
             excess, count, _ = self._depth(low)
-            if not excess and (only_to_counts or count <= self.fewest):
+            room = excess or count - self.fewest
+            if room <= 0 or (only_to_counts and not excess):
                 return
             if failures >= (2 * PATIENCE if excess else PATIENCE):
                 return
-            stride = 1 if failures else min(excess or count, max(1, round(count * STRIDE_SHARE)))
-            steps_left = min(30, max(1, 0.8 * (count - self.fewest)))
-            means = Means(STEP_MOVES, self.effort.part_of(until, min(1, 2**failures / steps_left)))
-            most = (
-                count if excess and failures % 2 == 0 else count - stride
-            )  # Others may take over.
+            stride = round(max(count * STRIDE_SHARE, min(room / 3, room * pace / (until - began))))
+            stride = max(1, min(stride, room, longest))
+            steps_left = min(MOST_STEPS, max(1, 0.8 * (count - self.fewest)))
+            means = Means(STEP_MOVES, effort.part_of(until, min(1, 2**failures / steps_left)))
+            most = count if excess and failures % 2 == 0 else count - stride  # Others may step in.
             job = partial(self.fleets.dissolve, low, stride, most, failures, means)
             results = yield from self._do([job] * self.team.size)
+            pace = effort.share() - began
             lower = min((f for f in results if not f.score.faults), key=self._depth, default=low)
-            failures += 1
             if self._depth(lower)[:2] < (excess, count):
-                known = self.archive.quickest_with(lower.score.locomotives)
-                low, failures = known or lower, 0
+                low, failures = self.archive.quickest_with(lower.score.locomotives) or lower, 0
+            else:
+                failures, longest = failures + (stride == 1), stride // 2
+                self._deepening += 0 if excess else pace
 
     def improve(self, until: float) -> Work:
         """Mostly refine a level. Now and then try again to get below the lowest."""
@@ -97,7 +105,7 @@ class Levels:
         if count <= self.fewest or self._deepening >= DEEPENING * began:
             yield from self._refine(until)
             return
-        means = Means(STEP_MOVES, min(until, began + DEEPENING / 3))
+        means = Means(STEP_MOVES, min(until, began + DEEPENING / 4))
         job = partial(self.fleets.dissolve, low, 1, count - 1, self._failures, means)
         yield from self._do([job] * self.team.size)
         if self.archive.front[-1].score.locomotives < count:
@@ -113,7 +121,8 @@ class Levels:
         stretch = min(LONGEST_STRETCH, 1 + self._fruitless)
         means = Means(round(moves * stretch**0.5), until, stretch)
         chances = LEAST_CHANCES + 0.5 * self._gains / max(self._gains.sum(), 1e-12)
-        kinds = self.effort.rng.choice(len(chances), self.team.size, p=chances / chances.sum())
+        draws = self.effort.rng.choice(len(chances), self.team.size, p=chances / chances.sum())
+        kinds: list[int] = draws.tolist()
         results = yield from self._do(
             [self._job(self._next_level(), kind, means) for kind in kinds]
         )
@@ -129,14 +138,12 @@ class Levels:
 
     def _next_level(self) -> int:
         """Levels that are much slower than the quickest have more to gain, and get more turns."""
-        shown = self.archive.shortlist()
-        least = min(self._spent.get(found.score.locomotives, np.inf) for found in shown)
-        least = 0.0 if least == np.inf else least
-        score = min((f.score for f in shown), key=lambda s: self._spent.get(s.locomotives, least))
-        excess = min(1.0, (score.time + 1e-9) / (shown[0].score.time + 1e-9) - 1)
-        spent = self._spent.get(score.locomotives, least)
-        self._spent[score.locomotives] = spent + (excess + 0.05) ** -0.5
-        return score.locomotives
+        times = {f.score.locomotives: f.score.time + 1e-9 for f in self.archive.shortlist()}
+        level = min(times, key=lambda each: self._due.setdefault(each, self._turn))
+        self._turn = max(self._turn, self._due[level])
+        excess = min(1.0, times[level] / min(times.values()) - 1)
+        self._due[level] = self._turn + (excess + 0.05) ** -0.5
+        return level
 
     def _job(self, level: int, kind: int, means: Means) -> Job[Found]:
         front, rng = self.archive.front, self.effort.rng

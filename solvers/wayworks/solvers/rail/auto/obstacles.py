@@ -24,6 +24,7 @@ FIRST_MOVES = 5000
 MOVES_PER_FAULT = 500
 MOST_MODELLED = 60  # Hauled trains, for a CP-SAT model of the whole fleet.
 NAMED = 10
+SAT_PROOF = "CP-SAT has proven that there is no plan"
 ROUNDS_AFTER_PROOF = 2  # Of looking for the smallest fleet that would do.
 
 
@@ -33,7 +34,7 @@ class Obstacles:
     def __init__(self, archive: Archive, trains: TrainSearch, levels: Levels) -> None:
         self.archive, self.trains, self.levels = archive, trains, levels
         self.railway, self.effort = archive.railway, archive.effort
-        self.proof: str | None = None  # That the fleet cannot haul the trains.
+        self.proof = SAT_PROOF if archive.is_proven else None  # That there is no plan.
 
     def place_trains(self) -> Generator[None, None, bool]:
         """Say whether all trains have a place on the track."""
@@ -54,7 +55,8 @@ class Obstacles:
 
     def find_locomotives(self) -> Work:
         levels, archive, effort = self.levels, self.archive, self.effort
-        self.proof = self.proof or shortage(self.railway)
+        self._note_fleet()
+        self.proof = (yield from shortage(self.railway)) or self.proof
         moves, rounds_left = FIRST_MOVES, ROUNDS_AFTER_PROOF
         while not archive.front and rounds_left:
             if levels.oversized is None:
@@ -74,7 +76,7 @@ class Obstacles:
             verdict = yield from self._solve(self.railway.counts)
             if not (verdict.is_infeasible and self.railway.has_one_way):
                 return False
-            self.proof = "CP-SAT has proven that no plan fits the fleet"
+            self.proof = SAT_PROOF
         count = len(self.railway.model.hauled)
         return (yield from self._solve([count] * len(self.railway.counts))).is_complete
 
@@ -139,8 +141,9 @@ class Obstacles:
 
     def _note_unplaced(self, trains: list[int], what: str) -> None:
         ids = self._ids(trains)
+        advice = self.proof or "A plan may exist; allow more time, or widen their windows"
         message = (
             f"the search ended before it found {what} for {counted(len(ids), 'train')}:"
-            f" {listing(ids, NAMED)}. A plan may exist; allow more time, or widen their windows"
+            f" {listing(ids, NAMED)}. {advice}"
         )
         self.archive.findings = [error("TRAINS_UNPLACED", message, "rail.trains", ids)]

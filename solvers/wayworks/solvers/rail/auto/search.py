@@ -121,7 +121,7 @@ class Search:
         self.phase = "proving"
         try:
             is_complete = yield from sweep(self.archive, until)
-            if is_complete and self.railway.has_one_way:
+            if is_complete and self.archive.can_prove:
                 self.archive.is_proven = True
                 yield from self._break_ties()
         except ModelTooLargeError:

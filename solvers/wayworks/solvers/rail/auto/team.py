@@ -13,6 +13,7 @@ Result = TypeVar("Result")
 Job = Callable[[Worker], Generator[None, None, Result]]
 
 SLICE_S = 0.025
+STARTS_AT_ONCE = 8  # A job starts by loading its plan, for which the threads take turns.
 COUNTED_SLICE = 4  # Steps of a job, where the clock must have no say.
 
 
@@ -27,6 +28,7 @@ class Team:
             self.workers.append(Worker(self.railway, self.effort))
             yield
         results: dict[int, Any] = {}
+        started = STARTS_AT_ONCE
 
         def advance(at: int) -> None:
             end, steps = monotonic() + SLICE_S, 0
@@ -43,7 +45,10 @@ class Team:
                 for job, w in zip(jobs, self.workers, strict=False)
             ]
             while True:
-                self.effort.crew.map(advance, [at for at in range(len(jobs)) if at not in results])
+                self.effort.crew.map(
+                    advance, [at for at in range(len(jobs)) if at not in results][:started]
+                )
+                started += STARTS_AT_ONCE
                 for worker in self.workers:
                     self.effort.iterations += worker.moves
                     worker.moves = 0

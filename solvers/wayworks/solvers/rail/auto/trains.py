@@ -4,9 +4,8 @@ import math
 from collections.abc import Generator
 from functools import partial
 
-import numpy as np
-
 from wayworks.solvers.arrays import NONE
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.rail.auto.graft import graft
 from wayworks.solvers.rail.auto.team import Team
 from wayworks.solvers.rail.auto.worker import Work, Worker
@@ -15,6 +14,7 @@ from wayworks.solvers.rail.schedule import Found, Schedule
 FIRST_MOVES = 10  # For each train. The rounds grow from there, so that good plans come early.
 ROUND_MOVES = 60, 300
 ROUND_HEATS = 0.5, 4.0
+FEW_GRAFTS = 2  # So many are done at once, so that a run that ends now still has them.
 STALE_ROUNDS = 8
 NEW_LINE_HEAT = 30
 LONGEST_STRETCH = 4  # Dense timetables, on which lines get stuck, gain from longer rounds.
@@ -49,10 +49,7 @@ class TrainSearch:
         self.best = min((yield from self.team.all_do(job)), key=lambda found: found.score)
 
     def left_out(self) -> list[int]:
-        trains: list[int] = np.flatnonzero(
-            self.best.schedule.departures[self.railway.first] == NONE
-        ).tolist()
-        return trains
+        return rows_where(self.best.schedule.departures[self.railway.first] == NONE)
 
     def improve(self, until: float) -> Work:
         """Do one round on each thread. A line that has stopped gaining makes way for a new one."""
@@ -67,6 +64,8 @@ class TrainSearch:
         line = None if is_new else start
         for found in results:
             line = self._merged(line, found)
+            if len(results) > FEW_GRAFTS:
+                yield
         has_gained = is_new or (line is not None and line.score < start.score)
         self.rounds, self.stale = self.rounds + 1, 0 if has_gained else self.stale + len(results)
         if line and (is_new or self.line):
@@ -93,8 +92,12 @@ class TrainSearch:
         self, start: Found, boost: float, moves: int, until: float, worker: Worker
     ) -> Generator[None, None, Found]:
         self._load(worker, start.schedule)
+        by_makespan = self.railway.model.wants_makespan and boost == 1
+        if by_makespan and worker.rng.random() < 0.5:  # It aims at the trains that arrive last.
+            yield from worker.polish(worker.costs(), moves, until)
+            return worker.board.found()
         heat = boost * worker.between(*ROUND_HEATS)
         yield from worker.anneal(worker.by_time(), moves, heat, until)
-        if self.railway.model.wants_makespan and boost == 1:
+        if by_makespan:
             worker.go_back()
         return worker.board.found()

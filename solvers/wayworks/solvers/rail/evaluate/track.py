@@ -80,10 +80,11 @@ class Track:
         )
 
     def _full(self, crowd: list[int]) -> Breach:
-        stays, at, holders = self.stays, crowd[-1], crowd[:-1][-NAMED_HOLDERS:]
-        names = ", ".join(map(self._name, holders))
-        more = " and others" if len(crowd) - 1 > len(holders) else ""
-        tracks = counted(self.model.stations["tracks"][stays.station[at]], "track")
+        stays, at = self.stays, crowd[-1]
+        count = int(self.model.stations["tracks"][stays.station[at]])
+        holders, tracks = crowd[-1 - count : -1], counted(count, "track")
+        names = ", ".join(map(self._name, holders[:NAMED_HOLDERS]))
+        more = " and others" if len(crowd) - 1 > min(count, NAMED_HOLDERS) else ""
         end_s = max(stays.arrival_s[at], stays.departure_s[crowd].min()) + self.model.step_s
         fault = f"but it has {tracks}, held by {names}{more}"
         return self._in_station("STATION_FULL", fault, [at, *holders], end_s)

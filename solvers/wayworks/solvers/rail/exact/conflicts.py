@@ -51,7 +51,7 @@ class ConflictSearch:
     def _try(
         self, trains: Sequence[int], ignored: Collection[Place] = ()
     ) -> Generator[None, None, Verdict]:
-        timetable = Timetable(self.railway, trains, self.latest, self.unit_s)
+        timetable = Timetable(self.railway, self.latest, self.unit_s)
 
         def take(solution: list[int]) -> None:
             if len(trains) == len(self.railway.first) and not ignored:

@@ -35,6 +35,7 @@ def sweep(archive: Archive, until: float) -> Generator[None, None, bool]:
         whole = yield from formulate(
             railway, railway.counts, known.score.time if known else math.inf
         )
+        archive.can_prove &= whole.is_faithful
         whole.limit("locomotives", most)
         if known:
             whole.limit(figure, known.score.time, is_strict=True)
@@ -51,7 +52,7 @@ def sweep(archive: Archive, until: float) -> Generator[None, None, bool]:
             break
         if verdict.is_complete:
             floor = best.score.time
-        elif verdict.bound is not None and not railway.model.has_fleet:
+        elif verdict.bound is not None and whole.is_faithful and not railway.model.has_fleet:
             bound = min(verdict.bound * whole.units[figure], best.score.time)
             archive.bound = max(archive.bound, bound)
         most = best.score.locomotives - 1

@@ -69,7 +69,7 @@ class Rules:
         self.passages: dict[int, list[Passage]] = defaultdict(list)
         self.stays: dict[int, list[Stay]] = defaultdict(list)
         self.arrivals: dict[int, list[Stay]] = defaultdict(list)
-        self.pairs = 0
+        self.pairs, self.most_pairs = 0, MOST_PAIRS
 
     def new_time(self, least: int, most: int) -> Time:
         if most < least:
@@ -106,7 +106,7 @@ class Rules:
     def count_choice(self) -> bool:
         """Say whether it is time to yield."""
         self.pairs += 1
-        if self.pairs > MOST_PAIRS:
+        if self.pairs > self.most_pairs:
             raise ModelTooLargeError
         return self.pairs % PAIRS_AT_ONCE == 0
 

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import Floats
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.rail.evaluate.movements import Longs
 from wayworks.solvers.rail.exact.rules import Rules, Term, Time
 from wayworks.solvers.rail.railway import Railway
 
 LARGEST_SUM = 2**52  # Of an objective, so that CP-SAT's bounds on it are exact as floats.
+ROUNDING = 1e-9
 
 
 def enough_time(railway: Railway) -> int:
@@ -26,57 +28,61 @@ def enough_time(railway: Railway) -> int:
     gap = max(int(each.max(initial=0)) for each in gaps_s) // model.step_s + 1
     light_s = blocks["light_run_s"][blocks["light_run_s"] > 0]
     duty = (int(light_s.sum()) + 2 * int(stations["turnaround_s"].max())) // model.step_s
-    start = max(
-        int(stops["earliest"].max()), int(model.closures["end_s"].max(initial=0)) // model.step_s
-    )
-    runs = int(stops["run"].sum(dtype=np.int64) + stops["dwell"].sum(dtype=np.int64)) + gap * len(
-        stops
-    )
-    return min(
-        railway.horizon, start + runs + len(model.hauled) * (duty + gap * (len(light_s) + 1))
-    )
+    reopening = int(model.closures["end_s"].max(initial=0)) // model.step_s
+    start = max(int(stops["earliest"].max()), reopening)
+    runs = int(stops["run"].sum(dtype=np.int64) + stops["dwell"].sum(dtype=np.int64))
+    passages = len(stops) + len(model.hauled) * (len(light_s) + 1)
+    return min(railway.horizon, start + runs + len(model.hauled) * duty + gap * passages)
 
 
-def whole_weights(weights: Floats, horizon: int) -> tuple[list[int], float]:
-    """Return the weights times a scale, and the scale. Only long fractions are rounded."""
-    most = LARGEST_SUM / (weights.sum() * horizon)
-    fractions = [Fraction(w).limit_denominator(10**6) for w in np.unique(weights).tolist()]
-    scale = float(min(math.lcm(*(each.denominator for each in fractions)), 2**200))
-    if scale > most or not np.allclose(np.array(fractions, float), np.unique(weights), 1e-12, 0):
-        scale = min(most, 1e9 / weights.min())
-    return np.maximum(1, np.round(weights * scale)).astype(np.int64).tolist(), scale
+class Delay(NamedTuple):
+    """The weighted delay, with whole numbers for the weights."""
+
+    term: Term
+    scale: float  # Of the weights.
+    is_faithful: bool  # Whether rounding changed none of them by more than ROUNDING.
 
 
 class Timetable:
-    """`latest` bounds the departure at each call, in steps."""
+    """`earliest` and `latest` narrow the window of the departure at each call, in steps."""
 
-    def __init__(self, railway: Railway, trains: Sequence[int], latest: Longs, unit_s: int) -> None:
+    def __init__(
+        self, railway: Railway, latest: Longs, unit_s: int, earliest: Longs | None = None
+    ) -> None:
         self.railway, self.rules = railway, Rules(railway.model, unit_s)
         self.sat, self.steps = self.rules.sat, unit_s // railway.model.step_s  # In a unit.
-        self.trains, self.latest = trains, latest
+        self.earliest = railway.stops["earliest"] if earliest is None else earliest
+        self.latest = latest
         self.times: dict[int, list[Time]] = {}
-        self.delays: dict[int, Term] = {}
+        self._delays: dict[int, Time] = {}
 
     def add(self, train: int) -> None:
         calls = slice(self.railway.first[train], self.railway.last[train])
         stops = self.railway.stops[calls]
-        least, due = (
-            (stops["earliest"] // self.steps).tolist(),
-            (stops["due"] // self.steps).tolist(),
-        )
-        most = (np.minimum(stops["latest"], self.latest[calls]) // self.steps).tolist()
-        times = self.times[train] = self.rules.add_train(train, least, most)
+        least = np.maximum(stops["earliest"], self.earliest[calls]) // self.steps
+        most = np.minimum(stops["latest"], self.latest[calls]) // self.steps
+        times = self.times[train] = self.rules.add_train(train, least.tolist(), most.tolist())
         # Lateness can only shrink before a call with slack, so only there can it be the largest.
-        late = [
-            times[at].term - due[at]
-            for at in range(len(due))
-            if at + 1 == len(due)
-            or due[at + 1] > due[at] + (stops["run"][at] + stops["dwell"][at + 1]) // self.steps
-        ]
-        self.delays[train] = late[0]
+        slack = np.diff(stops["due"]) - stops["run"][:-1] - stops["dwell"][1:]
+        due = (stops["due"] // self.steps).tolist()
+        late = [times[at].later(-due[at]) for at in [*rows_where(slack > 0), len(due) - 1]]
+        self._delays[train] = late[0]
         if len(late) > 1:
-            self.delays[train] = self.sat.new_int_var(0, max(0, most[-1] - due[0]), "")
-            self.sat.add_max_equality(self.delays[train], late)
+            self._delays[train] = self.rules.new_time(0, max(time.most for time in late))
+            self.sat.add_max_equality(self._delays[train].term, [time.term for time in late])
+
+    def delay(self) -> Delay:
+        weights, delays = self.railway.model.weights[list(self._delays)], self._delays.values()
+        ends = [times[-1] for times in self.times.values()]
+        most = LARGEST_SUM / float(weights @ [max(1, time.most) for time in ends])
+        fractions = [Fraction(w).limit_denominator(10**6) for w in np.unique(weights).tolist()]
+        scale = math.lcm(*(each.denominator for each in fractions))
+        for chosen in (min(scale, most), min(most, 1 / ROUNDING / float(weights.min()))):
+            whole = np.maximum(1, np.round(weights * chosen))
+            if is_faithful := np.allclose(whole / chosen, weights, ROUNDING, 0):
+                break
+        term = sum(int(w) * delay.term for w, delay in zip(whole.tolist(), delays, strict=True))
+        return Delay(term, float(chosen), is_faithful)
 
     def write(self, solution: Sequence[int], departures: Longs) -> None:
         for train, times in self.times.items():

@@ -11,7 +11,7 @@ import numpy as np
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.rail.exact.fleet import Fleet
 from wayworks.solvers.rail.exact.rules import Term, coarsest_unit_s
-from wayworks.solvers.rail.exact.timetable import Timetable, enough_time, whole_weights
+from wayworks.solvers.rail.exact.timetable import Timetable, enough_time
 from wayworks.solvers.rail.railway import Railway
 from wayworks.solvers.rail.schedule import Schedule
 from wayworks.v1.rail_pb2 import Train
@@ -25,6 +25,7 @@ class Whole:
     fleet: Fleet | None
     terms: dict[Figure, Term]
     units: dict[Figure, float]  # Of each term, in those of a Score.
+    is_faithful: bool  # Whether the time objective is the true one.
 
     def read(self, solution: Sequence[int]) -> Schedule:
         departures = np.full(len(self.timetable.railway.stops), NONE)
@@ -56,34 +57,33 @@ def formulate(
     else:
         delays = np.minimum(horizon, most_time / model.weights * (1 + 1e-9)).astype(np.int64)
         latest = np.minimum(horizon - left, stops["due"] + np.repeat(delays, sizes))
-    timetable = Timetable(railway, range(len(sizes)), latest, coarsest_unit_s(model))
-    for train in timetable.trains:
+    timetable = Timetable(railway, latest, coarsest_unit_s(model))
+    for train in range(len(sizes)):
         timetable.add(train)
         yield
     sat, steps = timetable.sat, timetable.steps
     for one, other in _twins(model.instance.trains):
         sat.add(timetable.times[one][0].term <= timetable.times[other][0].term)
-    weights, scale = whole_weights(model.weights, horizon)
     makespan = sat.new_int_var(0, horizon // steps, "")
     sat.add_max_equality(makespan, [times[-1].term for times in timetable.times.values()])
-    delay = sum(weight * timetable.delays[train] for train, weight in enumerate(weights))
+    delay = timetable.delay()
     fleet = Fleet(timetable, counts) if counts and model.hauled else None
     if fleet:
         yield from fleet.build()
     yield from timetable.rules.keep_apart()
     terms: dict[Figure, Term] = {
         "makespan": makespan,
-        "delay": delay,
+        "delay": delay.term,
         "locomotives": fleet.locomotives if fleet else 0,
         "light": sum(fleet.light) if fleet else 0,
     }
     units: dict[Figure, float] = {
         "makespan": steps,
-        "delay": steps / scale,
+        "delay": steps / delay.scale,
         "locomotives": 1,
         "light": steps,
     }
-    return Whole(timetable, fleet, terms, units)
+    return Whole(timetable, fleet, terms, units, delay.is_faithful or model.wants_makespan)
 
 
 def _twins(trains: Sequence[Train]) -> list[tuple[int, int]]:

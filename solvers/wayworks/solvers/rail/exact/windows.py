@@ -8,14 +8,15 @@ import numpy as np
 
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.rail.evaluate.movements import Longs
-from wayworks.solvers.rail.exact.rules import Passage, Stay, Time, constant
+from wayworks.solvers.rail.exact.rules import ModelTooLargeError, Passage, Stay, Time, constant
 from wayworks.solvers.rail.exact.running import run_sat
-from wayworks.solvers.rail.exact.timetable import Timetable, whole_weights
+from wayworks.solvers.rail.exact.timetable import Timetable
 from wayworks.solvers.rail.railway import Railway
 from wayworks.solvers.rail.schedule import GROUP, TRAIN, Schedule, delays_in, stays_in
 
 WINDOW_WORK = 0.05  # In CP-SAT's deterministic seconds.
-LATER_RUNS = 8  # A train may be put off by so many runs through a mean block.
+WINDOW_PAIRS = 20_000
+SHIFT_RUNS = 8  # A train may be put off by so many mean runs, or gain four times as much.
 
 
 class _Link(NamedTuple):
@@ -49,29 +50,26 @@ def retime(
     weighted = float(model.weights[trains] @ delays_in(railway, departures)[trains])
     if not weighted:
         return None
-    sizes = railway.last - railway.first + 1
-    most_delay = np.repeat(
-        np.minimum(weighted / model.weights, railway.horizon).astype(np.int64), sizes
-    )
-    latest = np.minimum(
-        departures + int(LATER_RUNS * stops["run"].mean()), stops["due"] + most_delay + 1
-    )
-    timetable = Timetable(railway, trains, latest, model.step_s)
+    sizes, shift = railway.last - railway.first + 1, int(SHIFT_RUNS * stops["run"].mean())
+    most_delay = np.minimum(weighted / model.weights, railway.horizon).astype(np.int64) + 1
+    latest = np.minimum(departures + shift, stops["due"] + np.repeat(most_delay, sizes))
+    timetable = Timetable(railway, latest, model.step_s, departures - 4 * shift)
     for train in trains:
         timetable.add(train)
     sat, light_times = timetable.sat, _add_links(timetable, schedule)
     _add_frozen_trains(timetable, departures)
-    yield from timetable.rules.keep_apart()
+    timetable.rules.most_pairs = WINDOW_PAIRS
+    try:
+        yield from timetable.rules.keep_apart()
+    except ModelTooLargeError:
+        return None
     if model.wants_makespan:
         end = int((departures + stops["run"])[railway.last - 1].max())
         for times in timetable.times.values():
             sat.add(times[-1].term <= end)
-    weights, scale = whole_weights(model.weights[trains], int(latest.max()) + 1)
-    delay = sum(
-        weight * timetable.delays[train] for train, weight in zip(trains, weights, strict=True)
-    )
-    sat.add(delay < round(weighted * scale))
-    sat.minimize(delay)
+    delay = timetable.delay()
+    sat.add(delay.term < round(weighted * delay.scale))
+    sat.minimize(delay.term)
     timetable.hint(departures)
     solutions: list[list[int]] = []
     yield from run_sat(sat, effort, until, solutions.append, WINDOW_WORK)
@@ -147,7 +145,7 @@ def _add_frozen_trains(timetable: Timetable, departures: Longs) -> None:
     start, end = _span(timetable)
     arrives = (departures + railway.stops["run"])[railway.last - 1]
     is_near = (departures[railway.first] <= end) & (arrives >= start)
-    is_near[timetable.trains] = False
+    is_near[list(timetable.times)] = False
     stays = stays_in(railway, departures, np.flatnonzero(is_near))
     arrival, departure = (
         times_s // rules.unit_s for times_s in (stays.arrival_s, stays.departure_s)

@@ -167,6 +167,7 @@ def complete(states: Records, trains: Longs, most_work: int) -> int:
         if train.is_out:
             limit = price(state) + 0.5 * state.fault_price
             begin_move(state)
+            state.waits_left = state.trains  # It may put off the whole rest of a roster.
             take_up(state, index)
             enqueue(state, index)
             if recreate(state, limit):

@@ -11,6 +11,7 @@ from wayworks.solvers.rail.moves.track import begin, lift, price, put, set_out, 
 from wayworks.solvers.randomness import uniform
 
 MOST_EJECTIONS = 10
+MOST_WAITS = 10  # After those, of trains that keep their locomotive and wait for it.
 MOST_TRIES = 3
 SHOVE_CHANCE = 0.4
 LONGEST_SHOVE = 0.6  # Of the longest hold.
@@ -23,7 +24,7 @@ DETACH_CHANCE = 0.4  # and if that fails, of looking for another rather than wai
 def begin_move(state: Record) -> None:
     begin(state, MOVE)
     state.queue_start = state.queue_end = state.loose_count = state.chosen_count = 0
-    state.ejections_left = MOST_EJECTIONS
+    state.ejections_left, state.waits_left = MOST_EJECTIONS, MOST_WAITS
 
 
 @kernel
@@ -117,21 +118,25 @@ def _mend(state: Record, index: int) -> None:
     ready = approach(state, index, train.leaves)
     if ready <= train.leaves:
         return
-    state.ejections_left -= 1
     lift(state, state.trains + index)
-    if uniform(state) < HAND_OVER_CHANCE and hand_over(state, index, 0.0):
-        return
+    can_wait = ready <= state.stops[train.first].latest
+    if state.ejections_left > 0 or not can_wait:
+        state.ejections_left -= 1
+        if uniform(state) < HAND_OVER_CHANCE and hand_over(state, index, 0.0):
+            return
+        if not can_wait or uniform(state) < DETACH_CHANCE:
+            detach(state, index)
+    else:
+        state.waits_left -= 1
     take_up(state, index)
     release(train)
-    if ready > state.stops[train.first].latest or uniform(state) < DETACH_CHANCE:
-        detach(state, index)
     enqueue(state, index)
 
 
 @kernel
 def recreate(state: Record, limit: float) -> bool:
     """Say whether all was settled. It is given up as soon as the price passes the limit."""
-    while state.ejections_left >= 0 and price(state) <= limit:
+    while min(state.ejections_left, state.waits_left) >= 0 and price(state) <= limit:
         if state.queue_start < state.queue_end:
             index = signed(state.queue[state.queue_start % QUEUE])
             state.queue_start += 1

@@ -146,6 +146,7 @@ STATE = _record(
     loose_count="i8",
     chosen_count="i8",
     ejections_left="i8",
+    waits_left="i8",
     seed_count="i8",
     seed_at="f8",
     out_count="i8",
