@@ -17,7 +17,7 @@ from wayworks.v1.solver_pb2 import Plan
 
 
 def measure(link_count: int, threads: int, seed: int) -> dict[str, str]:
-    request, seen = city(link_count), list[Progress]()
+    request, seen = city(link_count, seed), list[Progress]()
     request.options.threads, request.options.seed = threads, seed
     compile_solver("debris", "auto")
     response = solve(request, seen.append)
@@ -48,7 +48,7 @@ def main(
     threads: Annotated[int, Option(min=1)] = 1,
     seeds: Annotated[int, Option(min=1)] = 1,
 ) -> None:
-    """Times are those of progress events, which come ten times a second."""
+    """Each seed has a city of its own. Times are those of progress events, ten to a second."""
     in_fresh_process(compile_solver, "debris", "auto")
     sizes = links or (50_000, 250_000)
     runs = [(size, threads, seed) for size in sizes for seed in range(1, seeds + 1)]

@@ -54,6 +54,7 @@ def test_on_streets_it_beats_the_greedy_rule_and_keeps_above_its_bound(clearing,
     response = drive(request_for(instance), Control(on_snapshot=seen.append))
     assert value_of(instance, seen[0]) == pytest.approx(score(instance, greedy)[0])
     assert response.status == solve_pb2.SOLVE_STATUS_FEASIBLE
+    assert response.stats.stop_reason == solve_pb2.STOP_REASON_ITERATION_LIMIT
     assert (
         0 < response.stats.bound < value_of(instance, response) < 0.9 * score(instance, greedy)[0]
     )

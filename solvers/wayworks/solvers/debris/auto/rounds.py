@@ -20,7 +20,7 @@ TIES = Cooling(0.1, 0.002, 0, 0, on_ties=True)
 MATRIX_MOVES, WALK_MOVES, PATCH_MOVES = 400, 800, 600  # For each site.
 MATRIX_SHARE, WARM_SHARE = 0.2, 0.4  # Of the time that is left, at most.
 # The shares of the limit at which the phases end.
-NEW_ORDERS_END, ROUNDS_END, POLISH_END, TIES_END = 0.25, 0.93, 0.96, 0.99
+NEW_ORDERS_END, ROUNDS_END, POLISH_END, TIES_END = 0.25, 0.95, 0.965, 0.99
 DOUBLINGS = -1.0, 1.5  # The range of a patch's first heat, from the usual one.
 ELITE = 5
 PATCH_CREWS, PATCH_NEIGHBOURS = (2, 8), 6
@@ -70,11 +70,17 @@ class Rounds:
             self.elite.sort(key=lambda each: each[0])
 
     def finish(self) -> Iterator[None]:
-        """Polish the best walks, and then improve the other objective."""
-        if not self.incumbent.proven:
-            yield from self._anneal(self._whole(self.elite[0][1]), POLISH, WALK_MOVES, POLISH_END)
-        if not self.incumbent.model.weighted:
-            yield from self._anneal(self._whole(self.elite[0][1]), TIES, WALK_MOVES, TIES_END)
+        """Polish the best walks and improve the other objective. Without a proof, go on with it."""
+        incumbent, ends = self.incumbent, (POLISH_END, TIES_END)
+        while True:
+            if not incumbent.proven:
+                yield from self._anneal(self._whole(self.elite[0][1]), POLISH, WALK_MOVES, ends[0])
+            if not incumbent.model.weighted:
+                yield from self._anneal(self._whole(self.elite[0][1]), TIES, WALK_MOVES, ends[1])
+            yield from _drop_idle_help(incumbent)
+            if incumbent.proven or self.effort.share() >= 1:
+                return
+            ends = (1.0 if incumbent.model.weighted else 0.0), 1.0
 
     def _may_go_on(self, until: float) -> bool:
         return self.effort.share() < min(until, ROUNDS_END) and not self.incumbent.proven
@@ -116,7 +122,7 @@ class Rounds:
         self.elite = sorted(self.elite, key=lambda each: each[0])[:ELITE]
 
 
-def drop_idle_help(incumbent: Incumbent) -> Iterator[None]:
+def _drop_idle_help(incumbent: Incumbent) -> Iterator[None]:
     """End a route before its last helping stop wherever that makes no crew later."""
     assert incumbent.walks is not None
     legs = incumbent.walks.legs()

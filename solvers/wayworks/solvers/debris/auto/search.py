@@ -4,12 +4,13 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import islice
+from time import monotonic
 
 from pydantic import Field
 
 from wayworks.solvers.contract import Algorithm, Parameters, Run, Step
 from wayworks.solvers.debris.access import access_of
-from wayworks.solvers.debris.auto.rounds import Rounds, drop_idle_help
+from wayworks.solvers.debris.auto.rounds import Rounds
 from wayworks.solvers.debris.bound import arrival_bound, raise_to_work_bound
 from wayworks.solvers.debris.exact.independent import MOST_SITES
 from wayworks.solvers.debris.exact.proof import obstacle_to_proof, prove
@@ -25,6 +26,7 @@ AUTO_PROOF_SHARE, EXACT_PROOF_SHARE = 0.6, 0.9  # Of the limit, at which the pro
 SEARCH_SHARE = 0.15  # Of the rounds, between the two parts of a proof.
 QUICK_PROOF_STEPS = 45  # Setting up takes one for each site and crew.
 PROOF_WORK_PER_ITERATION = 2000
+QUIET_S = 0.2  # Reports are spaced out, so one without a plan would hold up the first with one.
 
 
 class AutoParameters(Parameters):
@@ -39,10 +41,11 @@ def search(insists: bool, model: DebrisModel, run: Run) -> Generator[Step, None,
         yield incumbent.without_work()
         return
     with Crew(run.threads) as crew:
-        effort = Effort(run, crew)
+        effort, quiet_until = Effort(run, crew), monotonic() + QUIET_S
         for phase, work in _phases(incumbent, effort, insists):
             for _ in work:
-                yield incumbent.step(phase, effort.iterations)
+                if incumbent.walks is not None or monotonic() > quiet_until:
+                    yield incumbent.step(phase, effort.iterations)
             yield incumbent.step(phase, effort.iterations)
 
 
@@ -67,10 +70,10 @@ def _phases(
             yield "proving", _try_proof(islice(proof, QUICK_PROOF_STEPS), effort, share)
             # A hard proof ends sooner with a better plan to beat.
             yield "searching", rounds.go_on(SEARCH_SHARE)
-            yield "proving", _try_proof(proof, effort, share)
+            if not incumbent.proven:
+                yield "proving", _try_proof(proof, effort, share)
     yield "searching", rounds.go_on(1.0)
     yield "polishing", rounds.finish()
-    yield "polishing", drop_idle_help(incumbent)
 
 
 def _try_proof(proof: Iterator[int], effort: Effort, until: float) -> Iterator[None]:
