@@ -44,6 +44,7 @@ def solve_with_ortools(instance: DebrisInstance, cpu_s: float) -> DebrisPlan | N
     settings.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
+    settings.time_limit.FromSeconds(round(100 * cpu_s) + 60)  # It warns without one.
     until = np.inf
     # Its own limit is on the wall clock, which would cut it short on a busy machine.
     routing.AddSearchMonitor(routing.solver().CustomLimit(lambda: process_time() > until))

@@ -64,7 +64,9 @@ def find_corridors(model: DebrisModel, horizon_s: float) -> Generator[None, None
         if (work := work + settled + 200) > NODES_PER_STEP:
             work = 0
             yield
+    yield
     _connect(ground, np.union1d(starts, site_nodes), pace, early_s, links)
+    yield
     return Corridors(whole.links_within(links), near)
 
 

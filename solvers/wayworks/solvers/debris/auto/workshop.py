@@ -55,6 +55,7 @@ class Workshop:
         if len(model.sites) * len(model.network.node_ids) > MOST_DISPATCH_WORK:
             self.corridors = yield from find_corridors(model, 2 * (self.incumbent.bound or 0))
             level = reduce(model, np.inf, self.corridors.links)
+            yield
         dispatch = Dispatch(model, level=level)
         yield from dispatch.steps()
         walks, _ = dispatch.result()
