@@ -20,6 +20,7 @@ def searched_alone(instance, **options):
     """Solve without CP-SAT."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "MODEST_TRAINS", 0)
+        patch.setattr(search, "SPARSE_TRAINS", 0)
         patch.setattr(search, "POLISH_SHARE", 0)
         return solved(instance, **options)
 

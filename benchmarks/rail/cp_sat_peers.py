@@ -1,54 +1,55 @@
-"""CP-SAT alone: on the whole model, or on windows of six trains from a first insertion."""
+"""CP-SAT alone, from a first insertion: on the whole model, or on windows of six trains."""
 
+from contextlib import suppress
 from time import process_time
 
 import numpy as np
 
-from wayworks.solvers import solve
 from wayworks.solvers.contract import Parameters, Run
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.rail.archive import Archive
-from wayworks.solvers.rail.auto.search import POLISHED_TRAINS
-from wayworks.solvers.rail.auto.worker import Worker
+from wayworks.solvers.rail.auto.search import POLISHED_TRAINS, Search
+from wayworks.solvers.rail.exact.epsilon import sweep
+from wayworks.solvers.rail.exact.rules import ModelTooLargeError
 from wayworks.solvers.rail.exact.windows import retime
 from wayworks.solvers.rail.model import read_model
 from wayworks.solvers.rail.railway import read_railway
 from wayworks.solvers.steps import finished
 from wayworks.solvers.threads import Crew
 from wayworks.v1.rail_pb2 import RailInstance, RailPlan
-from wayworks.v1.solver_pb2 import SolveRequest
+
+
+def _started(instance: RailInstance, seed: int, cpu_s: float) -> Search:
+    """The first plan is free, and the clock starts after it."""
+    began: list[float] = []
+
+    def share(_: int = 0) -> float:
+        return (process_time() - began[0]) / cpu_s if began else 0.0
+
+    run = Run(seed, 1, 1000, Parameters(), (), None, lambda: cpu_s * (1 - share()), share)
+    search = Search(Archive(finished(read_railway(read_model(instance))), Effort(run, Crew(1))))
+    finished(search.first_plan())
+    began.append(process_time())
+    return search
 
 
 def whole_model(instance: RailInstance, seed: int, cpu_s: float) -> list[RailPlan]:
-    options = {"algorithm": "exact", "seed": seed, "threads": 1, "max_plans": 1000}
-    request = SolveRequest(rail=instance, options=options)
-    request.options.time_limit.FromMilliseconds(max(1, round(1000 * cpu_s)))
-    return list(solve(request).rail.plans)
+    """It uses CP-SAT's usual search, and not the one by cores."""
+    archive = _started(instance, seed, cpu_s).archive
+    with suppress(ModelTooLargeError):
+        while archive.effort.share() < 1 and not finished(sweep(archive, 1.0, by_cores=False)):
+            pass
+    return list(archive.step("").outcome().plans)
 
 
-def windows(instance: RailInstance, seed: int, cpu_s: float) -> RailPlan | None:
-    """It plans no locomotives, so with a fleet it has no answer."""
-    if instance.locomotives:
-        return None
-    began = process_time()
-
-    def used_s() -> float:
-        return process_time() - began
-
-    run = Run(
-        seed, 1, 1, Parameters(), (), None, lambda: cpu_s - used_s(), lambda _: used_s() / cpu_s
-    )
-    railway = finished(read_railway(read_model(instance)))
-    archive = Archive(railway, Effort(run, Crew(1)))
-    worker = Worker(railway, archive.effort)
-    finished(worker.complete())
-    finished(worker.repair(10**9, 1.0))
-    if not archive.offer(worker.board.found()):
-        return None
-    while used_s() < cpu_s:
+def windows(instance: RailInstance, seed: int, cpu_s: float) -> list[RailPlan]:
+    """The rosters of the first plan stay as they are."""
+    search = _started(instance, seed, cpu_s)
+    archive, worker = search.archive, search.team.workers[0]
+    while archive.front and archive.effort.share() < 1:
         schedule = archive.front[0].schedule
         worker.board.load(schedule)
-        trains = worker.window(np.zeros(len(railway.first)), POLISHED_TRAINS).tolist()
-        if better := finished(retime(railway, schedule, trains, archive.effort, 1.0)):
+        trains = worker.window(np.zeros(worker.board.count), POLISHED_TRAINS).tolist()
+        if better := finished(retime(archive.railway, schedule, trains, archive.effort, 1.0)):
             archive.offer_schedule(better)
-    return archive.desk.plan_of(archive.front[0].schedule)
+    return list(archive.step("").outcome().plans)

@@ -49,6 +49,7 @@ class Step:
     plan_count: int = 0
     outcome: Callable[[], Outcome] = Outcome  # Builds the best plans. Valid until the next step.
     finish_s: float = 0.0  # About how long building and evaluating them will take.
+    has_more: bool = False  # Whether work is left even if the plans are proven.
 
 
 @dataclass(frozen=True)

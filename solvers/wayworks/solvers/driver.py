@@ -116,9 +116,8 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
                 break
         response = responder.respond(step)
     proven = response.status in (solve_pb2.SOLVE_STATUS_OPTIMAL, solve_pb2.SOLVE_STATUS_INFEASIBLE)
-    response.stats.stop_reason = (
-        reason if reason and not proven else solve_pb2.STOP_REASON_COMPLETED
-    )
+    is_cut = step.has_more or not proven
+    response.stats.stop_reason = reason if reason and is_cut else solve_pb2.STOP_REASON_COMPLETED
     response.stats.elapsed_s = clock.elapsed_s()
     return response
 

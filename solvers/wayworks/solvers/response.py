@@ -43,7 +43,7 @@ class Responder:
         # Before the search, so that they take their time from its limit and never delay a stop.
         self._references = problem.references(self.model) if problem.references else []
         self._saved: Any = getattr(saved, problem.name) if saved else None
-        saved_plans = self._saved.plans if saved else []
+        saved_plans = self._saved.plans if self._saved else []
         self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline

@@ -111,7 +111,7 @@ def test_trains_that_are_left_out_at_the_limit_are_named():
     instance = line("ab")
     for number in range(30):
         add_train(instance, f"t{number}", "ab", latest=280 + number % 3, weight=1 + number)
-    response = solved(instance, iteration_limit=100)
+    response = solved(instance, iteration_limit=1)
     assert (response.status, codes(response)) == (SOLVE_STATUS_UNKNOWN, ["TRAINS_UNPLACED"])
     assert len(response.findings[0].ids) == 1
 

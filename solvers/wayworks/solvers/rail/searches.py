@@ -9,7 +9,7 @@ from wayworks.solvers.contract import Outcome, Parameters, Run, Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
 from wayworks.solvers.rail.archive import Archive
-from wayworks.solvers.rail.auto.search import Search
+from wayworks.solvers.rail.auto.search import SMALL_TRAINS, Search
 from wayworks.solvers.rail.auto.worker import Worker
 from wayworks.solvers.rail.exact.epsilon import break_ties, sweep
 from wayworks.solvers.rail.exact.rules import ModelTooLargeError
@@ -51,9 +51,15 @@ def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
         yield
     message = "CP-SAT found no plan in the time, though one may exist; auto is far quicker"
     archive.findings = [error("TRAINS_UNPLACED", message, "rail.trains", railway.model.train_index)]
+    # Alone, CP-SAT can take minutes over its first plan.
+    needs_start = len(railway.first) > SMALL_TRAINS and not archive.front
+    if needs_start and not (yield from Search(archive).first_plan()):
+        return
     try:
-        while not (yield from sweep(archive, 1.0)):
+        is_complete = yield from sweep(archive, effort.part_of(1, 0.5), by_cores=True)
+        while not is_complete:
             yield
+            is_complete = yield from sweep(archive, 1.0, by_cores=False)
         archive.is_proven = archive.can_prove if archive.front else railway.has_one_way
         if archive.front:
             yield from break_ties(archive, effort.part_of(1, 0.3))

@@ -15,10 +15,11 @@ from wayworks.solvers.rail.auto.worker import Work
 from wayworks.solvers.rail.exact.epsilon import break_ties, sweep
 from wayworks.solvers.rail.exact.rules import ModelTooLargeError
 from wayworks.solvers.rail.exact.windows import retime
-from wayworks.solvers.rail.schedule import Schedule, read_schedule
+from wayworks.solvers.rail.schedule import Schedule, delays_in, read_schedule
 
 SMALL_TRAINS = 12  # CP-SAT gets most of the time, and soon.
 MODEST_TRAINS = 40  # It gets a try.
+SPARSE_TRAINS, SPARSE_RUNS = 300, 0.4  # So it does here, if the mean delay is within this.
 QUICK_ROUNDS = 8
 ALONE_SHARE, DESCENT_SHARE = 0.2, 0.4  # Of the time that is left.
 STALE_ROUNDS = 20
@@ -45,10 +46,20 @@ class Search:
             is_small = count <= SMALL_TRAINS
             yield from self._search(0.1 if is_small else 0.3, QUICK_ROUNDS * (1 if is_small else 8))
             yield from self._prove(0.75 if is_small else self.effort.part_of(1, 0.3))
+        elif count <= SPARSE_TRAINS and not self.railway.model.has_fleet:
+            yield from self._search(0.1, 2 * QUICK_ROUNDS)
+            if self._is_sparse():
+                yield from self._prove(self.effort.part_of(1, 0.3))
         yield from self._search(POLISH_FROM)
         yield from self._polish()
         while not self.archive.is_proven:
             yield from self._improve(END if self.effort.share() < END else 1.0)
+
+    def _is_sparse(self) -> bool:
+        """Small delays, as in a published timetable, can be proven for many trains."""
+        delays = delays_in(self.railway, self.trains.best.schedule.departures)
+        is_small = delays.mean() < SPARSE_RUNS * self.team.workers[0].mean_run
+        return bool(is_small) and not self.railway.model.wants_makespan
 
     def _start(self) -> Work:
         starts = [read_schedule(self.railway, start.plan) for start in self.effort.run.starts]
@@ -120,7 +131,7 @@ class Search:
             return
         self.phase = "proving"
         try:
-            is_complete = yield from sweep(self.archive, until)
+            is_complete = yield from sweep(self.archive, until, by_cores=True)
             if is_complete and self.archive.can_prove:
                 self.archive.is_proven = True
                 yield from self._break_ties()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from typing import Any
 
 from wayworks.solvers.rail.archive import Archive
 from wayworks.solvers.rail.exact.running import Verdict, run_sat
@@ -13,23 +14,23 @@ TIE_WORK = 0.05  # CP-SAT's deterministic seconds for each tie-break of a point.
 
 
 def _minimise(
-    whole: Whole, figure: Figure, archive: Archive, until: float, most_work: float = math.inf
+    whole: Whole, figure: Figure, archive: Archive, until: float, **manner: Any
 ) -> Generator[None, None, Verdict]:
     def take(solution: list[int]) -> None:
         archive.offer_schedule(whole.read(solution))
 
     whole.timetable.sat.minimize(whole.terms[figure])
-    return (yield from run_sat(whole.timetable.sat, archive.effort, until, take, most_work))
+    return (yield from run_sat(whole.timetable.sat, archive.effort, until, take, **manner))
 
 
-def sweep(archive: Archive, until: float) -> Generator[None, None, bool]:
+def sweep(archive: Archive, until: float, by_cores: bool) -> Generator[None, None, bool]:
     """Improve the archive's front, and say whether nothing better is left.
 
     Each solve must beat what is known, so a point that a search has found costs only its proof.
     """
     railway, effort, figure = archive.railway, archive.effort, time_figure(archive.railway)
     most, fewest = len(railway.model.hauled), fewest_locomotives(railway)
-    is_complete, floor = True, 0.0
+    is_complete, floor, by_cores = True, 0.0, by_cores and figure == "delay"
     while most >= fewest:
         known = archive.quickest_with(most)
         whole = yield from formulate(
@@ -39,12 +40,13 @@ def sweep(archive: Archive, until: float) -> Generator[None, None, bool]:
         whole.limit("locomotives", most)
         if known:
             whole.limit(figure, known.score.time, is_strict=True)
+            whole.timetable.hint(known.schedule.departures)
         # Fewer locomotives cannot be quicker.
         whole.timetable.sat.add(
             whole.terms[figure] >= math.floor(floor / whole.units[figure] * (1 - 1e-8))
         )
         end = until if most <= max(1, fewest) else effort.part_of(until, 0.5)
-        verdict = yield from _minimise(whole, figure, archive, end)
+        verdict = yield from _minimise(whole, figure, archive, end, by_cores=by_cores)
         if not (verdict.is_complete or archive.front) and end < until:
             verdict = yield from _minimise(whole, figure, archive, until)
         is_complete &= verdict.is_complete
@@ -73,7 +75,7 @@ def break_ties(archive: Archive, until: float) -> Generator[None, None, None]:
                 whole.limit("locomotives", score.locomotives)
                 whole.limit("delay", score.delay)
                 whole.limit(figure, _tie_value(score, figure), is_strict=True)
-                yield from _minimise(whole, figure, archive, until, TIE_WORK)
+                yield from _minimise(whole, figure, archive, until, most_work=TIE_WORK)
 
 
 def _tie_value(score: Score, figure: Figure) -> float:

@@ -27,21 +27,26 @@ def run_sat(
     until: float,
     take: Callable[[list[int]], None] = lambda _: None,
     most_work: float = math.inf,
+    by_cores: bool = False,
 ) -> Generator[None, None, Verdict]:
-    """Pass each solution to `take`. `most_work` is in CP-SAT's deterministic seconds."""
+    """Pass each solution to `take`. `most_work` is in CP-SAT's deterministic seconds.
+
+    A search by cores raises the bound on a sum far sooner, but finds few solutions on its way.
+    """
     run, solver, listener = effort.run, cp_model.CpSolver(), Listener()
     settings = solver.parameters
     settings.random_seed, settings.num_workers = run.seed % 2**31, 1
     settings.linearization_level = 0  # The relaxation of an either-or is weak, and costs time.
     settings.cp_model_probing_level, settings.symmetry_level = 0, 0
     settings.max_presolve_iterations = 1
-    settings.use_strong_propagation_in_disjunctive = True
+    settings.optimize_with_core = by_cores
     if run.iteration_limit:
         iterations = max(1, until * run.iteration_limit - effort.iterations)
         most_work = min(most_work, iterations * WORK_PER_ITERATION)
     elif run.threads > 1 and most_work == math.inf:
         settings.num_workers = run.threads  # They race, so a counted run has one.
-        settings.subsolvers.extend(["no_lp", "quick_restart_no_lp", "default_lp", "pseudo_costs"])
+        settings.optimize_with_core = False  # One of them does.
+        settings.subsolvers.extend(["core", "no_lp", "quick_restart_no_lp", "default_lp"])
     settings.max_deterministic_time = most_work
     is_solved = False
     with closing(solving(solver, sat, listener)) as news:
