@@ -26,8 +26,9 @@ def fleet(
     """Turn a transit design into the job of sharing buses among its routes."""
     from wayworks.cli.inputs import read_plan, read_request
     from wayworks.files.errors import FileError
-    from wayworks.files.report import Report, counted
+    from wayworks.files.report import Report
     from wayworks.files.transit.derive import derive_fleet
+    from wayworks.solvers.findings import counted
 
     check_out(out, request_file, result_file)
     request = read_request(request_file)

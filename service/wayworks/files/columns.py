@@ -17,12 +17,12 @@ from wayworks.files.features import is_layer, read_layer
 from wayworks.files.geometry import Shapes, shapes_in_wkt
 from wayworks.files.limits import check_cells
 from wayworks.files.numbers import decimal_marks, is_doubtful, parse_number
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.rows import text_of
 from wayworks.files.sheets import Cell, read_sheets
 from wayworks.files.tables import HEADER_WITHIN_ROWS, Header, heading_key, rows_under
 from wayworks.files.text import tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 
 _WKT = re.compile(r"(MULTI)?(LINESTRING|POLYGON) ?[ZM]* ?\(", re.IGNORECASE)
 _HUNDREDS = re.compile(r"[1-9]\d\d")

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from wayworks.files.errors import FileError
 from wayworks.files.geojson import read_geojson
 from wayworks.files.layers import Feature, Layer
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.shapefiles import is_shapefile, read_shapefile
 from wayworks.files.text import opening_of
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, quoted
 
 
 def is_layer(path: Path) -> bool:

@@ -11,9 +11,9 @@ from shapely.geometry import shape
 from wayworks.files.errors import FileError
 from wayworks.files.json_text import parse_json
 from wayworks.files.layers import Feature, Layer
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.text import read_bytes, tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, quoted
 
 _ADVICE = (
     "Save the layer in WGS 84 (EPSG:4326), or declare its system at the top of the file, as in "

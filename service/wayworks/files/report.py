@@ -1,11 +1,7 @@
 """What an import kept, guessed and dropped."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-
-from wayworks.solvers.findings import quoted
-
-_NAMED = 5
 
 
 @dataclass
@@ -23,19 +19,3 @@ class Report:
             if notes:
                 yield title
                 yield from (f"  {note}" for note in notes)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
-def listed(items: Iterable[str], most: int = _NAMED) -> str:
-    """Join the first few items, and count the rest."""
-    items = list(items)
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
-
-
-def named(names: Iterable[str], most: int = _NAMED) -> str:
-    """List the first few of a user's names."""
-    return listed(map(quoted, names), most)

@@ -8,10 +8,10 @@ from pathlib import Path
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import SWAP_HINT, LonLat
 from wayworks.files.numbers import parse_number
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.sheets import Cell
 from wayworks.files.text import folded
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 
 _SMALLEST, _LARGEST = 0.001, 1e9
 NO_VALUE = {"", "-", "\u2013", "\u2014", "na", "n/a", "null", "none", "\\n"}

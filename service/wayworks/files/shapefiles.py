@@ -16,9 +16,9 @@ import shapely
 from wayworks.files.archives import ZIP_MARK, Archive
 from wayworks.files.errors import FileError
 from wayworks.files.layers import Feature, Layer
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.text import decode, encoding_of, read_bytes
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 
 _SHP_MARK = b"\0\0\x27\x0a"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

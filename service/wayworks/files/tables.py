@@ -11,10 +11,10 @@ from typing import NamedTuple
 from wayworks.files.errors import FileError
 from wayworks.files.limits import check_cells
 from wayworks.files.numbers import decimal_marks
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, Source, text_of, without_unit
 from wayworks.files.sheets import Cell, Sheet, read_sheets
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 
 HEADER_WITHIN_ROWS = 50
 _PERSIAN_TOTAL = r"(\u062c\u0645\u0639|\u0645\u062c\u0645\u0648\u0639)(\W*[\u06a9\u0643]\u0644)?"

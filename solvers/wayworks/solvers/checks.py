@@ -1,6 +1,6 @@
 """Checks of a message's fields. They work on whole columns, so that a city is checked quickly."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any
@@ -98,13 +98,3 @@ def rows_where(mask: Bools) -> list[int]:
 def number(value: float) -> str:
     """Return a number as it should stand in a message."""
     return f"{value:.10g}"
-
-
-def listing(names: Collection[str], most: int = 5) -> str:
-    """Return the first few of a user's ids for a message, and how many more there are."""
-    shown = ", ".join(quoted(name) for name, _ in zip(names, range(most), strict=False))
-    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}" + ("" if count == 1 else "s")

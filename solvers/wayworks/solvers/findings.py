@@ -8,6 +8,7 @@ from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Finding
 
 MOST_OF_A_KIND = 100  # Of the faults of a plan.
+MOST_NAMED = 5
 
 
 class InvalidRequestError(ValueError):
@@ -70,3 +71,20 @@ def quoted(text: str) -> str:
     return re.sub(
         r"\\(\\|u200[cd])", lambda m: m[0] if m[1] == "\\" else chr(int(m[1][1:], 16)), escaped
     )
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.10g} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(items: Iterable[str], most: int = MOST_NAMED) -> str:
+    """Join the first few items, and count the rest."""
+    items = list(items)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def named(names: Iterable[str], most: int = MOST_NAMED) -> str:
+    """List the first few of a user's names."""
+    names = list(names)
+    return listed([*map(quoted, names[:most]), *names[most:]], most)

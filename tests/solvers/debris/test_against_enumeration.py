@@ -4,7 +4,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.debris_instances import WEIGHTED, plain_optimum, random_town, score, solved, useless_help
+from tests.debris_instances import (
+    WEIGHTED,
+    plain_optimum,
+    random_town,
+    score,
+    solved,
+    town,
+    useless_help,
+)
 from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.exact.proof import prove
 from wayworks.solvers.debris.incumbent import Incumbent
@@ -41,3 +49,10 @@ def test_every_search_agrees_with_enumeration(clearing, objective, seed, crews):
         list(prove(incumbent))
         assert incumbent.proven
         assert incumbent.score == pytest.approx(best)
+
+
+@pytest.mark.parametrize("clearing", [CLEARING_SHARED, CLEARING_INDEPENDENT])
+def test_a_crew_clears_ahead_while_it_would_wait_for_outside_work(clearing):
+    links = {"sa": 10, "ab": (10, 500), "bc": 2000, "ag": (10, {"opens_s": 1000})}
+    response = solved(town(links, {"one": "s"}, ["g", "c"], clearing=clearing), algorithm="exact")
+    assert (response.status, response.stats.bound) == (SOLVE_STATUS_OPTIMAL, 3030)

@@ -69,3 +69,22 @@ def test_a_study_that_is_cut_short_says_so_and_a_resumed_one_loses_nothing():
     resumed = drive(request_for(instance, 900), Control(saved=cut))
     assert len(resumed.debris.study.objective_s) == 8
     assert "STUDY_INCOMPLETE" not in codes(resumed)
+
+
+def test_a_study_that_is_cut_short_says_so_although_its_plan_is_proven():
+    study, seen = {"severity": 2, "scenarios": 10_000}, []
+    request = request_for(town({"ab": 10}, {"one": "a"}, ["b"], study=study), 10**9)
+
+    def stop_reason():
+        return STOP_REASON_CANCELLED if any("scenario" in each.phase for each in seen) else None
+
+    response = drive(request, Control(on_progress=seen.append, stop_reason=stop_reason))
+    assert response.stats.bound == response.debris.plans[0].figures.makespan_s
+    assert response.stats.stop_reason == STOP_REASON_CANCELLED
+
+
+def test_links_that_take_equally_long_are_ranked_by_id():
+    links = dict.fromkeys(["ab", "bc", "cd", "de", "ef"], 0.1)
+    study = {"severity": 1, "blocked_share": 1, "scenarios": 1}
+    ranks = solved(town(links, {"one": "a"}, ["f"], study=study)).debris.study.links
+    assert [rank.link for rank in ranks] == list(links)

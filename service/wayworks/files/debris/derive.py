@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from wayworks.files.debris.importing.damage import summary_of
 from wayworks.files.export.subject import differences, refusal
 from wayworks.files.export.wording import clock
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.solvers import InvalidRequestError
 from wayworks.solvers.debris.access import access_findings, access_of
 from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.model import DebrisModel, read_model
 from wayworks.solvers.debris.timeline import Act, timeline
-from wayworks.solvers.findings import errors_in
+from wayworks.solvers.findings import counted, errors_in, named
 from wayworks.v1.debris_pb2 import Blockage, Crew, DebrisInstance, DebrisPlan, DebrisRoute
 from wayworks.v1.solver_pb2 import SolveRequest
 

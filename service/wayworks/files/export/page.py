@@ -12,7 +12,7 @@ from wayworks.files.export.escaping import plain, script_json
 from wayworks.files.export.streets import OSM_COPYRIGHT_URL, Point, Streets
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import severity_of
-from wayworks.files.report import counted
+from wayworks.solvers.findings import counted
 from wayworks.solvers.response import wayworks_version
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import File

@@ -24,8 +24,8 @@ from wayworks.files.gtfs.tables import (
     number_of,
     whole_of,
 )
-from wayworks.files.report import Report, counted, named
-from wayworks.solvers.findings import quoted
+from wayworks.files.report import Report
+from wayworks.solvers.findings import counted, named, quoted
 
 EXACT_HEADWAY = "wayworks_headway_secs"  # Our exports add it, as headway_secs has no decimals.
 

@@ -12,13 +12,13 @@ from wayworks.files.features import of_kind
 from wayworks.files.geometry import LonLat, Plane
 from wayworks.files.layers import Feature
 from wayworks.files.numbers import decimal_marks, parse_number
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.streets.access import TRUCKS, Access
 from wayworks.files.streets.model import Drawing
 from wayworks.files.streets.tags import TagReader
 from wayworks.files.tables import heading_key
 from wayworks.files.text import folded, tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 
 JOIN_M = 1.0  # A loose end this near another line is meant to meet it.
 _ALIASES = {"oneway": "oneway", "class": "highway", "speedkmh": "maxspeed"}

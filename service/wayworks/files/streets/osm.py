@@ -17,11 +17,12 @@ from osmium.osm import Location, Node, Relation, Way
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import LonLat
 from wayworks.files.limits import check_unpacked
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.streets.access import VEHICLES, Access
 from wayworks.files.streets.model import Drawing, Restriction, Size
 from wayworks.files.streets.tags import TagReader
 from wayworks.files.text import decode, opening_of, read_bytes
+from wayworks.solvers.findings import counted
 
 _BLOCK_SIZE, _UNPACKED_SIZE = 3, 2  # The numbers of fields in PBF's BlobHeader and Blob.
 _UNOCCUPIED = {"no", "garage", "garages", "carport", "shed", "roof", "ruins", "construction"}

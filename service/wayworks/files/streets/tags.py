@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from wayworks.files.geometry import LonLat
-from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.report import Report
 from wayworks.files.streets.access import SPEEDS_KMH, TRUCKS, VEHICLES, Access, Tags
 from wayworks.files.streets.model import Road, Size, Way
 from wayworks.files.text import folded
+from wayworks.solvers.findings import counted, listed, named
 
 _ONE_WAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
 _TWO_WAY = {"no", "false", "0", "alternating"}

@@ -10,9 +10,9 @@ import numpy as np
 
 from wayworks.files.errors import FileError
 from wayworks.files.numbers import parse_number
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.text import opening_of, read_text
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.roads_pb2 import Link, RoadNetwork
 
 _METADATA = re.compile(r"^[ \t]*<([A-Z][A-Z ]+)>(.*)", re.MULTILINE | re.IGNORECASE)

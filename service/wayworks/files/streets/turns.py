@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.streets.model import Restriction, Street, StreetMap
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.findings import counted
 from wayworks.solvers.roads.graph import successive_arcs
 from wayworks.solvers.roads.network import Network
 

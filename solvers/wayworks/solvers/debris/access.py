@@ -9,9 +9,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from wayworks.solvers.arrays import Bools, Ints
-from wayworks.solvers.checks import counted, listing, rows_where
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.debris.model import DebrisModel
-from wayworks.solvers.findings import quoted, warning
+from wayworks.solvers.findings import counted, named, quoted, warning
 from wayworks.v1.solve_pb2 import Finding
 
 LISTED_GROUPS = 10
@@ -78,7 +78,7 @@ def access_findings(model: DebrisModel) -> list[Finding]:
         reason = "the map has no road to it from any crew"
         if links:
             repair = counted(len(links), "impassable link")
-            reason = f"repairing {repair} would connect it: {listing(links, 20)}"
+            reason = f"repairing {repair} would connect it: {named(links, 20)}"
         message = f"no crew can get to site {quoted(name)}; {reason}"
         field = f"debris.sites[{model.site_index[name]}]"
         findings.append(warning("SITE_UNREACHABLE", message, field, [name, *(links or [])]))
@@ -105,7 +105,7 @@ def separation_findings(
     if len(members) < 2:
         return []
     groups = sorted(members.values(), key=len, reverse=True)
-    listed = "; ".join(listing(group) for group in groups[:LISTED_GROUPS])
+    listed = "; ".join(named(group) for group in groups[:LISTED_GROUPS])
     if len(groups) > LISTED_GROUPS:
         listed += f"; and {counted(len(groups) - LISTED_GROUPS, 'more group')}"
     message = (

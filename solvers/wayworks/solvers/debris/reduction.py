@@ -55,7 +55,7 @@ def reduce(
     """Reduce the passable network, or the marked links and those of the walks to keep.
 
     A chain with debris stays below `grain_s` of work, since crews cannot share out the work on one
-    link. No plan is lost if that is 0, nor with any grain under independent clearing.
+    link. No plan is lost if that is 0, nor with any grain if no crew ever waits.
     """
     whole = ground_of(model)
     usable = ~model.impassable if links is None else links.copy()

@@ -10,7 +10,7 @@ from time import monotonic
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.checks import counted, rows_where
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.clock import Clock
 from wayworks.solvers.contract import Outcome, Run, Step
 from wayworks.solvers.debris.access import access_of
@@ -18,7 +18,7 @@ from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.scenarios import scenario_model
 from wayworks.solvers.debris.selection import score_of, without_useless_help
-from wayworks.solvers.findings import errors_in, warning
+from wayworks.solvers.findings import counted, errors_in, warning
 from wayworks.solvers.response import SolverError
 from wayworks.solvers.threads import Crew
 from wayworks.v1.debris_pb2 import DebrisPlan, DebrisResult, StudyResult
@@ -57,6 +57,7 @@ def with_study(search: Search, model: DebrisModel, run: Run) -> Generator[Step, 
             figures={**step.figures, "scenarios_solved": len(tally.objectives)},
             outcome=lambda: replace(step.outcome(), extra=tally.result()),
             finish_s=step.finish_s + tally.finish_s,
+            has_more=len(tally.objectives) < count,
         )
 
     with closing(base.steps):
@@ -137,7 +138,9 @@ class _Tally:
         links = [scenario.network.link_index[each.link] for each in plan.openings]
         self.blocked += scenario.clear_s > 0
         self.cleared[links] += 1  # Once, however many crews clear it.
-        np.add.at(self.clearing_s, links, [each.open_s - each.start_s for each in plan.openings])
+        # The difference of an opening's times has rounding noise, which would decide ties.
+        rates = scenario.crews["rate"][[scenario.crew_index[each.crew] for each in plan.openings]]
+        np.add.at(self.clearing_s, links, scenario.clear_s[links] / rates)
         self.finish_s = 3e-6 * np.count_nonzero(self.cleared).item()
 
     def result(self) -> StudyResult:
@@ -163,11 +166,11 @@ class _Tally:
 def add_study(
     model: DebrisModel, result: DebrisResult, found: StudyResult | None, saved: DebrisResult | None
 ) -> list[Finding]:
-    """A resumed study starts again, as percentiles cannot be merged. The fuller one counts."""
+    """A resumed study starts again, as percentiles cannot be merged. The fuller or better stays."""
     if not model.instance.HasField("study"):
         return []
     studies = [found or StudyResult(), *([saved.study] if saved else [])]
-    result.study.CopyFrom(max(studies, key=lambda study: len(study.objective_s)))
+    result.study.CopyFrom(max(studies, key=lambda s: (len(s.objective_s), -sum(s.objective_s))))
     solved, wanted = len(result.study.objective_s), model.instance.study.scenarios
     if solved == wanted:
         return []

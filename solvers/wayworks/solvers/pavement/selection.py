@@ -6,9 +6,9 @@ from operator import attrgetter
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.checks import counted, listing, rows_where
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.contract import Selection
-from wayworks.solvers.findings import warning
+from wayworks.solvers.findings import counted, named, warning
 from wayworks.solvers.fronts import no_worse, scaled, thinned, undominated
 from wayworks.solvers.pavement.evaluate import evaluate
 from wayworks.solvers.pavement.evaluate.lives import is_poor
@@ -65,6 +65,6 @@ def _abandoned(model: PavementModel, plan: PavementPlan, index: int) -> list[Fin
     message = (
         f"the recommended plan gives no work to {len(left)} of the"
         f" {counted(len(poor), 'section')} that start poor, with {area_m2:,.0f} m2:"
-        f" {listing(names)}; set worst_allowed or a target's max_poor_share to have them treated"
+        f" {named(names)}; set worst_allowed or a target's max_poor_share to have them treated"
     )
     return [warning("SECTIONS_ABANDONED", message, f"pavement.plans[{index}]", names)]

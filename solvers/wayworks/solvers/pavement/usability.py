@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
-from wayworks.solvers.checks import Rows, listing, number, rows_where
-from wayworks.solvers.findings import quoted, warning
+from wayworks.solvers.checks import Rows, number, rows_where
+from wayworks.solvers.findings import named, quoted, warning
 from wayworks.solvers.pavement.evaluate.lives import Wear, after_work
 from wayworks.solvers.pavement.model import SLACK, Policy, read_policy, sign_of
 from wayworks.v1.pavement_pb2 import PavementInstance, Treatment
@@ -101,10 +101,10 @@ def _follow(
 
 def _reason(treatment: Treatment, has_tags: bool, conditions: Floats) -> str:
     if not has_tags:
-        return f"none has its tags, {listing(treatment.tags)}"
+        return f"none has its tags, {named(treatment.tags)}"
     if not np.isfinite(conditions).all():
         those = "none with its tags" if treatment.tags else "none"
-        return f"{those} is ever in its families, {listing(treatment.families)}"
+        return f"{those} is ever in its families, {named(treatment.families)}"
     limits = [
         f"{field} {number(getattr(treatment, field))}"
         for field in ("min_condition", "max_condition", "best_result")

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.checks import LARGEST, Rows, listing, number, rows_where
-from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.checks import LARGEST, Rows, number, rows_where
+from wayworks.solvers.findings import error, named, quoted
 from wayworks.solvers.pavement.model import FIGURE_OF, SLACK
 from wayworks.solvers.pavement.usability import unusable_treatments
 from wayworks.solvers.roads.validate import check_lines
@@ -57,8 +57,8 @@ def validate(instance: PavementInstance) -> list[Finding]:
     _check_budgets(budgets, treatment_ids)
     _check_targets(targets, instance.HasField("poor_threshold"))
 
-    named = frozenset(t for rows in (treatments, budgets, targets) for t in _all_tags(rows))
-    tag_sets = [named.intersection(s.tags[:]) for s in sections.messages] if named else []
+    in_use = frozenset(t for rows in (treatments, budgets, targets) for t in _all_tags(rows))
+    tag_sets = [in_use.intersection(s.tags[:]) for s in sections.messages] if in_use else []
     distinct = set(tag_sets)
     small_enough = _check_sizes(instance, horizon, len(distinct), faults)
     for rules in (budgets, targets):
@@ -288,7 +288,7 @@ def _check_targets(targets: Rows, has_threshold: bool) -> None:
     targets.check_range("max_poor_share", 0, 1)
     names = [each.id for each in targets.messages if each.HasField("max_poor_share")]
     if names and not has_threshold:
-        message = f"is needed for the max_poor_share of target {listing(names)}"
+        message = f"is needed for the max_poor_share of target {named(names)}"
         targets.faults.append(error("MISSING_FIELD", message, "pavement.poor_threshold", names))
 
 
@@ -312,7 +312,7 @@ def _check_tags(rules: Rows, tag_sets: Collection[frozenset[str]]) -> None:
         tags = frozenset(rule.tags)
         if tags and tag_sets and not any(tags <= each for each in tag_sets):
             noun = "the tag" if len(tags) == 1 else "all the tags"
-            message = f"no section has {noun} {listing(rule.tags)}"
+            message = f"no section has {noun} {named(rule.tags)}"
             rules.refuse(row, "tags", "TAGS_MATCH_NOTHING", message)
 
 

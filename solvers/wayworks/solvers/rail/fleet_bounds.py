@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from wayworks.solvers.arrays import NONE, Bools
-from wayworks.solvers.checks import counted, listing, rows_where
-from wayworks.solvers.findings import MOST_OF_A_KIND, error, quoted
+from wayworks.solvers.checks import rows_where
+from wayworks.solvers.findings import MOST_OF_A_KIND, counted, error, named, quoted
 from wayworks.solvers.rail.evaluate.movements import Longs
 from wayworks.solvers.rail.moves.state import NEVER, NO_WAY
 from wayworks.solvers.rail.railway import Railway, distinct_rows
@@ -95,7 +95,7 @@ def without_locomotive(railway: Railway, groups: list[int]) -> Generator[None, N
         message = model.instance.trains[train]
         origin, destination = (station_name(model, end) for end in ends[train])
         if furthest[train] == 0:
-            fault = f"no group has one of its classes, {listing(message.locomotive_classes)}"
+            fault = f"no group has one of its classes, {named(message.locomotive_classes)}"
         elif furthest[train] == 1:
             fault = f"neither light moves nor trains lead from a suitable group's home to {origin}"
         elif furthest[train] == 2:
@@ -132,7 +132,7 @@ def shortage(railway: Railway) -> Generator[None, None, str | None]:
         yield
         time, trains = _busiest(railway, hauled[~(allowed & ~groups).any(axis=1)])
         if len(trains) > (owned := counts[groups].sum()):
-            names = listing([model.instance.trains[train].id for train in trains])
+            names = named([model.instance.trains[train].id for train in trains])
             return (
                 f"at {clock(time * model.step_s)} trains {names} each need a locomotive,"
                 f" and the groups that suit them have {counted(owned, 'locomotive')}"

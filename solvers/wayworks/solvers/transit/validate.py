@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from wayworks.solvers.checks import LARGEST, Rows, counted, listing, number, rows_where
-from wayworks.solvers.findings import error, quoted, warning
+from wayworks.solvers.checks import LARGEST, Rows, number, rows_where
+from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.roads.validate import CheckedNetwork, check_network, check_positions
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, SHORTEST_HEADWAY_S, loose, setting
 from wayworks.v1.solve_pb2 import Finding
@@ -77,7 +77,7 @@ def _check_demand(
         names = dict.fromkeys(demand[row].origin for row in staying)
         message = (
             f"ignored {counted(len(staying), 'row')} from a stop to itself, with"
-            f" {number(per_h[staying].sum())} trips an hour: {listing(names)}"
+            f" {number(per_h[staying].sum())} trips an hour: {named(names)}"
         )
         faults.append(warning("DEMAND_WITHIN_STOP", message, f"{path}[{staying[0]}]", names))
     if not ((per_h != 0) & ((origin != destination) | (origin < 0))).any():

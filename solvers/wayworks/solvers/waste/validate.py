@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wayworks.solvers.checks import Rows, counted, listing, number, rows_where
-from wayworks.solvers.findings import error, quoted, warning
+from wayworks.solvers.checks import Rows, number, rows_where
+from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.roads.validate import CheckedNetwork, check_network
 from wayworks.v1 import waste_pb2
 from wayworks.v1.solve_pb2 import Finding
@@ -152,6 +152,6 @@ def _check_turns(turns: Rows, network: CheckedNetwork) -> None:
         names = dict.fromkeys(link for row in unused for link in links_of(row))
         message = (
             f"{counted(len(unused), 'turn')} can never be made, for running against a one-way"
-            f" link; see {listing(names)}"
+            f" link; see {named(names)}"
         )
         turns.faults.append(warning("TURN_UNUSED", message, turns.path.format(unused[0]), names))

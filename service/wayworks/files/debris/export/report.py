@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from wayworks.files.export.streets import Point, Streets
 from wayworks.files.export.subject import Subject, refusal
-from wayworks.files.report import listed
 from wayworks.files.tables import heading_key
 from wayworks.solvers.debris.access import links_to_repair
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.timeline import Act, timeline
+from wayworks.solvers.findings import listed
 from wayworks.v1.debris_pb2 import DebrisInstance, DebrisPlan, DebrisRoute, StudyResult
 
 KINDS = ("drive", "clear", "wait", "serve")

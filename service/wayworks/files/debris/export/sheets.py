@@ -10,7 +10,7 @@ from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
 from wayworks.files.export.wording import distance, duration
 from wayworks.files.export.workbook import workbook_file
-from wayworks.files.report import counted
+from wayworks.solvers.findings import counted
 from wayworks.v1.solver_pb2 import File
 
 _BROKEN = "THIS PLAN BREAKS RULES. Read the findings before anyone follows it."

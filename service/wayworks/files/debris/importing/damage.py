@@ -16,8 +16,9 @@ from wayworks.files.debris.importing.records import (
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, IMPASSABLE
 from wayworks.files.features import is_layer, read_layer
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
+from wayworks.solvers.findings import counted, named
 from wayworks.v1.debris_pb2 import Blockage, LinkRisk
 from wayworks.v1.roads_pb2 import RoadNetwork
 

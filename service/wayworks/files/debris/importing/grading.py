@@ -21,12 +21,12 @@ from wayworks.files.errors import FileError
 from wayworks.files.features import of_kind
 from wayworks.files.geometry import SWAP_HINT, LonLat
 from wayworks.files.layers import Feature
-from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.report import Report
 from wayworks.files.streets.model import Drawing, Road, Size, Street, Way
 from wayworks.files.streets.reading import checked_map
 from wayworks.files.tables import heading_key
 from wayworks.files.text import tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, listed, named, quoted
 
 _WITHIN_M = 10.0  # The layers are drawn from street maps, and hold tracks that a network may lack.
 _ON_TOP_M = 1.0

@@ -10,9 +10,9 @@ import shapely
 from wayworks.files.debris.importing.records import Record
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.geometry import SWAP_HINT, Shapes, distance_text
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, quoted
 
 WITHIN_M = 25.0
 _STEP_M = 5.0

@@ -12,10 +12,10 @@ from wayworks.files.debris.importing.records import Form, Record, read_records, 
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import SWAP_HINT, distance_text, too_far
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.rows import check_unique
 from wayworks.files.streets.amenities import KEYS, read_amenities
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.debris_pb2 import Crew, Site
 
 NEAR_M = 200

@@ -16,12 +16,12 @@ from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
 from wayworks.files.geometry import shapes_in_wkt
 from wayworks.files.layers import Feature
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, Source, text_of
 from wayworks.files.sheets import Cell, read_sheets
 from wayworks.files.tables import HEADER_WITHIN_ROWS, heading_key, read_table
 from wayworks.files.text import tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 
 _PLACES = ("lon", "lat", "x", "y", "wkt")
 

@@ -10,7 +10,7 @@ from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.debris.importing.settings import COPERNICUS_CREDIT, SCENARIOS, Settings
 from wayworks.files.errors import FileError
 from wayworks.files.features import is_layer, read_layer
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.streets.access import CREWS
 from wayworks.files.streets.lines import read_lines
 from wayworks.files.streets.osm import is_osm
@@ -19,6 +19,7 @@ from wayworks.files.streets.tntp import is_tntp, read_tntp
 from wayworks.solvers.debris.access import access_findings
 from wayworks.solvers.debris.model import read_model
 from wayworks.solvers.driver import accept
+from wayworks.solvers.findings import counted, named
 from wayworks.v1 import debris_pb2
 from wayworks.v1.debris_pb2 import DebrisInstance, Site, Study
 from wayworks.v1.solver_pb2 import SolveRequest

@@ -16,7 +16,7 @@ from wayworks.files.pavement.export.comparison import (
 from wayworks.files.pavement.export.inventory import span_of
 from wayworks.files.pavement.export.limits import target_uses
 from wayworks.files.pavement.export.report import Report
-from wayworks.files.report import counted
+from wayworks.solvers.findings import counted
 from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
 

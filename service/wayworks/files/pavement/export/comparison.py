@@ -7,8 +7,7 @@ from typing import NamedTuple
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import large, number, percent
 from wayworks.files.pavement.export.inventory import Inventory, span_of
-from wayworks.files.report import counted
-from wayworks.solvers.findings import errors_in, quoted
+from wayworks.solvers.findings import counted, errors_in, quoted
 from wayworks.solvers.pavement.evaluate.figures import summarise
 from wayworks.solvers.pavement.evaluate.limits import limit_faults
 from wayworks.solvers.pavement.evaluate.lives import simulate

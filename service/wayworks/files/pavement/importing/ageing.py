@@ -3,8 +3,9 @@
 import numpy as np
 
 from wayworks.files.pavement.importing.rows import Inventory
-from wayworks.files.report import Report, listed
+from wayworks.files.report import Report
 from wayworks.solvers.arrays import Floats
+from wayworks.solvers.findings import listed
 from wayworks.v1.pavement_pb2 import BETTER_HIGHER, Family, PavementInstance
 
 _OLDEST_SURVEY_YEARS = 50

@@ -9,8 +9,8 @@ from typing import Any
 from wayworks.files.errors import FileError
 from wayworks.files.messages import read_message
 from wayworks.files.pavement.importing.rows import Inventory
-from wayworks.files.report import Report, named
-from wayworks.solvers.findings import errors_in
+from wayworks.files.report import Report
+from wayworks.solvers.findings import errors_in, named
 from wayworks.v1.pavement_pb2 import BETTER_HIGHER, PavementInstance
 from wayworks.v1.solve_pb2 import Finding
 

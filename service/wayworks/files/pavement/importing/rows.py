@@ -11,11 +11,10 @@ from wayworks.files.errors import FileError
 from wayworks.files.pavement.importing.column_map import ColumnMap
 from wayworks.files.pavement.importing.shapes import Line, lines_of
 from wayworks.files.pavement.importing.values import Column, heading_of
-from wayworks.files.report import counted, listed
 from wayworks.files.rows import text_of
 from wayworks.files.text import folded
 from wayworks.solvers.checks import LARGEST
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, listed, quoted
 
 
 @dataclass(slots=True)

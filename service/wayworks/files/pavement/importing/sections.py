@@ -8,8 +8,8 @@ from math import fsum
 from wayworks.files.pavement.importing.ageing import wear_to_start
 from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.rows import Inventory, Piece
-from wayworks.files.report import Report, counted, listed, named
-from wayworks.solvers.findings import quoted
+from wayworks.files.report import Report
+from wayworks.solvers.findings import counted, listed, named, quoted
 from wayworks.v1.pavement_pb2 import PavementInstance
 
 

@@ -19,9 +19,10 @@ from wayworks.files.pavement.importing.starters import Starter
 from wayworks.files.pavement.importing.units import unit_spelt
 from wayworks.files.pavement.importing.vocabulary import is_heading
 from wayworks.files.pavement.importing.works import Works
-from wayworks.files.report import Report, listed
+from wayworks.files.report import Report
 from wayworks.files.rows import text_of
 from wayworks.files.writing import write_bytes
+from wayworks.solvers.findings import listed
 from wayworks.v1.pavement_pb2 import PavementInstance
 from wayworks.v1.solver_pb2 import SolveRequest
 

@@ -11,7 +11,8 @@ from wayworks.files.pavement.importing.guessing.condition import ROUGHEST_M_PER_
 from wayworks.files.pavement.importing.rows import Inventory
 from wayworks.files.pavement.importing.units import ROUGHNESS, words_of
 from wayworks.files.pavement.importing.vocabulary import road_class_of, surface_of
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
+from wayworks.solvers.findings import named
 
 YEARS, TAIL_YEARS, INFLATION_RATE, DISCOUNT_RATE = 10, 5, 0.03, 0.04
 _MOST_FAMILIES = 100

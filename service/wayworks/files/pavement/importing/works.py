@@ -6,10 +6,10 @@ from pathlib import Path
 from wayworks.files.errors import FileError
 from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.years import year_in
-from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.tables import read_table
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, listed, named, quoted
 from wayworks.v1.pavement_pb2 import Event, PavementInstance, PavementPlan, Section
 
 _COLUMNS = ("section", "year", "treatment")

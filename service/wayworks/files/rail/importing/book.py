@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wayworks.files.errors import FileError
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.sheets import Sheet, read_sheets
 from wayworks.files.tables import heading_key, read_table
+from wayworks.solvers.findings import named
 
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 

@@ -13,8 +13,8 @@ from wayworks.files.rail.importing.names import loose
 from wayworks.files.rail.importing.routes import Routes
 from wayworks.files.rail.importing.settings import Settings
 from wayworks.files.rail.importing.times import Steps, nearest
-from wayworks.files.report import Report, counted, listed, named
-from wayworks.solvers.findings import quoted
+from wayworks.files.report import Report
+from wayworks.solvers.findings import counted, listed, named, quoted
 from wayworks.v1.rail_pb2 import RailInstance, Train
 
 RAIL_TYPES = {2, *range(100, 118)}

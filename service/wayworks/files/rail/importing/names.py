@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from wayworks.files.export.escaping import csv_text, plain
-from wayworks.files.report import Report, listed, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.text import folded, tidy
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import listed, named, quoted
 
 
 def loose(text: str) -> str:

@@ -9,10 +9,10 @@ from wayworks.files.rail.importing.book import Page, is_called, table_files
 from wayworks.files.rail.importing.names import Names, loose
 from wayworks.files.rail.importing.railway import END_ALIASES
 from wayworks.files.rail.importing.timetable import Timetable
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.sheets import read_sheets
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.rail_pb2 import Duty, RailInstance, RailPlan
 
 TRAIN, LIGHT = "train", "light"

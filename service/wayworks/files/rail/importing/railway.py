@@ -6,9 +6,9 @@ import re
 from wayworks.files.rail.importing.book import Page
 from wayworks.files.rail.importing.names import Names, loose
 from wayworks.files.rail.importing.times import Steps, clock_in, durations
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, check_unique
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, quoted
 from wayworks.v1.rail_pb2 import Block, RailInstance
 
 END_ALIASES = {"from": "from_station", "to": "to_station"}

@@ -11,9 +11,9 @@ from wayworks.files.rail.importing.routes import Routes
 from wayworks.files.rail.importing.settings import STEP_S, Settings
 from wayworks.files.rail.importing.times import Steps
 from wayworks.files.rail.importing.trains import TrainReader
-from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.report import Report
 from wayworks.solvers import InvalidRequestError, validate
-from wayworks.solvers.findings import errors_in, quoted
+from wayworks.solvers.findings import counted, errors_in, listed, named, quoted
 from wayworks.v1.rail_pb2 import TIME_OBJECTIVE_MAKESPAN, RailInstance
 from wayworks.v1.solver_pb2 import SolveRequest
 

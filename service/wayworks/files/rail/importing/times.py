@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 from wayworks.files.clocks import seconds_of
 from wayworks.files.export.wording import clock
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
+from wayworks.solvers.findings import counted
 
 LONGEST_MIN = 1e6
 

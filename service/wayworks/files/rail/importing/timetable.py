@@ -11,9 +11,9 @@ from wayworks.files.rail.importing.railway import station_names
 from wayworks.files.rail.importing.routes import Routes
 from wayworks.files.rail.importing.settings import STEP_S
 from wayworks.files.rail.importing.times import Steps, clock_in, nearest
-from wayworks.files.report import Report, counted, listed
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, listed, quoted
 from wayworks.v1.rail_pb2 import LightMove, RailInstance, Train, TrainRun
 
 _PASSED = "with no departure given, which is then the earliest possible"

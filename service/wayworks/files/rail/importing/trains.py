@@ -9,9 +9,9 @@ from wayworks.files.rail.importing.names import Names, items_in
 from wayworks.files.rail.importing.railway import END_ALIASES, RunTimes
 from wayworks.files.rail.importing.routes import Routes
 from wayworks.files.rail.importing.times import LONGEST_MIN, Steps, clock_in, durations, nearest
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, check_unique
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 from wayworks.v1.rail_pb2 import RailInstance, Train
 
 _OPTIONAL = (

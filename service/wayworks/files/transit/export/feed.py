@@ -16,7 +16,7 @@ from wayworks.files.gtfs.calendar import WEEKDAYS
 from wayworks.files.gtfs.feed import EXACT_HEADWAY
 from wayworks.files.transit.export.maps import require_degrees
 from wayworks.files.transit.export.report import Report
-from wayworks.solvers.checks import listing
+from wayworks.solvers.findings import named
 from wayworks.v1.solver_pb2 import File
 from wayworks.v1.transit_pb2 import ServicePeriod, TransitPlan
 
@@ -58,12 +58,12 @@ def _check(report: Report, plan: TransitPlan) -> None:
     if not plan.HasField("figures"):
         raise refusal("NO_PLAN", "a feed needs a usable headway on every line", "evaluation.plan")
     if bare := [line.id for line in job.lines if not line.patterns]:
-        message = f"a feed needs the patterns of every line, and these have none: {listing(bare)}"
+        message = f"a feed needs the patterns of every line, and these have none: {named(bare)}"
         raise refusal("MISSING_FIELD", message, "request.transit.fleet.lines")
     require_degrees(report, "GTFS")
     called = {stop for line in job.lines for pattern in line.patterns for stop in pattern.stops}
     if lost := [s.id for s in job.stops if s.id in called and not s.HasField("position")]:
-        message = f"a feed needs the position of every stop, and these have none: {listing(lost)}"
+        message = f"a feed needs the position of every stop, and these have none: {named(lost)}"
         raise refusal("NO_COORDINATES", message, "request.transit.fleet.stops")
 
 

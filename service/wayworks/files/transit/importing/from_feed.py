@@ -12,14 +12,14 @@ from wayworks.files.clocks import DAY_S, seconds_of
 from wayworks.files.errors import FileError
 from wayworks.files.gtfs.feed import Feed
 from wayworks.files.gtfs.tables import day_of
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.transit.importing.jobs import buses_for, set_design_limits, set_fleet_limits
 from wayworks.files.transit.importing.merging import merge_stops, merged_way
 from wayworks.files.transit.importing.network import name_links
 from wayworks.files.transit.importing.riders import read_demand, read_ridership
 from wayworks.files.transit.importing.settings import LAYOVER, MERGE_M, WINDOW, Settings, given
 from wayworks.files.transit.importing.timetable import Running, Way, length_m, running_lines
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.roads_pb2 import Node, Position
 from wayworks.v1.transit_pb2 import ServicePeriod, TransitInstance
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.transit.importing.settings import Settings
+from wayworks.solvers.findings import counted, named
 from wayworks.solvers.transit.rules import loose, setting
 from wayworks.v1.transit_pb2 import DesignJob, Line, TransitInstance
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wayworks.files.errors import FileError
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, check_unique
 from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.jobs import buses_for, set_fleet_limits
@@ -13,6 +13,7 @@ from wayworks.files.transit.importing.settings import (
     Settings,
     given,
 )
+from wayworks.solvers.findings import named
 from wayworks.v1.transit_pb2 import Line, TransitInstance
 
 LINE_ALIASES = dict.fromkeys(("id", "route", "route_id", "line_id"), "line")

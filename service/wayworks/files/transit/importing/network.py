@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from wayworks.files.errors import FileError
-from wayworks.files.report import Report, counted
+from wayworks.files.report import Report
 from wayworks.files.rows import check_unique
 from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.jobs import set_design_limits
 from wayworks.files.transit.importing.line_table import seconds_in
 from wayworks.files.transit.importing.riders import read_demand
 from wayworks.files.transit.importing.settings import Settings
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, quoted
 from wayworks.v1.roads_pb2 import Link
 from wayworks.v1.transit_pb2 import DesignJob, TransitInstance
 

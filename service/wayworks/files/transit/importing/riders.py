@@ -6,9 +6,9 @@ from pathlib import Path
 
 from wayworks.files.errors import FileError
 from wayworks.files.gtfs.feed import Route
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.tables import read_table
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.transit_pb2 import Demand
 
 _DEMAND_ALIASES = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wayworks.files.clocks import DAY_S
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.turns import TurnTable
 from wayworks.files.waste.importing.fleet import Truck
@@ -15,7 +15,7 @@ from wayworks.files.waste.importing.settings import Settings
 from wayworks.files.waste.importing.sites import Site, place_sites
 from wayworks.files.waste.importing.tasks import make_tasks
 from wayworks.solvers.arrays import Bools
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.solvers.roads.network import read_network
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from wayworks.files.errors import FileError
 from wayworks.files.numbers import parse_number
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.tables import heading_key
 from wayworks.files.text import opening_of, read_text
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.solvers.roads.graph import successive_arcs
 from wayworks.solvers.roads.network import read_network
 from wayworks.v1.roads_pb2 import PathStep

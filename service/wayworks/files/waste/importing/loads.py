@@ -9,14 +9,14 @@ import shapely
 
 from wayworks.files.errors import FileError
 from wayworks.files.geometry import distance_text
-from wayworks.files.report import Report, counted, listed, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row, check_unique
 from wayworks.files.streets.model import Street, StreetMap
 from wayworks.files.streets.snapping import Snap, StreetFinder
 from wayworks.files.tables import read_table
 from wayworks.files.waste.importing.settings import KG_PER_M, Settings
 from wayworks.solvers.arrays import Bools, Floats
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, listed, named, quoted
 from wayworks.v1 import waste_pb2
 
 EITHER = waste_pb2.DIRECTION_UNSPECIFIED

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from wayworks.files.errors import FileError
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.tables import read_table
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.waste_pb2 import Trip, Visit, WasteInstance, WastePlan
 
 _OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump")

@@ -9,7 +9,7 @@ import shapely
 from wayworks.files.errors import FileError
 from wayworks.files.features import read_area
 from wayworks.files.geometry import SWAP_HINT
-from wayworks.files.report import Report, named
+from wayworks.files.report import Report
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.reading import read_streets
 from wayworks.files.waste.importing.assembly import assemble, set_uncertainty
@@ -19,7 +19,7 @@ from wayworks.files.waste.importing.loads import Demand, Load
 from wayworks.files.waste.importing.routes import add_todays_routes
 from wayworks.files.waste.importing.settings import WEIGHT_COLUMN, Settings
 from wayworks.files.waste.importing.sites import read_sites
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 from wayworks.v1.solver_pb2 import SolveRequest
 from wayworks.v1.waste_pb2 import WasteInstance
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
-from wayworks.files.report import Report, counted, named
+from wayworks.files.report import Report
 from wayworks.files.streets.model import Size, Street, StreetMap
 from wayworks.files.waste.importing.fleet import Truck
 from wayworks.files.waste.importing.loads import EITHER, FORWARD, REVERSE, Amount, Load
+from wayworks.solvers.findings import counted, named
 from wayworks.v1.waste_pb2 import Task
 
 _SHORTEST_PIECE_M = 1.0

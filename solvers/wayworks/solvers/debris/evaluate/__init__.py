@@ -1,6 +1,6 @@
 """The evaluator: it scores any plan, and lists the rules that the plan breaks."""
 
-from wayworks.solvers.checks import counted, rows_where
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.debris.access import access_findings, access_of, separation_findings
 from wayworks.solvers.debris.evaluate.completion import complete_paths
@@ -8,7 +8,7 @@ from wayworks.solvers.debris.evaluate.faults import PLAN, coverage_faults, deadl
 from wayworks.solvers.debris.evaluate.figures import clear_outputs, write_figures
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.timeline import timeline
-from wayworks.solvers.findings import info, shortened
+from wayworks.solvers.findings import counted, info, shortened
 from wayworks.v1.debris_pb2 import DebrisPlan
 from wayworks.v1.solve_pb2 import Finding
 

@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from wayworks.solvers.checks import listing, rows_where
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.debris.access import access_of
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.timeline import Act
-from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.findings import error, named, quoted
 from wayworks.v1.debris_pb2 import DebrisPlan, DebrisRoute
 from wayworks.v1.solve_pb2 import Finding
 
@@ -36,7 +36,7 @@ def route_faults(model: DebrisModel, plan: DebrisPlan) -> Iterator[Finding]:
         yield from _clearing_faults(model, route, field)
     for link, crews in clearers.items():
         if model.shared and len(crews) > 1:
-            message = f"link {quoted(link)} is cleared by more than one crew: {listing(crews)}"
+            message = f"link {quoted(link)} is cleared by more than one crew: {named(crews)}"
             yield error("CLEARED_TWICE", message, f"{routes[crews[1]][0]}.clears", [link, *crews])
 
 
@@ -145,4 +145,4 @@ def coverage_faults(model: DebrisModel, plan: DebrisPlan) -> Iterator[Finding]:
     ):
         if names:
             subject = "1 site is" if len(names) == 1 else f"{len(names)} sites are"
-            yield error(code, f"{subject} {fault}: {listing(names)}", f"{PLAN}.routes", names)
+            yield error(code, f"{subject} {fault}: {named(names)}", f"{PLAN}.routes", names)

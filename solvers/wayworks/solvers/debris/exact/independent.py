@@ -7,7 +7,7 @@ import numpy as np
 
 from wayworks.solvers.arrays import NONE, Floats, Ints, Records
 from wayworks.solvers.compiled import step
-from wayworks.solvers.debris.exact.labels import Goals, extend, new_labels, restart
+from wayworks.solvers.debris.exact.labels import MOST_LABELS, Goals, extend, new_labels, restart
 from wayworks.solvers.debris.exact.setting import WORK_PER_STEP, Setting
 from wayworks.solvers.debris.ground import opening_times, tree_from
 from wayworks.solvers.debris.incumbent import Incumbent
@@ -39,12 +39,14 @@ def prove_independent(setting: Setting, incumbent: Incumbent) -> Generator[int, 
     for kind, (node, start_s, rate) in enumerate(kinds):
         others = np.delete(np.array(soonest_s)[kind_of], kind_of.index(kind), axis=0)
         goals = Goals(sites, setting.drive_s, others.min(axis=0, initial=np.inf))
-        restart(room, node, start_s, 1 / rate, *limits)
+        restart(ground, room, node, start_s, 1 / rate, *limits)
         while room.tally["size"][0]:
             if not extend(ground, goals, room, WORK_PER_STEP):
                 return
             yield int(room.tally["work"][0])
         found.append(_services_in(room.labels[: room.tally["count"][0]]))
+        if sum(len(each.labels) for each in found) > MOST_LABELS:
+            return
     tables = [found[kind] for kind in kind_of]
     most_s = np.inf
     if not incumbent.model.weighted:

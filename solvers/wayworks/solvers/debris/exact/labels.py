@@ -2,7 +2,8 @@
 
 A label is a walk: where it ends, when, the sites that it has served and the links that it has
 cleared. One beats another at the same node with the same sites if it costs no more, and is no later
-even after paying for the links that only the other has cleared.
+even after paying for the links that only the other has cleared. A wait for outside work can use up
+that lead, so it counts only from the last such opening.
 """
 
 from typing import NamedTuple
@@ -25,7 +26,7 @@ LABEL = record(
     " cleared"  # The last label on its walk that cleared a link, or NONE.
     " next beaten",  # The next label in its bucket.
 )
-_TALLY = record("count size stamp work", "pace most_s most_cost")
+_TALLY = record("count size stamp work", "pace most_s most_cost last_opening_s")
 
 
 class Labels(NamedTuple):
@@ -53,11 +54,17 @@ def new_labels(ground: Ground, site_count: int) -> Labels:
 
 
 def restart(
-    room: Labels, node: int, start_s: float, pace: float, most_s: float, most_cost: float
+    ground: Ground,
+    room: Labels,
+    node: int,
+    start_s: float,
+    pace: float,
+    most_s: float,
+    most_cost: float,
 ) -> None:
     """Walks that cannot be part of a plan within the two limits will be dropped."""
     room.buckets[:], room.stamps[:] = NONE, 0
-    room.tally[0] = 1, 1, 0, 0, pace, most_s, most_cost
+    room.tally[0] = 1, 1, 0, 0, pace, most_s, most_cost, ground.arcs["opens_s"].max(initial=0)
     room.labels[0] = start_s, 0, 0, node, 0, NONE, NONE, NONE, NONE, NONE, 0
     room.heap[1] = start_s, 0
 
@@ -123,6 +130,12 @@ def _is_hopeful(tally: Record, goals: Goals, label: Record) -> bool:
 
 
 @kernel
+def _stays_ahead(tally: Record, first: Record, second: Record, owed_s: float) -> bool:
+    """Say whether a label that is no later stays so, if it has more clearing left to do."""
+    return bool(owed_s <= 0 or max(first.time_s, tally.last_opening_s) + owed_s <= second.time_s)
+
+
+@kernel
 def _is_unbeaten(ground: Ground, room: Labels, new: Record) -> bool:
     """If no label beats a new one, put it in its bucket, and drop those that it beats."""
     tally, labels = room.tally[0], room.labels
@@ -146,9 +159,9 @@ def _is_unbeaten(ground: Ground, room: Labels, new: Record) -> bool:
                 tally.work += 2
             # The sums are in different orders, so equal sets may differ by rounding.
             only_new_s = new.work_s * (1 - 1e-14) - common_s
-            if may_win and old.time_s + only_new_s <= new.time_s:
+            if may_win and _stays_ahead(tally, old, new, only_new_s):
                 return False
-            if may_lose and new.time_s + only_old_s <= old.time_s:
+            if may_lose and _stays_ahead(tally, new, old, only_old_s):
                 old.beaten = 1
                 if before == NONE:
                     room.buckets[bucket] = old.next

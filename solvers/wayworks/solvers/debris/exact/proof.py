@@ -15,7 +15,9 @@ def _works_alone(model: DebrisModel) -> bool:
 
 
 def _lossless_level(model: DebrisModel) -> Reduction:
-    return junctions_of(model) if _works_alone(model) else model.derived(reduce, 0.0)
+    """A crew that would wait for outside work can gain by clearing a part of a chain meanwhile."""
+    keeps_chains = _works_alone(model) and not model.opens_s.any()
+    return junctions_of(model) if keeps_chains else model.derived(reduce, 0.0)
 
 
 def obstacle_to_proof(model: DebrisModel) -> str | None:

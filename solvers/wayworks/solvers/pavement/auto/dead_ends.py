@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.checks import counted, listing, number
+from wayworks.solvers.checks import number
 from wayworks.solvers.compiled import step
-from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.findings import counted, error, named, quoted
 from wayworks.solvers.pavement.calendars import Calendars
 from wayworks.solvers.pavement.model import SLACK, PavementModel, Policy
 from wayworks.solvers.pavement.wear import applies, family_after, treated, worn
@@ -25,7 +25,7 @@ class _State(NamedTuple):
 def dead_ends(model: PavementModel, calendars: Calendars, sections: Sequence[int]) -> list[Finding]:
     findings = [_explained(model, calendars, section) for section in sections[:EXPLAINED]]
     if ids := [model.instance.sections[section].id for section in sections[EXPLAINED:]]:
-        message = f"the same holds for {counted(len(ids), 'more section')}: {listing(ids)}"
+        message = f"the same holds for {counted(len(ids), 'more section')}: {named(ids)}"
         findings.append(error("SECTION_INFEASIBLE", message, "pavement.sections", ids))
     return findings
 

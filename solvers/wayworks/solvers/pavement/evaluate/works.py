@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools
-from wayworks.solvers.checks import counted, listing, number, rows_where
-from wayworks.solvers.findings import error, first_of_kind, quoted
+from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.findings import counted, error, first_of_kind, named, quoted
 from wayworks.solvers.pavement.evaluate.lives import Indices, Works, in_range, tags_allow
 from wayworks.solvers.pavement.model import SLACK, PavementModel
 from wayworks.solvers.pavement.schedules import Schedules, no_works
@@ -80,10 +80,9 @@ class WorkRules:
         hit = np.zeros(self._schedules.shape, dtype=np.bool_)
         always = bans.year == -model.instance.first_year
         for year in range(model.years if len(bans.year) else 0):
-            named = (bans.treatment == NONE) | (
-                bans.treatment == self._schedules[bans.section, year]
-            )
-            hit[bans.section[named & (always | (bans.year == year))], year] = True
+            chosen = self._schedules[bans.section, year]
+            is_banned = (bans.treatment == NONE) | (bans.treatment == chosen)
+            hit[bans.section[is_banned & (always | (bans.year == year))], year] = True
         for row in self._chosen_among(hit[works.section, works.year]):
             yield self._fault("WORK_FORBIDDEN", row, "is forbidden")
 
@@ -108,10 +107,10 @@ class WorkRules:
         treatment = instance.treatments[works.treatment[row]]
         if not tagged:
             held = set(instance.sections[works.section[row]].tags)
-            return f"the section lacks {listing([t for t in treatment.tags if t not in held])}"
+            return f"the section lacks {named([t for t in treatment.tags if t not in held])}"
         if not suited:
             family = instance.families[works.family[row]].id
-            return f"the section is in family {quoted(family)}, not {listing(treatment.families)}"
+            return f"the section is in family {quoted(family)}, not {named(treatment.families)}"
         condition = self._model.sign * works.before[row]
         too_low = treatment.HasField("min_condition") and condition < treatment.min_condition
         side, limit = ("below", "min_condition") if too_low else ("above", "max_condition")

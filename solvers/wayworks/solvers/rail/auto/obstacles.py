@@ -6,8 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.checks import counted, listing
-from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.findings import counted, error, named, quoted
 from wayworks.solvers.rail.archive import Archive
 from wayworks.solvers.rail.auto.levels import Levels
 from wayworks.solvers.rail.auto.trains import TrainSearch
@@ -116,7 +115,7 @@ class Obstacles:
         ids = self._ids(lacking.tolist())
         message = (
             f"{self.proof}, and no plan was found with more locomotives either;"
-            f" the best attempt fails at trains {listing(ids, NAMED)}"
+            f" the best attempt fails at trains {named(ids, NAMED)}"
         )
         archive.findings = [error("NO_LOCOMOTIVE", message, "rail.locomotives", ids)]
 
@@ -144,6 +143,6 @@ class Obstacles:
         advice = self.proof or "A plan may exist; allow more time, or widen their windows"
         message = (
             f"the search ended before it found {what} for {counted(len(ids), 'train')}:"
-            f" {listing(ids, NAMED)}. {advice}"
+            f" {named(ids, NAMED)}. {advice}"
         )
         self.archive.findings = [error("TRAINS_UNPLACED", message, "rail.trains", ids)]

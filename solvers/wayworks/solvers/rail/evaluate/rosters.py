@@ -4,8 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.checks import counted, listing
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 from wayworks.solvers.rail.evaluate.movements import Breach, Movement, timed
 from wayworks.solvers.rail.model import Model
 from wayworks.solvers.rail.validate import LAST_S
@@ -90,7 +89,7 @@ class Rosters:
         self.hauls[train] += 1
         if group != NONE and not self.model.may_haul(group, train):
             owner = self.model.instance.locomotives[group]
-            classes = listing(self.model.instance.trains[train].locomotive_classes)
+            classes = named(self.model.instance.trains[train].locomotive_classes)
             message = (
                 f"{name} is of class {quoted(owner.locomotive_class)},"
                 f" but {train_name(self.model, train)} needs one of {classes}"

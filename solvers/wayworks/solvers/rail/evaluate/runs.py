@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wayworks.solvers.checks import counted, rows_where
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.checks import rows_where
+from wayworks.solvers.findings import counted, quoted
 from wayworks.solvers.rail.evaluate.movements import Breach, Longs, Movement, Stays, timed
 from wayworks.solvers.rail.model import Model
 from wayworks.solvers.rail.validate import LAST_S

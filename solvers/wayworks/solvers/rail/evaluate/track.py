@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from wayworks.solvers.checks import counted
+from wayworks.solvers.findings import counted
 from wayworks.solvers.rail.evaluate import clashes
 from wayworks.solvers.rail.evaluate.movements import Breach, Movement, Stays
 from wayworks.solvers.rail.model import Model

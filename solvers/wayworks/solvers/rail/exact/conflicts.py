@@ -6,8 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.checks import listing
-from wayworks.solvers.findings import error
+from wayworks.solvers.findings import error, named
 from wayworks.solvers.rail.archive import Archive
 from wayworks.solvers.rail.exact.rules import ModelTooLargeError, Place, coarsest_unit_s
 from wayworks.solvers.rail.exact.running import Verdict, run_sat
@@ -129,7 +128,7 @@ def _finding(
 ) -> Finding:
     model = railway.model
     ids = [model.instance.trains[train].id for train in trains]
-    message = f"trains {listing(ids, NAMED)} cannot all keep their windows"
+    message = f"trains {named(ids, NAMED)} cannot all keep their windows"
     if places:
         calls = np.concatenate([model.calls_of(train) for train in trains])
         there = np.any([calls[kind] == index for kind, index in places], axis=0)

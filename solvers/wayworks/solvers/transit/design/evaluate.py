@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.checks import counted, listing, number
+from wayworks.solvers.checks import number
 from wayworks.solvers.contract import Evaluation
-from wayworks.solvers.findings import error, quoted, shortened
+from wayworks.solvers.findings import counted, error, named, quoted, shortened
 from wayworks.solvers.transit.design.journeys import TRIP_S, UNREACHED, journey_sums
 from wayworks.solvers.transit.design.model import DesignModel
 from wayworks.solvers.transit.rules import loose
@@ -82,7 +82,7 @@ def _broken_limits(
 ) -> Iterator[tuple[str, str]]:
     if len(set(stops)) < len(stops):
         twice = [name for name, count in Counter(route.stops).items() if count > 1]
-        yield "NOT_A_PATH", f"comes back to {listing(twice)}"
+        yield "NOT_A_PATH", f"comes back to {named(twice)}"
     if (path := tuple(min(stops, stops[::-1]))) in seen:
         yield "EQUAL_ROUTES", f"has the same stops as route {quoted(seen[path])}"
     seen.setdefault(path, route.id)
@@ -98,7 +98,7 @@ def _broken_limits(
         limit = f"max_route_time_s is {number(model.max_route_time_s)}"
         yield "ROUTE_TOO_LONG", f"takes {number(route.figures.time_s)} s, and {limit}"
     if ends := [stop for stop in (stops[0], stops[-1]) if not model.terminal[stop]]:
-        yield "NOT_A_TERMINAL", f"ends at {listing(model.names(ends))}, outside the terminals"
+        yield "NOT_A_TERMINAL", f"ends at {named(model.names(ends))}, outside the terminals"
 
 
 def _figures(model: DesignModel, paths: list[tuple[Ints, Ints]]) -> TransitFigures:
@@ -129,10 +129,10 @@ def _faults_of_the_network(model: DesignModel, plan: TransitPlan, arcs: Ints) ->
     ends = model.network.tail[arcs], model.network.head[arcs]
     served = np.bincount(np.concatenate(ends), minlength=model.stop_count) > 0
     if missed := model.names(np.flatnonzero(model.needed & ~served)):
-        message = f"no route serves {counted(len(missed), 'stop')}: {listing(missed)}"
+        message = f"no route serves {counted(len(missed), 'stop')}: {named(missed)}"
         yield error("STOP_NOT_SERVED", message, ROUTES, missed)
     graph = csr_array((np.ones(len(arcs)), ends), shape=(model.stop_count,) * 2)
     part = connected_components(graph, directed=False)[1]
     if apart := model.names(np.flatnonzero(served & (part != np.bincount(part).argmax()))):
-        message = f"the routes do not join {listing(apart)} to the rest of the network"
+        message = f"the routes do not join {named(apart)} to the rest of the network"
         yield error("ROUTES_DISCONNECTED", message, ROUTES, apart)

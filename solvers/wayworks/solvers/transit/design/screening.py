@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 
 from wayworks.solvers.arrays import Bools, Floats, Ints
-from wayworks.solvers.checks import counted, listing, number
-from wayworks.solvers.findings import error
+from wayworks.solvers.checks import number
+from wayworks.solvers.findings import counted, error, named
 from wayworks.solvers.transit.design.listing import Listing
 from wayworks.solvers.transit.design.model import DesignModel
 from wayworks.solvers.transit.rules import loose
@@ -21,7 +21,7 @@ def cut_off(model: DesignModel) -> list[Finding]:
     apart = model.needed & (part != np.bincount(part[model.needed]).argmax())
     if not (names := model.names(np.flatnonzero(apart))):
         return []
-    message = f"no links join {counted(len(names), 'needed stop')} to the rest: {listing(names)}"
+    message = f"no links join {counted(len(names), 'needed stop')} to the rest: {named(names)}"
     return [error("NETWORK_DISCONNECTED", message, f"{JOB}.network", names)]
 
 
@@ -75,7 +75,7 @@ def _unreachable(model: DesignModel, on_kept: Bools) -> Iterator[Finding]:
         causes.append((too_far & ~stuck, "lie too many stops from the terminals for max_stops"))
     for stops, cause in causes:
         if names := model.names(np.flatnonzero(stops & model.needed & ~on_kept)):
-            message = f"these needed stops {cause}: {listing(names)}"
+            message = f"these needed stops {cause}: {named(names)}"
             yield error("STOP_UNREACHABLE", message, JOB, names)
 
 

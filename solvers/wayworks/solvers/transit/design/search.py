@@ -7,10 +7,9 @@ from time import monotonic
 
 import numpy as np
 
-from wayworks.solvers.checks import counted
 from wayworks.solvers.contract import Step
 from wayworks.solvers.effort import Effort
-from wayworks.solvers.findings import error
+from wayworks.solvers.findings import counted, error
 from wayworks.solvers.fronts import no_worse
 from wayworks.solvers.steps import shown
 from wayworks.solvers.transit.archive import Archive

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wayworks.solvers.arrays import Floats, Ints
-from wayworks.solvers.checks import listing, number, rows_where
-from wayworks.solvers.findings import error, quoted, shortened
+from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.findings import error, named, quoted, shortened
 from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose
 from wayworks.v1.solve_pb2 import Finding
@@ -143,6 +143,6 @@ def overloads(
         code, verdict = "FLEET_TOO_SMALL", "there is no way"
     message = (
         f"{verdict} to carry the riders with a fleet of {model.max_buses}; the nearest plan"
-        f" overloads {listing(names)}, whose riders would take about {more:.0f} more"
+        f" overloads {named(names)}, whose riders would take about {more:.0f} more"
     )
     return [error(code, message, "transit.fleet.max_buses", names)]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.checks import LARGEST, counted, listing, number, rows_where
+from wayworks.solvers.checks import LARGEST, number, rows_where
 from wayworks.solvers.contract import Evaluation
-from wayworks.solvers.findings import error, quoted, shortened
+from wayworks.solvers.findings import counted, error, named, quoted, shortened
 from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, SHORTEST_HEADWAY_S, loose
 from wayworks.v1.solve_pb2 import Finding
@@ -48,7 +48,7 @@ def _places_of_lines(
         elif first.setdefault(name, place) != place:
             faults.append(error("DUPLICATE_ID", f"line {quoted(name)} comes twice", field, [name]))
     if missing := [name for name in model.line_ids if name not in first]:
-        message = f"{counted(len(missing), 'line')} without a service: {listing(missing)}"
+        message = f"{counted(len(missing), 'line')} without a service: {named(missing)}"
         faults.append(error("LINE_NOT_SERVED", message, "transit.services", missing))
     return [first[name] for name in model.line_ids if name in first]
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Ints
-from wayworks.solvers.checks import counted, listing, number, rows_where
-from wayworks.solvers.findings import error, first_of_kind, quoted
+from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.findings import counted, error, first_of_kind, named, quoted
 from wayworks.solvers.waste.evaluate.driving import Drive
 from wayworks.solvers.waste.evaluate.itinerary import (
     DUMP,
@@ -159,7 +159,7 @@ def coverage_faults(model: WasteModel, plan: WastePlan, served: Ints) -> Iterato
     ):
         if names := [model.task_ids[task] for task in rows_where(mask)]:
             subject = "1 task is" if len(names) == 1 else f"{len(names)} tasks are"
-            yield error(code, f"{subject} {fault}: {listing(names)}", f"{PLAN}.{field}", names)
+            yield error(code, f"{subject} {fault}: {named(names)}", f"{PLAN}.{field}", names)
 
 
 def _words_for(plan: WastePlan, route: int, trip: int = NONE) -> str:

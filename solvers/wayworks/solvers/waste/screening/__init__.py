@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from wayworks.solvers.arrays import Bools, Floats, Ints
-from wayworks.solvers.checks import counted, listing, number
-from wayworks.solvers.findings import error, errors_in, warning
+from wayworks.solvers.checks import number
+from wayworks.solvers.findings import counted, error, errors_in, named, warning
 from wayworks.solvers.waste.model import SLACK, WasteModel
 from wayworks.solvers.waste.screening import obstacles
 from wayworks.solvers.waste.screening.access import access_of, any_by_task, least_by_task
@@ -97,7 +97,7 @@ def screen(model: WasteModel, level: float) -> Screening:
 def no_full_plan(model: WasteModel, left_out_tasks: Iterable[int]) -> Finding:
     """For a search whose best attempt left out these required tasks."""
     names = [model.task_ids[task] for task in left_out_tasks]
-    left = f"; its best left out {counted(len(names), 'task')}: {listing(names)}" if names else ""
+    left = f"; its best left out {counted(len(names), 'task')}: {named(names)}" if names else ""
     message = (
         f"the search found no plan with room for every task that must be served{left}."
         " One may exist: allow more time or more trucks, or give the tasks a skip_cost"

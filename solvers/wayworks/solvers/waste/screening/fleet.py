@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from wayworks.solvers.arrays import Bools, Floats
-from wayworks.solvers.checks import counted, listing, number, rows_where
-from wayworks.solvers.findings import error
+from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.findings import counted, error, named
 from wayworks.solvers.waste.model import NO_LIMIT, SLACK, WasteModel
 from wayworks.solvers.waste.screening.access import access_of, least_by_task
 from wayworks.v1.solve_pb2 import Finding
@@ -36,7 +36,7 @@ def fleet_faults(model: WasteModel, weight_kg: Floats, can_serve: Bools) -> list
             names = [model.instance.vehicle_types[kind].id for kind in rows_where(group)]
             trucks = sum(model.types[kind].limit for kind in rows_where(group))
             message = (
-                f"the {counted(trucks, 'truck')} of {listing(names)} must serve"
+                f"the {counted(trucks, 'truck')} of {named(names)} must serve"
                 f" {counted(len(dependent), 'task')}, with {shortfall}"
             )
             return [error("FLEET_TOO_SMALL", message, "waste.vehicle_types", names)]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats
-from wayworks.solvers.checks import counted, listing, number, rows_where
-from wayworks.solvers.findings import error, quoted, warning
+from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.waste.model import WasteModel
 from wayworks.solvers.waste.screening.access import access_of, any_by_task, least_by_task
 from wayworks.v1.solve_pb2 import Finding
@@ -94,7 +94,7 @@ def _finding(model: WasteModel, code: str, tasks: list[int], why: str, where: st
     if len(tasks) == 1:
         subject = f"task {quoted(names[0])} at {_place_of(model, tasks[0])}"
     else:
-        subject = f"{counted(len(tasks), 'task')} ({listing(names)}) {where}".rstrip()
+        subject = f"{counted(len(tasks), 'task')} ({named(names)}) {where}".rstrip()
     report = error if np.isinf(model.tasks.skip_cost[tasks[0]]) else warning
     return report(code, f"{subject} cannot be served: {why}", f"waste.tasks[{tasks[0]}]", names)
 

@@ -8,8 +8,7 @@ from wayworks.files.pavement.importing.guessing.clues import Clues, Json, round_
 from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.units import words_of
 from wayworks.files.pavement.importing.vocabulary import road_class_of, surface_of, treatment_of
-from wayworks.files.report import named
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 from wayworks.v1.pavement_pb2 import PavementInstance
 
 _CLASS_WEIGHTS = {"arterial": 3, "collector": 2}

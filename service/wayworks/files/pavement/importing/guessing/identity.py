@@ -7,8 +7,7 @@ from wayworks.files.pavement.importing.guessing.clues import Clues, Json
 from wayworks.files.pavement.importing.policy import tags_in
 from wayworks.files.pavement.importing.units import words_of
 from wayworks.files.pavement.importing.vocabulary import rank_of
-from wayworks.files.report import named
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import named, quoted
 from wayworks.v1.pavement_pb2 import PavementInstance
 
 _MOST_TAGS = 300
