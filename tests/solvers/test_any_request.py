@@ -50,3 +50,7 @@ def check_changed_request(problem, seed):
 @given(seed=st.integers(0, 10**6))
 def test_a_changed_request_gets_a_legal_plan_or_named_findings(problem, seed):
     check_changed_request(problem, seed)
+
+
+def test_a_rank_near_the_largest_float_does_not_overflow():
+    check_changed_request("pavement", 610)

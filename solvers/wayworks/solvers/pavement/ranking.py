@@ -66,7 +66,7 @@ def ranked_schedules(model: PavementModel, by_benefit: bool) -> Schedules:
 def _without_noise(ranks: Floats) -> Floats:
     """Keep about 11 digits, so that input order settles a tie, and rounding errors do not."""
     mantissa, exponent = np.frexp(ranks)
-    rounded: Floats = np.ldexp(np.rint(mantissa * 2.0**36), exponent)
+    rounded: Floats = np.ldexp(np.rint(mantissa * 2.0**36), exponent - 36)
     return rounded
 
 
