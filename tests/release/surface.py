@@ -5,6 +5,7 @@ A later version must have every line of the record. So an addition passes, and a
 
 import dis
 import inspect
+import re
 import subprocess
 import tempfile
 from importlib import import_module
@@ -20,6 +21,7 @@ from wayworks.service import metrics
 from wayworks.service.settings import DEFAULT_MAX_SIZES, PREFIX, Settings
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 
+ROOT = Path(__file__).parents[2]
 RECORD = Path(__file__).with_name("surface.txt")
 PROTO_IMAGE = Path(__file__).with_name("protos.binpb")
 MODULES = ("wayworks.client", "wayworks.solvers", "wayworks.files.export")
@@ -28,6 +30,7 @@ PROTOCOLS = ("__enter__", "__exit__", "__aenter__", "__aexit__")
 
 def facts():
     found = {*command_facts(typer.main.get_command(app)), *service_facts(Settings)}
+    found.update(f"finding {code}" for code in finding_codes())
     for module in map(import_module, MODULES):
         for name in module.__all__:
             found.update(python_facts(f"python {module.__name__}.{name}", getattr(module, name)))
@@ -112,6 +115,15 @@ def service_facts(settings):
         for name, algorithm in problem_named(problem).algorithms.items():
             yield (path := f"algorithm {problem} {name}")
             yield from (f"{path} takes {key}" for key in algorithm.parameters.model_fields)
+
+
+def finding_codes():
+    """In the solvers every text in capitals is a code. Elsewhere a code opens a finding."""
+    codes = set()
+    for folder, before in (("solvers", ""), ("service", r"(?:error|warning|refusal)\(\s*|code=")):
+        for path in (ROOT / folder / "wayworks").rglob("*.py"):
+            codes.update(re.findall(rf'(?:{before})"([A-Z][A-Z_]{{3,}})"', path.read_text("utf-8")))
+    return {code for code in codes if not code.startswith(PREFIX)}
 
 
 def buf(*arguments, edit=lambda folder: None):

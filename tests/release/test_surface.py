@@ -28,6 +28,13 @@ def test_the_manual_names_each_public_python_name_and_command():
     assert [name for name in typer.main.get_command(app).commands if f"`{name}" not in cli] == []
 
 
+def test_the_manual_explains_each_finding_code():
+    manual = "".join(page.read_text(encoding="utf-8") for page in surface.ROOT.glob("docs/*.md"))
+    codes = surface.finding_codes()
+    assert {"TASK_TOO_HEAVY", "EQUAL_ROUTES", "OVER_LIMIT", "SEARCH_BROKE_OFF"} <= codes
+    assert {code for code in codes if f"`{code}`" not in manual} == set()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "breaks"),
     [
