@@ -1,5 +1,7 @@
 """wayworks warmup"""
 
+import signal
+from collections.abc import Sequence
 from time import monotonic
 from typing import Annotated
 
@@ -19,10 +21,26 @@ def warmup(
     from wayworks.solvers.compiled import cache_folder
     from wayworks.solvers.problems import PROBLEM_NAMES
 
-    compiled = [_warm(name) for name in ([problem] if problem else PROBLEM_NAMES)]
+    compiled = [_warm(problem)] if problem else _warm_side_by_side(PROBLEM_NAMES)
     if any(compiled) and not cache_folder():
         complain("no folder can keep the compiled code; set WAYWORKS_CACHE_DIR to a writable one")
         raise typer.Exit(1)
+
+
+def _warm_side_by_side(names: Sequence[str]) -> list[bool]:
+    """Numba compiles under one lock, so only processes can use the other cores."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    from wayworks.solvers.options import usable_cores
+
+    with ProcessPoolExecutor(
+        min(len(names), usable_cores()),
+        get_context("spawn"),
+        initializer=signal.signal,  # Ctrl-C ends a process at once, without a traceback.
+        initargs=(signal.SIGINT, signal.SIG_DFL),
+    ) as pool:
+        return list(pool.map(_warm, names))
 
 
 def _warm(name: str) -> bool:
