@@ -9,7 +9,8 @@ from benchmarks.report import report
 from benchmarks.results import Result
 from benchmarks.runs import Settings, run_ours
 from tests.benchmarks.test_command import rows_of
-from tests.pavement_instances import best_plans, point_of, random_instance, request_for, town
+from tests.pavement_instances import random_instance, request_for, town
+from tests.plain_pavement import best_plans, point_of
 from wayworks.files.messages import write_message
 from wayworks.solvers import validate
 from wayworks.solvers.fronts import hypervolume

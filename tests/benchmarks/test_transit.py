@@ -5,12 +5,8 @@ import pytest
 from benchmarks.cases import read_cases
 from benchmarks.runs import Settings, run_ours, run_peer
 from benchmarks.transit.towns import grid_town, many_lines, write_feed
-from tests.transit_instances import (
-    plain_design_front,
-    plain_fleet_front,
-    random_design,
-    random_fleet,
-)
+from tests.plain_transit import plain_design_front, plain_fleet_front
+from tests.transit_instances import random_design, random_fleet
 from wayworks.files.messages import write_message
 from wayworks.files.transit.importing import settings, sources
 from wayworks.solvers import validate

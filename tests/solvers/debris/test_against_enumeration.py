@@ -4,15 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.debris_instances import (
-    WEIGHTED,
-    plain_optimum,
-    random_town,
-    score,
-    solved,
-    town,
-    useless_help,
-)
+from tests.debris_instances import WEIGHTED, random_town, score, solved, town, useless_help
+from tests.plain_debris import plain_optimum
 from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.exact.proof import prove
 from wayworks.solvers.debris.incumbent import Incumbent

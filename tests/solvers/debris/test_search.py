@@ -4,7 +4,6 @@ from tests.debris_instances import (
     WEIGHTED,
     codes,
     grid,
-    plain_optimum,
     plan_of,
     request_for,
     score,
@@ -13,6 +12,7 @@ from tests.debris_instances import (
     town,
     useless_help,
 )
+from tests.plain_debris import plain_optimum
 from wayworks.solvers.debris.auto import atlas
 from wayworks.solvers.debris.auto.moves.anneal import anneal
 from wayworks.solvers.debris.dispatch import Dispatch, go_to_goal

@@ -3,16 +3,8 @@ import random
 
 import pytest
 
-from tests.pavement_instances import (
-    best_plans,
-    plan_of,
-    point_of,
-    random_instance,
-    random_plan,
-    schedules_of,
-    street,
-    town,
-)
+from tests.pavement_instances import plan_of, random_instance, random_plan, street, town
+from tests.plain_pavement import best_plans, point_of, schedules_of
 from wayworks.solvers.pavement.evaluate import evaluate
 from wayworks.solvers.pavement.evaluate.figures import by_name
 from wayworks.solvers.pavement.model import read_model

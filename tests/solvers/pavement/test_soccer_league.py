@@ -1,14 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.pavement_instances import (
-    best_plans,
-    point_of,
-    random_instance,
-    request_for,
-    street,
-    town,
-)
+from tests.pavement_instances import random_instance, request_for, street, town
+from tests.plain_pavement import best_plans, point_of
 from wayworks.solvers import solve
 from wayworks.solvers.driver import Control, drive
 from wayworks.solvers.pavement.paper import soccer_league

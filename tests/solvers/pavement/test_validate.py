@@ -3,14 +3,8 @@ import math
 import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
-from tests.pavement_instances import (
-    plan_of,
-    random_instance,
-    request_for,
-    schedules_of,
-    street,
-    town,
-)
+from tests.pavement_instances import plan_of, random_instance, request_for, street, town
+from tests.plain_pavement import schedules_of
 from wayworks.solvers import solve, validate
 from wayworks.solvers.pavement.sample import sample_instance
 from wayworks.v1.solve_pb2 import SEVERITY_WARNING

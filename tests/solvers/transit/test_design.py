@@ -5,17 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.transit_instances import (
-    codes,
-    design,
-    plain_design_front,
-    plain_design_point,
-    points_of,
-    random_design,
-    routes,
-    scored,
-    solved,
-)
+from tests.plain_transit import plain_design_front, plain_design_point
+from tests.transit_instances import codes, design, points_of, random_design, routes, scored, solved
 from wayworks.files.examples import example_request
 from wayworks.solvers.transit.design.search import Search
 from wayworks.v1.solve_pb2 import (

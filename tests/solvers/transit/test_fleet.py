@@ -4,12 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.plain_transit import plain_assignment, plain_fleet_front
 from tests.transit_instances import (
     codes,
     design,
     fleet,
-    plain_assignment,
-    plain_fleet_front,
     points_of,
     random_fleet,
     routes,

@@ -2,13 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.pavement_instances import (
-    best_plans,
-    objective_names,
-    point_of,
-    random_instance,
-    request_for,
-)
+from tests.pavement_instances import random_instance, request_for
+from tests.plain_pavement import best_plans, objective_names, point_of
 from wayworks.solvers import solve
 from wayworks.solvers.pavement.auto import graph, pricing, waits
 from wayworks.v1 import solve_pb2

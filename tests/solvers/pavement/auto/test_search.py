@@ -1,7 +1,8 @@
 import pytest
 
 from benchmarks.pavement.networks import highways, state
-from tests.pavement_instances import plan_of, point_of, request_for
+from tests.pavement_instances import plan_of, request_for
+from tests.plain_pavement import point_of
 from wayworks.solvers import evaluate, solve
 from wayworks.solvers.pavement.auto import rounding
 from wayworks.v1 import solve_pb2
