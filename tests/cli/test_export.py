@@ -34,7 +34,10 @@ def test_further_files_go_beside_the_first_under_its_name(run, tmp_path, source,
     status, _ = run(request, source(request, plan), "--out", "out/May.4.CSV", ending=ending)
     names = {path.name for path in (tmp_path / "out").iterdir()}
     assert status == 0
-    assert names == {"May.4.CSV", "May.4-trucks.csv", "May.4-unserved.csv", "May.4-findings.csv"}
+    assert names == {
+        "May.4.CSV",
+        *(f"May.4-{part}.csv" for part in ("tasks", "trucks", "unserved", "findings")),
+    }
     assert rows_of((tmp_path / "out/May.4.CSV").read_bytes())[0]["action"] == "Leave the depot"
 
 

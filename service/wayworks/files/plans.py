@@ -5,10 +5,13 @@ from pathlib import Path
 
 from wayworks.files.errors import FileError
 from wayworks.files.report import Report
+from wayworks.solvers.findings import quoted
 from wayworks.v1.solver_pb2 import Plan, SolveRequest
 
 # The module in PROBLEM/importing that has read_PROBLEM_plan(path, instance, report), if not plans.
 _MODULES = {"waste": "routes", "pavement": "works"}
+# Where the main CSV file of an export is for people alone, the plan is in this one beside it.
+_PLAN_BESIDE = {"waste": "-tasks", "transit": "-stops"}
 
 
 def read_plan_table(path: Path, request: SolveRequest, report: Report | None = None) -> Plan:
@@ -19,4 +22,10 @@ def read_plan_table(path: Path, request: SolveRequest, report: Report | None = N
         raise FileError.at(path, message)
     module = import_module(f"wayworks.files.{problem}.importing.{_MODULES.get(problem, 'plans')}")
     read = getattr(module, f"read_{problem}_plan")
-    return Plan(**{problem: read(path, getattr(request, problem), report or Report())})
+    try:
+        return Plan(**{problem: read(path, getattr(request, problem), report or Report())})
+    except FileError as error:
+        beside = path.parent / f"{path.stem}{_PLAN_BESIDE.get(problem, '')}{path.suffix}"
+        if beside == path or not beside.is_file():
+            raise
+        raise FileError(f"{error}\nOf this export, the plan is in {quoted(beside.name)}.") from None

@@ -53,6 +53,7 @@ def read_table(
     *,
     may_be_empty: bool = False,
     aliases: Mapping[str, str] | None = None,  # Other headings, each with the column it stands for.
+    derived: Sequence[str] = (),  # Headings that our exports add. Such columns are passed over.
     sheets: Sequence[Sheet] = (),  # Those to look in, if the file has been read already.
     naming: Callable[[str], str] | None = None,  # Gives the column of a heading that is not listed.
 ) -> list[Row]:
@@ -66,7 +67,9 @@ def read_table(
         if count > 1:
             raise source.error("two columns have this name", header.number, column)
     headings = zip(header.cells, header.columns, strict=True)
-    if unknown := [text_of(cell) for cell, column in headings if cell != "" and not column]:
+    unread = [text_of(cell) for cell, column in headings if cell != "" and not column]
+    expected = set(map(heading_key, derived))
+    if unknown := [heading for heading in unread if heading_key(heading) not in expected]:
         unused = ", ".join(name for name in optional if name not in header.known)
         advice = f" (it could have: {unused})" if unused else ""
         sheet = f", sheet {quoted(source.sheet)}" if sheets and source.sheet else ""

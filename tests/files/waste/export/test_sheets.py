@@ -104,7 +104,10 @@ def test_trucks_keep_their_names_and_share_none():
 
 def test_the_workbook_has_a_sheet_to_print_for_each_truck():
     book = workbook(*village())
-    assert book.sheetnames == ["Summary", "Trucks", "Unserved", "Findings", "truck 1", "truck 2"]
+    assert book.sheetnames == [
+        *("Summary", "Trucks", "Tasks", "Unserved", "Findings"),
+        *("truck 1", "truck 2"),
+    ]
     sheet = book["truck 1"]
     assert [cell.value for cell in sheet[8]][3:6] == ["Straight on", "High Street", "Collect"]
     assert (sheet.print_title_rows, sheet["A5"].value) == ("$5:$5", "Step")

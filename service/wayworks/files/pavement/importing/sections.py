@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import fsum
 
+from wayworks.files.names import Names
 from wayworks.files.pavement.importing.ageing import wear_to_start
-from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.rows import Inventory, Piece
 from wayworks.files.report import Report
 from wayworks.solvers.findings import counted, listed, named, quoted

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from wayworks.files.errors import FileError
-from wayworks.files.pavement.importing.names import Names
+from wayworks.files.names import Names
 from wayworks.files.pavement.importing.years import year_in
 from wayworks.files.report import Report
 from wayworks.files.rows import Row
@@ -13,6 +13,7 @@ from wayworks.solvers.findings import counted, listed, named, quoted
 from wayworks.v1.pavement_pb2 import Event, PavementInstance, PavementPlan, Section
 
 _COLUMNS = ("section", "year", "treatment")
+_DERIVED = ("name", "area_m2", "cost", "condition_before", "condition_after", "note")
 
 
 def read_pavement_plan(path: Path, instance: PavementInstance, report: Report) -> PavementPlan:
@@ -20,12 +21,12 @@ def read_pavement_plan(path: Path, instance: PavementInstance, report: Report) -
     sections = Names(section.id for section in instance.sections)
     treatments = Names(treatment.id for treatment in instance.treatments)
     plan = PavementPlan()
-    for row in read_table(path, _COLUMNS, (), report, may_be_empty=True):
+    for row in _rows_of(path, report):
         section, treatment = row.name("section"), row.name("treatment")
         plan.works.add(
-            section=sections.find(section) or section,
+            section=sections.resolve(section),
             year=_year_of(row),
-            treatment=treatments.find(treatment) or treatment,
+            treatment=treatments.resolve(treatment),
         )
     return plan
 
@@ -49,7 +50,7 @@ class Works:
 
     def commit(self, path: Path) -> None:
         first: dict[tuple[str, int], tuple[int, str]] = {}
-        for row in read_table(path, _COLUMNS, (), self._report, may_be_empty=True):
+        for row in _rows_of(path, self._report):
             section, year, treatment = self._section(row), self._year(row), self._treatment(row)
             number, earlier = first.setdefault((section.id, year), (row.number, treatment))
             if earlier != treatment:
@@ -61,7 +62,7 @@ class Works:
 
     def forbid(self, path: Path) -> None:
         count, needless = 0, []
-        for row in read_table(path, _COLUMNS[:1], _COLUMNS[1:], self._report, may_be_empty=True):
+        for row in _rows_of(path, self._report, required=1):
             if "year" not in row.cells and "treatment" not in row.cells:
                 raise FileError.at(path, "the header needs year or treatment beside section")
             year = _year_of(row) if row.has("year") else 0
@@ -82,7 +83,7 @@ class Works:
         """Set the initial plan. Works that do not fit are left out, so that the rest is scored."""
         works: dict[tuple[str, int, str], None] = {}
         faults: list[FileError] = []
-        for row in read_table(path, _COLUMNS, (), self._report, may_be_empty=True):
+        for row in _rows_of(path, self._report):
             row.name("section"), _year_of(row), row.name("treatment")  # These must be readable.
             try:
                 works[self._section(row).id, self._year(row), self._treatment(row)] = None
@@ -130,6 +131,11 @@ class Works:
         ids = named(treatment.id for treatment in self._instance.treatments) or "none"
         cause = f"there is no treatment {quoted(row.text('treatment'))}. The policy has {ids}"
         raise row.error(cause, "treatment")
+
+
+def _rows_of(path: Path, report: Report, required: int = len(_COLUMNS)) -> list[Row]:
+    columns = _COLUMNS[:required], _COLUMNS[required:]
+    return read_table(path, *columns, report, may_be_empty=True, derived=_DERIVED)
 
 
 def _year_of(row: Row) -> int:

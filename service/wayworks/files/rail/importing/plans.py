@@ -20,8 +20,8 @@ _ALIASES = {"train_id": "train", "station_id": "station", "stop": "station", "lo
 _ALIASES |= {"arrival_time": "arrival", "departure_time": "departure"}
 _ALIASES |= {"arr": "arrival", "dep": "departure", "roster": "locomotive"}
 # Our exports have these too. They follow from the rest.
-_SHOWN_IN_TIMETABLE = "name", "dwell_min", "wait_min", "meets", "overtakes", "overtaken_by"
-_SHOWN_IN_ROSTERS = "from_name", "to_name", "arrival", "idle_min"
+_DERIVED_OF_TIMETABLE = "name", "dwell_min", "wait_min", "meets", "overtakes", "overtaken_by"
+_DERIVED_OF_ROSTERS = "from_name", "to_name", "arrival", "idle_min"
 
 
 @dataclass
@@ -66,19 +66,31 @@ def read_plan(
     timetable: Page, rosters: Page | None, instance: RailInstance, report: Report
 ) -> RailPlan:
     reader = _Reader(instance)
-    optional = ["arrival", "kind", "locomotive", "group", *_SHOWN_IN_TIMETABLE]
+    optional = ["arrival", "kind", "locomotive", "group"]
     required = "train", "station", "departure"
     reader.add_times(
-        timetable.rows(required, optional, report, aliases=_ALIASES, may_be_empty=True)
+        timetable.rows(
+            required,
+            optional,
+            report,
+            aliases=_ALIASES,
+            derived=_DERIVED_OF_TIMETABLE,
+            may_be_empty=True,
+        )
     )
     if rosters is None:
         reader.add_rosters_of_timetable()
     else:
-        optional = ["group", "kind", "from_station", "to_station", "departure", *_SHOWN_IN_ROSTERS]
+        optional = ["group", "kind", "from_station", "to_station", "departure"]
         aliases = _ALIASES | END_ALIASES
         reader.add_rosters(
             rosters.rows(
-                ("locomotive", "train"), optional, report, aliases=aliases, may_be_empty=True
+                ("locomotive", "train"),
+                optional,
+                report,
+                aliases=aliases,
+                derived=_DERIVED_OF_ROSTERS,
+                may_be_empty=True,
             )
         )
     reader.tell(report)

@@ -1,11 +1,9 @@
 """A user's table of buses on lines, or of the stops of routes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from wayworks.files.export.escaping import csv_text
+from wayworks.files.names import Names
 from wayworks.files.report import Report
 from wayworks.files.rows import check_unique
 from wayworks.files.tables import read_table
@@ -15,6 +13,12 @@ from wayworks.solvers.transit.rules import setting
 from wayworks.v1.transit_pb2 import DesignJob, FleetJob, TransitInstance, TransitPlan
 
 ROUNDED_S = 0.5  # A headway this near to a natural one was rounded when it was written down.
+_DERIVED_OF_LINES = (
+    *("name", "buses_today", "headway_min_today", "load_factor_today", "load_factor"),
+    *("boardings_per_h", "peak_load_per_h"),
+    *("Headway today (min)", "Load today", "Load", "Boardings an hour", "Peak load an hour"),
+)
+_DERIVED_OF_STOPS = ("name", "time_min", "From the start (min)")
 
 
 def read_transit_plan(path: Path, instance: TransitInstance, report: Report) -> TransitPlan:
@@ -23,18 +27,16 @@ def read_transit_plan(path: Path, instance: TransitInstance, report: Report) -> 
     return _read_services(path, instance.fleet, report)
 
 
-def _by_id(things: Sequence[Any]) -> dict[str, Any]:
-    """Our own CSV files put an apostrophe before an id that looks like a formula."""
-    return {csv_text(thing.id): thing for thing in things} | {thing.id: thing for thing in things}
-
-
 def _read_services(path: Path, job: FleetJob, report: Report) -> TransitPlan:
     optional = "headway_min", "headway_s"
-    rows = read_table(path, ("line", "buses"), optional, report, aliases=LINE_ALIASES)
+    rows = read_table(
+        path, ("line", "buses"), optional, report, aliases=LINE_ALIASES, derived=_DERIVED_OF_LINES
+    )
     check_unique(rows, "line")
-    lines, plan = _by_id(job.lines), TransitPlan()
+    lines, plan = {line.id: line for line in job.lines}, TransitPlan()
+    names = Names(lines)
     for row in rows:
-        if (line := lines.get(row.name("line"))) is None:
+        if (line := lines.get(names.resolve(row.name("line")))) is None:
             raise row.error(f"the request has no line {quoted(row.text('line'))}", "line")
         if (buses := row.count_or_none("buses", positive=True)) is None:
             raise row.error("a value is needed", "buses")
@@ -49,14 +51,16 @@ def _read_services(path: Path, job: FleetJob, report: Report) -> TransitPlan:
 
 def _read_routes(path: Path, job: DesignJob, report: Report) -> TransitPlan:
     aliases = {"route_id": "route", "line": "route", "stop_id": "stop", "stop_sequence": "order"}
-    known, calls = _by_id(job.network.nodes), defaultdict(list)
-    for row in read_table(path, ("route", "stop"), ("order",), report, aliases=aliases):
-        if row.name("stop") not in known:
+    stops, calls = Names(node.id for node in job.network.nodes), defaultdict(list)
+    rows = read_table(
+        path, ("route", "stop"), ("order",), report, aliases=aliases, derived=_DERIVED_OF_STOPS
+    )
+    for row in rows:
+        if (stop := stops.find(row.name("stop"))) is None:
             raise row.error(f"the request has no stop {quoted(row.text('stop'))}", "stop")
         order = row.amount("order") if "order" in row.cells else 0
-        calls[row.name("route")].append((order, row.number, known[row.text("stop")].id))
-    plan, kept = TransitPlan(), _by_id(job.kept_routes)
+        calls[row.name("route")].append((order, row.number, stop))
+    plan, kept = TransitPlan(), Names(route.id for route in job.kept_routes)
     for text, own in calls.items():
-        name = kept[text].id if text in kept else text
-        plan.routes.add(id=name, stops=[stop for *_, stop in sorted(own)])
+        plan.routes.add(id=kept.resolve(text), stops=[stop for *_, stop in sorted(own)])
     return plan

@@ -45,6 +45,7 @@ def export_csv(subject: Subject) -> list[File]:
     ]
     return [
         csv_file("plan.csv", Table("Routes", [_VEHICLE, *_STEP_COLUMNS, _TASKS], rows)),
+        csv_file("plan-tasks.csv", _tasks(report)),
         csv_file("plan-trucks.csv", _trucks(report)),
         csv_file("plan-unserved.csv", _unserved(report)),
         csv_file("plan-findings.csv", findings_table(subject.findings)),
@@ -58,6 +59,7 @@ def export_xlsx(subject: Subject) -> list[File]:
     tables = [
         _summary(subject, report, alarm),
         _trucks(report),
+        _tasks(report),
         _unserved(report),
         findings_table(subject.findings),
         *(_route_sheet(report, day, alarm) for day in report.days),
@@ -131,6 +133,37 @@ def _trucks(report: Report) -> Table:
         for d in report.days
     ]
     return Table("Trucks", columns, rows)
+
+
+def _tasks(report: Report) -> Table:
+    """The plan as `wayworks evaluate` reads it."""
+    columns = [
+        _VEHICLE,
+        Column("vehicle_type", "Type", 20),
+        Column("trip", "Trip", 5, "whole"),
+        Column("task", "Task", 22),
+        Column("reverse", "Reverse", 9),
+        Column("dump", "Dump", 16),
+        Column("street", "Street", 32),
+        Column("collect_kg", "Collect kg", 12, "whole"),
+    ]
+    level: list[Cell] = []
+    if report.model.instance.uncertainty.sweep:
+        columns.append(Column("credibility", "Credibility", 12))
+        level.append(repr(report.level))  # Rounded up, it could overload a full truck.
+    rows: list[tuple[Cell, ...]] = []
+    for day in report.days:
+        for move in day.moves:
+            if move.task is None:
+                continue
+            truck, dump = (day.vehicle, day.route.vehicle_type), day.route.trips[move.trip - 1].dump
+            if move.action == "stop":
+                reverse, street = "", report.streets.place(move.node)
+            else:
+                reverse = "yes" if move.arc % 2 else "no"
+                street = report.streets.label(move.arc // 2)
+            rows.append((*truck, move.trip, move.task.id, reverse, dump, street, move.kg, *level))
+    return Table("Tasks", columns, rows)
 
 
 def _unserved(report: Report) -> Table:

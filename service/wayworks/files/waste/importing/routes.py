@@ -6,13 +6,17 @@ from collections.abc import Collection
 from pathlib import Path
 
 from wayworks.files.errors import FileError
+from wayworks.files.export.escaping import csv_text
+from wayworks.files.names import Names
 from wayworks.files.report import Report
 from wayworks.files.rows import Row
 from wayworks.files.tables import read_table
 from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.waste_pb2 import Trip, Visit, WasteInstance, WastePlan
 
-_OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump")
+_OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump", "credibility")
+_ALIASES = {"truck": "vehicle", "type": "vehicle_type"}
+_DERIVED = ("street", "collect_kg")
 _PIECE = re.compile(r"(-\d+)+(?=(\.[fr])?$)")  # As in w12.0-2.r
 
 
@@ -21,6 +25,7 @@ class _TaskNames:
 
     def __init__(self, instance: WasteInstance) -> None:
         self._ids = {task.id for task in instance.tasks}
+        self._spellings = Names(self._ids)
         self._task_of_bin = {name: task.id for task in instance.tasks for name in task.bins}
         self._pieces = defaultdict(list)
         for task in instance.tasks:
@@ -35,7 +40,8 @@ class _TaskNames:
             tasks = [] if task in self._met else [task]  # It is served at the first of its bins.
         else:
             backwards = reverse or name.endswith(".r")
-            tasks = self._pieces.get(name, [name])[:: -1 if backwards else 1]
+            tasks = self._pieces.get(name) or [self._spellings.resolve(name)]
+            tasks = tasks[::-1] if backwards else tasks
         self._met.update(tasks)
         return [Visit(task=task, reverse=reverse) for task in tasks]
 
@@ -43,12 +49,15 @@ class _TaskNames:
 def read_waste_plan(path: Path, instance: WasteInstance, report: Report) -> WastePlan:
     """Return the plan as the table has it. Judging it, and unknown tasks, is left to Evaluate."""
     rows_of = defaultdict(list)
-    for row in read_table(path, ("vehicle", "task"), _OPTIONAL, report):
+    table = read_table(
+        path, ("vehicle", "task"), _OPTIONAL, report, aliases=_ALIASES, derived=_DERIVED
+    )
+    for row in table:
         rows_of[row.name("vehicle")].append(row)
     types = [kind.id for kind in instance.vehicle_types]
     dumps = [dump.id for dump in instance.dumps]
     names = _TaskNames(instance)
-    plan = WastePlan()
+    plan = WastePlan(credibility=_credibility_of(table))
     for vehicle, rows in rows_of.items():
         kind = _shared(rows, "vehicle_type", types, "vehicle")
         if not kind and len(types) > 1:
@@ -80,7 +89,7 @@ def add_todays_routes(instance: WasteInstance, path: Path, report: Report) -> No
             f"which has {named(task.id for task in instance.tasks)}",
         )
     instance.initial_plan.CopyFrom(plan)
-    vehicles = counted(len(plan.routes), "vehicle")
+    vehicles = counted(len(plan.routes), "truck")
     report.kept.append(f"Today's routes: {vehicles} serving {counted(len(served), 'task')}")
     if unknown:
         tasks = counted(len(unknown), "task")
@@ -91,6 +100,17 @@ def add_todays_routes(instance: WasteInstance, path: Path, report: Report) -> No
             f"Today's routes leave {counted(len(missed), 'task')} unserved, at the price of "
             f"skipping: {named(missed)}"
         )
+
+
+def _credibility_of(rows: list[Row]) -> float | None:
+    """Each plan of a sweep has its own level, at which alone it is sure to fit its trucks."""
+    stating = [row for row in rows if row.has("credibility")]
+    levels = [row.amount("credibility", most=1) for row in stating]
+    for row, level in zip(stating, levels, strict=True):
+        if level != levels[0]:
+            cause = f"a plan has one level, and row {stating[0].number} has {levels[0]:g}"
+            raise row.error(cause, "credibility")
+    return levels[0] if levels else None
 
 
 def _trips_of(rows: list[Row]) -> list[list[Row]]:
@@ -108,9 +128,12 @@ def _trips_of(rows: list[Row]) -> list[list[Row]]:
 
 def _shared(rows: list[Row], column: str, options: Collection[str], owner: str) -> str:
     """Return the one value that some of the rows give, or an empty string."""
-    value = ""
+    value, escaped = (
+        "",
+        {csv_text(each): each for each in options} | {each: each for each in options},
+    )
     for row in rows:
-        given = row.choice(column, options, default=value)
+        given = escaped.get(row.text(column)) or row.choice(column, options, default=value)
         if value and given != value:
             raise row.error(f"this {owner} already has {quoted(value)}", column)
         value = given

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from wayworks.files.names import Names
 from wayworks.files.pavement.importing.guessing.clues import Clues, Json, round_to
-from wayworks.files.pavement.importing.names import Names
 from wayworks.files.pavement.importing.units import words_of
 from wayworks.files.pavement.importing.vocabulary import road_class_of, surface_of, treatment_of
 from wayworks.solvers.findings import named, quoted

@@ -21,6 +21,10 @@ class Names:
         fitting = self._exported.get(name) or self._loose.get(_loosely(name), [])
         return fitting[0] if len(fitting) == 1 else None
 
+    def resolve(self, name: str) -> str:
+        """Return the id, or else the name as it is, for the evaluator to complain of."""
+        return self.find(name) or name
+
     @cached_property
     def _exported(self) -> dict[str, list[str]]:
         found = defaultdict(list)
