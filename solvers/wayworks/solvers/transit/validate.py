@@ -9,6 +9,7 @@ import numpy as np
 from wayworks.solvers.checks import LARGEST, Rows, number, rows_where
 from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.roads.validate import CheckedNetwork, check_network, check_positions
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, SHORTEST_HEADWAY_S, loose, setting
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.transit_pb2 import Demand, DesignJob, FleetJob, ServicePeriod, TransitInstance
@@ -227,7 +228,7 @@ def _check_kept_routes(
             if frozenset(map(stops.get, pair)) not in joined:
                 message = f"no link joins {quoted(pair[0])} and {quoted(pair[1])}"
                 routes.refuse(row, f"stops[{at}]", "NOT_A_PATH", message, *pair)
-        if (first := seen.setdefault(min(names, names[::-1]), row)) != row:
+        if (first := seen.setdefault(either_way(names), row)) != row:
             other = job.kept_routes[first].id
             routes.refuse(
                 row, "stops", "EQUAL_ROUTES", f"are those of route {quoted(other)}", other

@@ -6,7 +6,7 @@ from wayworks.files.export.escaping import plain
 from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
 from wayworks.files.export.subject import Subject
 from wayworks.files.transit.export.report import Measure, Report
-from wayworks.solvers.transit.design.plans import either_way
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.solvers.transit.model import evaluate
 from wayworks.v1.solver_pb2 import File
 from wayworks.v1.transit_pb2 import TransitPlan

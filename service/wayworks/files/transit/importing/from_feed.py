@@ -20,6 +20,7 @@ from wayworks.files.transit.importing.riders import read_demand, read_ridership
 from wayworks.files.transit.importing.settings import LAYOVER, MERGE_M, WINDOW, Settings, given
 from wayworks.files.transit.importing.timetable import Running, Way, length_m, running_lines
 from wayworks.solvers.findings import counted, named, quoted
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.v1.roads_pb2 import Node, Position
 from wayworks.v1.transit_pb2 import ServicePeriod, TransitInstance
 
@@ -184,7 +185,7 @@ def _add_design(
     for name, own in ways.items():
         if cut := [_without_loops(way.stops) for way in own]:
             path = sorted(cut, key=lambda stops: -len(stops))[0]
-            if paths.setdefault(min(path, path[::-1]), name) == name:
+            if paths.setdefault(either_way(path), name) == name:
                 instance.initial_plan.routes.add(id=name, stops=path)
             else:
                 twins.append(name)

@@ -12,6 +12,7 @@ from wayworks.solvers.checks import number
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.findings import counted, error, named, quoted, shortened
 from wayworks.solvers.transit.design.journeys import TRIP_S, UNREACHED, journey_sums
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.solvers.transit.design.model import DesignModel
 from wayworks.solvers.transit.rules import loose
 from wayworks.v1.solve_pb2 import Finding
@@ -83,11 +84,11 @@ def _broken_limits(
     if len(set(stops)) < len(stops):
         twice = [name for name, count in Counter(route.stops).items() if count > 1]
         yield "NOT_A_PATH", f"comes back to {named(twice)}"
-    if (path := tuple(min(stops, stops[::-1]))) in seen:
+    if (path := either_way(stops)) in seen:
         yield "EQUAL_ROUTES", f"has the same stops as route {quoted(seen[path])}"
     seen.setdefault(path, route.id)
     if route.id in model.kept:
-        if model.kept[route.id] not in (stops, stops[::-1]):
+        if either_way(model.kept[route.id]) != path:
             yield "KEPT_ROUTE_CHANGED", "is a kept route, but has other stops"
         return
     if len(stops) < model.min_stops:

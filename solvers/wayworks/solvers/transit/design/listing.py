@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import Floats, Ints, Records, signed
 from wayworks.solvers.compiled import kernel, step
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.solvers.transit.design.model import DesignModel, Route
 
 MOST_STEPS = 6_000_000  # In all. They take some 60 ms.
@@ -24,7 +25,7 @@ def cheapest_routes(
     model: DesignModel, towns: Records, most: int
 ) -> Generator[None, None, Listing]:
     """List up to `most` routes. If the time runs short they are only cheap, not the cheapest."""
-    kept = {tuple(min(list(r), list(r)[::-1])) for r in model.kept.values()}
+    kept = {either_way(route) for route in model.kept.values()}
     most, count = most + len(kept), model.stop_count
     times_s = np.full(most, np.inf)
     routes = np.full((most, min(model.max_stops, count) + 1), -1, np.int16)

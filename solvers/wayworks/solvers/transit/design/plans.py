@@ -1,18 +1,15 @@
 """From plan messages to the annealing's plans, and back."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import count
-from typing import TypeVar
 
 import numpy as np
 
+from wayworks.solvers.transit.design.keys import either_way
 from wayworks.solvers.transit.design.model import DesignModel, Route
 from wayworks.solvers.transit.design.screening import spanning_links
 from wayworks.solvers.transit.design.town import Plan, plan_of, routes_of
 from wayworks.v1.transit_pb2 import TransitPlan
-
-Stop = TypeVar("Stop", int, str)
 
 
 def with_kept(model: DesignModel, routes: list[Route]) -> Plan:
@@ -54,11 +51,6 @@ def _known_routes(model: DesignModel) -> tuple[dict[tuple[int, ...], tuple[str, 
             known.setdefault(either_way(stops), (route.id, stops))
             taken.add(route.id)
     return known, taken
-
-
-def either_way(stops: Sequence[Stop]) -> tuple[Stop, ...]:
-    """Return the same key for a route and for its reverse."""
-    return min(tuple(stops), tuple(reversed(stops)))
 
 
 def cut_tree(model: DesignModel, rng: np.random.Generator) -> Plan:

@@ -14,7 +14,9 @@ from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.transit_pb2 import TransitPlan
 
 NAMED_LINES = 5
-FULL = loose(1.0, HEADWAY_SLACK * 0.99)  # The highest load factor that the evaluator surely takes.
+# A little less than the evaluator allows, so that rounding cannot take a plan past its limit.
+SAFE_SLACK = 0.99 * HEADWAY_SLACK
+FULL = loose(1.0, SAFE_SLACK)  # The highest load factor that the evaluator surely takes.
 
 
 @dataclass(frozen=True)
@@ -61,14 +63,12 @@ def list_choices(model: FleetModel) -> tuple[Choices | None, list[Finding]]:
     """Return the choices, or the findings that prove that there is no plan."""
     with np.errstate(divide="ignore"):
         roomy_s = 3600 * model.capacity / model.peak_load_per_h
-    longest_s = loose(np.minimum(model.max_headway_s, roomy_s), HEADWAY_SLACK * 0.99)
+    longest_s = loose(np.minimum(model.max_headway_s, roomy_s), SAFE_SLACK)
     shortest_s = model.shortest_headways(np.where(model.fixed_buses > 0, model.fixed_buses, np.inf))
     if stuck := np.flatnonzero(~(shortest_s <= longest_s)).tolist():
         return None, shortened([_no_choice(model, line, shortest_s[line]) for line in stuck])
     if len(listed_s := model.listed_s):
-        longest_s = loose(
-            listed_s[np.searchsorted(listed_s, longest_s, "right") - 1], HEADWAY_SLACK * 0.99
-        )
+        longest_s = loose(listed_s[np.searchsorted(listed_s, longest_s, "right") - 1], SAFE_SLACK)
     fewest = np.where(model.fixed_buses > 0, model.fixed_buses, np.ceil(model.cycle_s / longest_s))
     if fewest.sum() > model.max_buses:
         return None, [_fleet_too_small(model, fewest, roomy_s)]
@@ -89,7 +89,7 @@ def list_choices(model: FleetModel) -> tuple[Choices | None, list[Finding]]:
 def _no_choice(model: FleetModel, line: int, shortest_s: Any) -> Finding:
     name, field = model.line_ids[line], f"transit.fleet.lines[{line}]"
     fixed = f" with fixed_buses of {model.fixed_buses[line]:.0f}" * bool(model.fixed_buses[line])
-    if shortest_s <= loose(model.max_headway_s[line], HEADWAY_SLACK * 0.99):
+    if shortest_s <= loose(model.max_headway_s[line], SAFE_SLACK):
         return over_capacity(model, line, model.peak_load_per_h[line], shortest_s)
     message = (
         f"line {quoted(name)}{fixed} can hold no{' listed' * bool(len(model.listed_s))} headway"
