@@ -23,10 +23,14 @@ def export_plan(request: ExportPlanRequest) -> ExportPlanResponse:
     """Return a plan's files, the main one first. Raises InvalidRequestError."""
     subject = subject_of(request)
     exporters: Exporters = import_module(f"wayworks.files.{subject.problem}.export").EXPORTERS
-    exporter = exporters.get(request.format or ExportFormat.EXPORT_FORMAT_HTML)
+    wanted = request.format or ExportFormat.EXPORT_FORMAT_HTML
+    exporter = exporters.get(wanted)
     if exporter is None:
-        known = ", ".join(map(ExportFormat.Name, exporters))
-        raise refusal("UNKNOWN_FORMAT", f"must be one of {known}", "format")
+        known = ", ".join(ending for ending, each in _ENDINGS.items() if each in exporters)
+        message = f"{subject.problem} has no such format; it has {known}"
+        raise refusal("UNKNOWN_FORMAT", message, "format")
+    if wanted != ExportFormat.EXPORT_FORMAT_HTML:
+        subject.require_plan()
     return ExportPlanResponse(files=exporter(subject))
 
 

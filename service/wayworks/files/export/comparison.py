@@ -15,6 +15,13 @@ class Comparison(NamedTuple):
     today: Any  # The problem's figures, or None if the plans cannot be compared.
 
 
+def plans_by_name(subject: Subject) -> dict[str, Any]:
+    """Return the rows of a front's table: "today" if there is such a plan, and then each index."""
+    plans = {"today": subject.baseline.plan} if subject.baseline else {}
+    plans |= {str(index): plan for index, plan in enumerate(subject.plans)}
+    return plans | {str(subject.index): subject.plan}
+
+
 def todays_faults(subject: Subject) -> str:
     """Return the first few rules that today's plan breaks, if any."""
     faults = errors_in(subject.baseline.findings) if subject.baseline else []

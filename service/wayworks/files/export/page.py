@@ -1,6 +1,8 @@
 """One HTML file that needs no network: its data, styles, scripts and libraries are all inside."""
 
 import re
+from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -9,12 +11,14 @@ from markupsafe import Markup
 
 from wayworks.files.export import wording
 from wayworks.files.export.escaping import plain, script_json
+from wayworks.files.export.geo import Json
 from wayworks.files.export.streets import OSM_COPYRIGHT_URL, Point, Streets
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import severity_of
 from wayworks.solvers.findings import counted
 from wayworks.solvers.response import wayworks_version
 from wayworks.v1 import solve_pb2
+from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import File
 
 MOST_SHOWN_FINDINGS = 200
@@ -31,9 +35,50 @@ _LIBRARIES = {
 }
 
 
-def page_file(subject: Subject, template: str, **context: Any) -> File:
-    """Render one of the problem's templates, which extends page.html. All values are escaped."""
-    packages = [f"wayworks.files.{subject.problem}.export", "wayworks.files.export"]
+def page_file(
+    subject: Subject, data: Json, located: Sequence[bool], credit: str = "", **context: Any
+) -> File:
+    """Render the template PROBLEM.html, which extends page.html. All values are escaped.
+
+    `data` is for the scripts. `located` says which of the shown findings the page can point to.
+    """
+    template = _environment(subject.problem).get_template(f"{subject.problem}.html")
+    text = template.render(
+        context,
+        subject=subject,
+        data=data,
+        verdict=_verdict_on(subject),
+        findings=shown_findings(subject),
+        located=located,
+        credit=credit,
+    )
+    return File(name="plan.html", mime_type="text/html", content=text.encode())
+
+
+def shown_findings(subject: Subject) -> Sequence[Finding]:
+    return subject.findings[:MOST_SHOWN_FINDINGS]
+
+
+def map_data(streets: Streets) -> Json | None:
+    """Return what street_map.js draws, or None for a network without positions."""
+    if not streets.has_positions:
+        return None
+    return {
+        "inDegrees": streets.in_degrees,
+        "fromOsm": bool(streets.credit),
+        "names": [plain(name) for name in streets.names],
+        "shapes": [[map_point(point) for point in shape] for shape in streets.shapes],
+    }
+
+
+def map_point(point: Point | None) -> Point | None:
+    """Return a point as Leaflet takes it, north first."""
+    return (round(point[1], 6), round(point[0], 6)) if point else None
+
+
+@cache  # Compiling the templates takes longer than filling them.
+def _environment(problem: str) -> jinja2.Environment:
+    packages = [f"wayworks.files.{problem}.export", "wayworks.files.export"]
     loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package) for package in packages])
     environment = jinja2.Environment(
         loader=loader,
@@ -51,40 +96,21 @@ def page_file(subject: Subject, template: str, **context: Any) -> File:
         is_ours = name not in _LIBRARIES
         return Markup(loader.get_source(environment, name)[0]) if is_ours else _library(name)
 
-    text = environment.get_template(template).render(
-        context,
+    environment.globals.update(
         asset=asset,
         scripts=lambda *names: Markup("\n").join(_SCRIPT % asset(name) for name in names),
-        subject=subject,
-        verdict=_verdict_on(subject),
-        findings=subject.findings[:MOST_SHOWN_FINDINGS],
         osm_url=OSM_COPYRIGHT_URL,
         version=wayworks_version(),
     )
-    return File(name="plan.html", mime_type="text/html", content=text.encode())
+    return environment
 
 
-def map_data(streets: Streets) -> dict[str, Any] | None:
-    """Return what street_map.js draws, or None for a network without positions."""
-    if not streets.has_positions:
-        return None
-    return {
-        "inDegrees": streets.in_degrees,
-        "fromOsm": bool(streets.credit),
-        "names": [plain(name) for name in streets.names],
-        "shapes": [[map_point(point) for point in shape] for shape in streets.shapes],
-    }
-
-
-def map_point(point: Point | None) -> Point | None:
-    """Return a point as Leaflet takes it, north first."""
-    return (round(point[1], 6), round(point[0], 6)) if point else None
-
-
+@cache
 def _library(name: str) -> Markup:
     package, path = _LIBRARIES[name]
     source = files(package).joinpath(path).read_text(encoding="utf-8")
-    return Markup(re.sub(r"(?m)^//# sourceMappingURL=.*", "", source))
+    # A pattern that starts with ^ would be tried at each of Plotly's five million characters.
+    return Markup(re.sub(r"\n//# sourceMappingURL=.*", "\n", source))
 
 
 def _verdict_on(subject: Subject) -> tuple[str, str]:

@@ -34,13 +34,20 @@ class Subject:
     findings: Sequence[Finding]  # The gravest first.
     result: Any  # The problem's own. Empty for an evaluation.
 
-    def required_plan(self) -> Any:
-        """Return the chosen plan, for the formats that have nothing to show without one."""
+    @property
+    def plan(self) -> Any:
+        """Return the chosen plan. Only a page is made without one, and it gets an empty plan."""
+        return self.chosen.plan if self.chosen else type(self.result.baseline)()
+
+    @property
+    def keeps_rules(self) -> bool:
+        return self.chosen is not None and self.chosen.feasible
+
+    def require_plan(self) -> None:
         if self.chosen is None:
             cause = "".join(f" ({fault.message})" for fault in errors_in(self.findings)[:1])
             message = f"the result has no plan{cause}; the HTML page shows its findings"
             raise refusal("NO_PLAN", message, f"response.{self.problem}.plans")
-        return self.chosen.plan
 
 
 # The name of each further file starts with the stem of the first, which is "plan".
@@ -100,6 +107,10 @@ def subject_of(request: ExportPlanRequest) -> Subject:
 
 def _plans_in(request: ExportPlanRequest, problem: str) -> tuple[str, Sequence[Any], int]:
     """Return the field that holds the result, its plans, and the index of the recommended one."""
+    other = request.response.WhichOneof("problem") or request.evaluation.plan.WhichOneof("problem")
+    if other not in (problem, None):
+        message = f"the result is for {other}, but the request is for {problem}"
+        raise refusal("RESULT_MISMATCH", message, str(request.WhichOneof("result")))
     if request.HasField("response"):
         if request.response.WhichOneof("problem") != problem and not request.response.findings:
             message = f"must be set, because the request is for {problem}"

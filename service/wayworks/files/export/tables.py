@@ -42,6 +42,11 @@ def csv_file(name: str, table: Table) -> File:
     return File(name=name, mime_type="text/csv", content=text.getvalue().encode("utf-8-sig"))
 
 
+def csv_files(tables: Mapping[str, Table]) -> list[File]:
+    """Return a plan's tables, each named by what follows the stem, such as "-findings"."""
+    return [csv_file(f"plan{suffix}.csv", table) for suffix, table in tables.items()]
+
+
 def findings_table(findings: Iterable[Finding]) -> Table:
     columns = [
         Column("severity", "Severity", 10),

@@ -128,7 +128,7 @@ def test_a_plane_is_drawn_without_the_world_behind_it(show):
     page = show(city, bare_plan([["AB"]]))
     assert pixels(page, truck_colours(page)[0]) > 200
     assert pixels(page, STREETS) > 100
-    expect(page.locator("#tiles")).to_have_count(0)
+    expect(page.locator("#online-map")).to_have_count(0)
 
 
 def test_a_route_can_be_followed_without_positions(show):

@@ -31,8 +31,7 @@ MEASURES = (
 
 
 def figures_of(subject: Subject) -> DebrisFigures | None:
-    is_timed = subject.chosen and subject.chosen.plan.HasField("figures")
-    return subject.chosen.plan.figures if subject.chosen and is_timed else None
+    return subject.plan.figures if subject.plan.HasField("figures") else None
 
 
 def compare(subject: Subject) -> Comparison | None:

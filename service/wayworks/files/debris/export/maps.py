@@ -10,7 +10,6 @@ from wayworks.v1.solver_pb2 import File
 
 
 def export_geojson(subject: Subject) -> list[File]:
-    subject.required_plan()
     report = Report(subject)
     report.streets.require_degrees("GeoJSON", "request.debris.network")
     features = chain(_routes(report), _links(report), _sites(report))

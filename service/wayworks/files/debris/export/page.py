@@ -2,20 +2,19 @@
 
 from itertools import groupby
 from statistics import fmean
-from typing import Any
 
 from wayworks.files.debris.export.comparison import MEASURES, compare, figures_of
 from wayworks.files.debris.export.orders import Orders
 from wayworks.files.debris.export.report import KINDS, Report, Shift
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
+from wayworks.files.export.geo import Json
+from wayworks.files.export.page import map_data, map_point, page_file, shown_findings
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import duration
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import File
 
 MOST_RANKED = 100
-Json = dict[str, Any]
 
 
 def export_page(subject: Subject) -> list[File]:
@@ -24,7 +23,7 @@ def export_page(subject: Subject) -> list[File]:
     known = [shift for shift in report.shifts if shift.node is not None]
     start_s = min(shift.start_s for shift in [s for s in known if s.acts] or known)
     end_s = max([start_s, *(shift.end_s for shift in known if shift.acts)])
-    places = [_place_of(report, each) for each in subject.findings[:MOST_SHOWN_FINDINGS]]
+    places = [_place_of(report, each) for each in shown_findings(subject)]
     ranked = study.links[:MOST_RANKED] if study else []
     data = {
         "map": map_data(report.streets),
@@ -45,7 +44,6 @@ def export_page(subject: Subject) -> list[File]:
         "findings": places,
     }
     context = {
-        "data": data,
         "report": report,
         "figures": figures_of(subject),
         "measures": MEASURES,
@@ -53,9 +51,9 @@ def export_page(subject: Subject) -> list[File]:
         "kinds": KINDS,
         "ranked": ranked,
         "mean_objective_s": fmean(study.objective_s) if study else None,
-        "located": [bool(place["links"] or place["points"]) for place in places],
     }
-    return [page_file(subject, "debris.html", credit=report.streets.credit, **context)]
+    located = [bool(place["links"] or place["points"]) for place in places]
+    return [page_file(subject, data, located, report.streets.credit, **context)]
 
 
 def _crew(report: Report, orders: Orders, shift: Shift) -> Json:

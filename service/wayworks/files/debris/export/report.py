@@ -63,10 +63,11 @@ class Report:
         self.subject = subject
         self.instance: DebrisInstance = subject.instance
         self.model: DebrisModel = subject.model
+        self.plan: DebrisPlan = subject.plan
         self.link_index: dict[str, int] = self.model.network.link_index
         self.streets = Streets(self.instance.network, self.model.network)
         self.credit = "; ".join(filter(None, [self.streets.credit, *self.instance.credits]))
-        self.shifts = self._shifts_of(subject.chosen.plan if subject.chosen else DebrisPlan())
+        self.shifts = self._shifts_of(self.plan)
         self.openings, self.visits = self._works("clear"), self._works("serve")
         self.stops = self._stops()
         self.titles = {stop.id: stop.title for stop in self.stops}

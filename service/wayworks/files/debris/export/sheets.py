@@ -7,7 +7,14 @@ from wayworks.files.debris.export.orders import Orders, Step
 from wayworks.files.debris.export.report import KINDS, Report, Shift
 from wayworks.files.export.escaping import file_parts
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
+from wayworks.files.export.tables import (
+    Cell,
+    Column,
+    Emphasis,
+    Table,
+    csv_files,
+    findings_table,
+)
 from wayworks.files.export.wording import distance, duration
 from wayworks.files.export.workbook import workbook_file
 from wayworks.solvers.findings import counted
@@ -37,7 +44,6 @@ _FOR_DRIVERS = [
 
 
 def export_csv(subject: Subject) -> list[File]:
-    subject.required_plan()
     report = Report(subject)
     orders, names = Orders(report), {stop.id: stop.name for stop in report.stops}
     rows = [
@@ -51,11 +57,10 @@ def export_csv(subject: Subject) -> list[File]:
     tables |= _lists(report) | {"-findings": findings_table(subject.findings)}
     for part, own in zip(file_parts(shift.crew for shift in report.shifts), rows, strict=True):
         tables[f"-crew-{part}"] = Table("Steps", _FOR_PROGRAMS, own)
-    return [csv_file(f"plan{suffix}.csv", table) for suffix, table in tables.items()]
+    return csv_files(tables)
 
 
 def export_xlsx(subject: Subject) -> list[File]:
-    subject.required_plan()
     report = Report(subject)
     orders = Orders(report)
     tables = [_summary(subject), *_lists(report).values(), findings_table(subject.findings)]
@@ -99,7 +104,7 @@ def _work_order(report: Report, orders: Orders, shift: Shift) -> Table:
 
 
 def _alarm(subject: Subject) -> list[str]:
-    return [] if subject.chosen and subject.chosen.feasible else [_BROKEN]
+    return [] if subject.keeps_rules else [_BROKEN]
 
 
 def _summary(subject: Subject) -> Table:

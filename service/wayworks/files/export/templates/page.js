@@ -12,6 +12,10 @@ function element(tag, className, ...children) {
   return made;
 }
 
+/** Makes a figure's card, as the macro of that name in parts.html does. */
+const tile = (title, value, note) =>
+  element("div", "card", element("dt", "", title), element("dd", "", value, element("small", "", note)));
+
 /** Calls `handler(element, event)` for the events of each element that matches. */
 function on(selector, type, handler) {
   for (const match of document.querySelectorAll(selector)) {

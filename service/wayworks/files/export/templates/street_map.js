@@ -21,7 +21,8 @@ class StreetMap {
     this.map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
     if (fromOsm) this.map.attributionControl.addAttribution(OSM_CREDIT);
     if (inDegrees) L.control.scale({ imperial: false }).addTo(this.map);
-    this.tiles = L.tileLayer(OSM_TILES, { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6 });
+    const tiles = L.tileLayer(OSM_TILES, { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6 });
+    on("#online-map", "change", (box) => (box.checked ? tiles.addTo(this.map) : tiles.remove()));
 
     const drawn = shapes.filter((shape) => shape.length);
     const streets = backdrop(drawn, { color: "#c6ccd3", weight: 1.3 });
@@ -39,11 +40,6 @@ class StreetMap {
       this.drawLabels();
     });
     this.drawLabels();
-  }
-
-  showTiles(shown) {
-    if (shown) this.tiles.addTo(this.map);
-    else this.tiles.remove();
   }
 
   /** Returns the lines of successive arcs. An arc is 2 * link, or 2 * link + 1 in reverse. */

@@ -67,7 +67,7 @@ def programmes_of(subject: Subject) -> dict[str, Programme]:
     ]
     suffix = ""
     if not set(model.objectives).issubset(CONDITION_FIGURES):
-        found.append(_worst_first_with_money_of(subject.required_plan(), model))
+        found.append(_worst_first_with_money_of(subject.plan, model))
         has_limit = any(budget.HasField("max_amount") for budget in model.instance.budgets)
         suffix = ", full budget" if has_limit else UNLIMITED
     for rule in references(model):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from wayworks.files.export.geo import Json, geojson_file, line_feature
 from wayworks.files.export.streets import lack_of_degrees
 from wayworks.files.export.subject import Subject
-from wayworks.files.pavement.export.inventory import Inventory
 from wayworks.files.pavement.export.report import Report
 from wayworks.v1.solver_pb2 import File
 
@@ -13,10 +12,11 @@ DECIMALS = 4  # Of a condition.
 
 
 def export_geojson(subject: Subject) -> list[File]:
-    plan, inventory = subject.required_plan(), Inventory(subject.model)
+    report = Report(subject)
+    inventory = report.inventory
     if not inventory.in_degrees:
         raise lack_of_degrees("GeoJSON", any(inventory.lines), "pavement.sections")
-    return [geojson_file("plan.geojson", _features(Report(inventory, plan)), credit="")]
+    return [geojson_file("plan.geojson", _features(report), credit="")]
 
 
 def _features(report: Report) -> Iterator[Json]:

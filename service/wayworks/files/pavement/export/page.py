@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_point, page_file
+from wayworks.files.export.geo import Json
+from wayworks.files.export.page import map_point, page_file, shown_findings
 from wayworks.files.export.subject import Subject
 from wayworks.files.pavement.export.answers import Answers
 from wayworks.files.pavement.export.comparison import (
@@ -29,11 +30,9 @@ from wayworks.files.pavement.export.limits import (
 )
 from wayworks.files.pavement.export.report import Report
 from wayworks.solvers.arrays import Floats
-from wayworks.v1.pavement_pb2 import PavementPlan
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import File
 
-Json = dict[str, Any]
 Use = TypeVar("Use", BudgetUse, TargetUse)
 
 MOST_SHOWN_LIMITS = 100
@@ -55,14 +54,14 @@ _RULE_FIELDS = ("pavement.budgets", "pavement.targets", "pavement.treatments", "
 
 
 def export_page(subject: Subject) -> list[File]:
-    inventory = Inventory(subject.model)
-    report = Report(inventory, subject.required_plan() if subject.chosen else PavementPlan())
+    report = Report(subject)
+    inventory = report.inventory
     conditions = inventory.starts[:, None]  # The start, and then each year.
     if subject.chosen:
         conditions = np.hstack([conditions, report.conditions])
     grades = Grades(inventory, conditions)
     sections = inventory.instance.sections
-    places = [_sections_in(each, inventory) for each in subject.findings[:MOST_SHOWN_FINDINGS]]
+    places = [_sections_in(each, inventory) for each in shown_findings(subject)]
     data = {
         "years": list(inventory.years),
         "decimals": inventory.decimals,
@@ -84,12 +83,10 @@ def export_page(subject: Subject) -> list[File]:
     context = _of_plan(subject, report, data) if subject.chosen else {}
     page = page_file(
         subject,
-        "pavement.html",
         data=data,
         inventory=inventory,
         located=[bool(place) for place in places],
         unplaced=sum(not lines for lines in inventory.lines),
-        credit="",
         **context,
     )
     return [page]

@@ -1,12 +1,14 @@
-"""What all the formats say of one plan."""
+"""What all exports of a pavement plan say."""
 
 from functools import cached_property
 
 import numpy as np
 
+from wayworks.files.export.subject import Subject
 from wayworks.files.pavement.export.inventory import Inventory
 from wayworks.solvers.arrays import Bools, Floats, Records
 from wayworks.solvers.pavement.evaluate.lives import Lives, simulate
+from wayworks.solvers.pavement.model import PavementModel
 from wayworks.solvers.pavement.schedules import no_works
 from wayworks.v1.pavement_pb2 import PavementPlan, Work
 
@@ -23,13 +25,13 @@ _WORK = np.dtype(
 
 
 class Report:
-    """`plan` has been scored."""
-
-    def __init__(self, inventory: Inventory, plan: PavementPlan) -> None:
-        self.inventory, self.model, self.plan = inventory, inventory.model, plan
+    def __init__(self, subject: Subject) -> None:
+        self.model: PavementModel = subject.model
+        self.plan: PavementPlan = subject.plan
+        self.inventory = inventory = Inventory(self.model)
         self.uncounted: list[Work] = []  # Unknown, outside the years, or a section's second.
         rows: dict[tuple[int, int], tuple[int, int, int, float, float, float]] = {}
-        for work in plan.works:
+        for work in self.plan.works:
             section = self.model.section_index.get(work.section)
             treatment = self.model.treatment_index.get(work.treatment)
             year = work.year - inventory.years.start

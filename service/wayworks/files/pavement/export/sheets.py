@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
+from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_files, findings_table
 from wayworks.files.export.workbook import workbook_file
 from wayworks.files.pavement.export.answers import Answers
 from wayworks.files.pavement.export.comparison import (
@@ -12,12 +12,12 @@ from wayworks.files.pavement.export.comparison import (
     notes_on,
     programmes_of,
 )
-from wayworks.files.pavement.export.inventory import Inventory
 from wayworks.files.pavement.export.limits import budget_uses, target_uses
 from wayworks.files.pavement.export.report import Report
 from wayworks.v1.pavement_pb2 import Budget, Target
 from wayworks.v1.solver_pb2 import File
 
+_BROKEN = "THIS PLAN BREAKS RULES. See the sheet Findings before using it."
 _SECTION, _NAME = Column("section", "Section", 16), Column("name", "Name", 46)
 _YEAR, _AREA = Column("year", "Year", 7, "year"), Column("area_m2", "Area (m2)", 11, "whole")
 _KEPT = Column("kept", "Kept", 8)
@@ -34,23 +34,23 @@ _YEAR_COLUMNS = [  # The keys are the fields of YearSummary.
 
 
 def export_csv(subject: Subject) -> list[File]:
-    report = Report(Inventory(subject.model), subject.required_plan())
-    return [
-        csv_file("plan.csv", _works(report, [])),
-        csv_file("plan-years.csv", _years(report)),
-        csv_file("plan-alternatives.csv", _alternatives(programmes_of(subject))),
-        csv_file("plan-budgets.csv", _budgets(report)),
-        csv_file("plan-targets.csv", _targets(report)),
-        csv_file("plan-sections.csv", _sections(report)),
-        csv_file("plan-findings.csv", findings_table(subject.findings)),
-    ]
+    report = Report(subject)
+    tables = {
+        "": _works(report, []),
+        "-years": _years(report),
+        "-alternatives": _alternatives(programmes_of(subject)),
+        "-budgets": _budgets(report),
+        "-targets": _targets(report),
+        "-sections": _sections(report),
+        "-findings": findings_table(subject.findings),
+    }
+    return csv_files(tables)
 
 
 def export_xlsx(subject: Subject) -> list[File]:
-    report = Report(Inventory(subject.model), subject.required_plan())
+    report = Report(subject)
     programmes = programmes_of(subject)
-    broken = programmes["plan"].breaks
-    alarm = ["THIS PLAN BREAKS RULES. See the sheet Findings before using it."] if broken else []
+    alarm = [] if subject.keeps_rules else [_BROKEN]
     tables = [
         _summary(subject, report, programmes, alarm),
         _works(report, alarm),

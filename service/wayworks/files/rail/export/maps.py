@@ -14,7 +14,7 @@ Span = tuple[int, int]
 
 
 def export_geojson(subject: Subject) -> list[File]:
-    working = Working(subject.model, subject.required_plan())
+    working = Working(subject.model, subject.plan)
     instance, index = working.instance, working.model.station_index
     points = [point_of(station.position) for station in instance.stations]
     if not any(station.position.HasField("lon") for station in instance.stations):

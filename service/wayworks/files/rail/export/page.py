@@ -1,10 +1,10 @@
 """The page: the railway, and every plan of the result, for the scripts to draw."""
 
 from operator import sub
-from typing import Any
 
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.page import MOST_SHOWN_FINDINGS, page_file
+from wayworks.files.export.geo import Json
+from wayworks.files.export.page import page_file, shown_findings
 from wayworks.files.export.subject import Subject
 from wayworks.files.rail.export.branches import branches_of
 from wayworks.files.rail.export.working import Working
@@ -12,8 +12,6 @@ from wayworks.solvers.arrays import NONE
 from wayworks.solvers.rail.evaluate.movements import Breach, Movement
 from wayworks.solvers.rail.model import Model
 from wayworks.v1.solver_pb2 import File
-
-Json = dict[str, Any]
 
 
 def export_page(subject: Subject) -> list[File]:
@@ -23,7 +21,7 @@ def export_page(subject: Subject) -> list[File]:
     today = drawing.plan(Working(model, subject.baseline.plan)) if subject.baseline else None
     marks = plans[subject.index]["marks"] if plans else []
     mark_of = {mark[0]: at for at, mark in enumerate(marks)}
-    located = [mark_of.get(plain(f.message)) for f in subject.findings[:MOST_SHOWN_FINDINGS]]
+    places = [mark_of.get(plain(f.message)) for f in shown_findings(subject)]
     data = {
         "stations": [[plain(each.name or each.id), each.tracks] for each in instance.stations],
         "blocks": [[each.length_m, each.double_track] for each in instance.blocks],
@@ -37,10 +35,9 @@ def export_page(subject: Subject) -> list[File]:
         "today": today,
         "shown": subject.index,
         "recommended": subject.recommended,
-        "findings": located,
+        "findings": places,
     }
-    is_located = [each is not None for each in located]
-    return [page_file(subject, "rail.html", credit="", data=data, located=is_located)]
+    return [page_file(subject, data, located=[place is not None for place in places])]
 
 
 class _Drawing:

@@ -2,8 +2,17 @@
 
 from collections.abc import Iterator
 
+from wayworks.files.export.comparison import plans_by_name
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
+from wayworks.files.export.tables import (
+    Cell,
+    Column,
+    Emphasis,
+    Table,
+    csv_file,
+    csv_files,
+    findings_table,
+)
 from wayworks.files.export.wording import clock
 from wayworks.files.export.workbook import workbook_file
 from wayworks.files.rail.export.encounters import Encounters
@@ -30,7 +39,7 @@ _JOURNEY = (
 
 
 def export_csv(subject: Subject) -> list[File]:
-    return [csv_file(f"plan{suffix}.csv", table) for suffix, table in _tables(subject).items()]
+    return csv_files(_tables(subject))
 
 
 def export_xlsx(subject: Subject) -> list[File]:
@@ -47,7 +56,7 @@ def draft_file(instance: RailInstance, as_workbook: bool) -> File:
 
 
 def _tables(subject: Subject) -> dict[str, Table]:
-    working = Working(subject.model, subject.required_plan())
+    working = Working(subject.model, subject.plan)
     tables = {"": _timetable(working)}
     if working.instance.locomotives or working.locomotives:
         tables["-rosters"] = _rosters(working)
@@ -160,9 +169,7 @@ def _front(subject: Subject) -> Table:
         Column("light_run_min", "Light running (min)", 12, "number"),
         Column("note", "Note", 16),
     ]
-    plans = {"today": subject.baseline.plan} if subject.baseline else {}
-    plans |= {str(index): plan for index, plan in enumerate(subject.plans)}
-    plans[str(subject.index)] = subject.required_plan()
+    plans = plans_by_name(subject)
     notes = {str(subject.recommended): "recommended"} if len(subject.plans) > 1 else {}
     for name, scored in (("today", subject.baseline), (str(subject.index), subject.chosen)):
         if scored and not scored.feasible:

@@ -31,7 +31,7 @@ Rows = list[Sequence[object]]
 
 
 def export_gtfs(subject: Subject) -> list[File]:
-    report, plan = Report(subject), subject.required_plan()
+    report, plan = Report(subject), subject.plan
     _check(report, plan)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:

@@ -13,7 +13,7 @@ Drawn = tuple[str, list[Sequence[str]], Json]  # An id, the stops of each way, a
 
 
 def export_geojson(subject: Subject) -> list[File]:
-    report, plan = Report(subject), subject.required_plan()
+    report, plan = Report(subject), subject.plan
     require_degrees(report, "GeoJSON")
     features, callers = [], defaultdict[str, dict[str, None]](dict)
     for name, ways, properties in _routes(plan) if report.is_design else _lines(report, plan):

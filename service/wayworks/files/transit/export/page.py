@@ -1,9 +1,8 @@
 """The page: the front, and every plan on it for the scripts to draw."""
 
-from typing import Any
-
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
+from wayworks.files.export.geo import Json
+from wayworks.files.export.page import map_data, map_point, page_file, shown_findings
 from wayworks.files.export.subject import Subject
 from wayworks.files.transit.export.report import Measure, Report
 from wayworks.solvers.transit.design.keys import either_way
@@ -28,7 +27,7 @@ def export_page(subject: Subject) -> list[File]:
         ]
         if "STOP" in each.code or "DISCONNECTED" in each.code
         else []
-        for each in subject.findings[:MOST_SHOWN_FINDINGS]
+        for each in shown_findings(subject)
     ]
     data = {
         "isDesign": report.is_design,
@@ -44,8 +43,8 @@ def export_page(subject: Subject) -> list[File]:
         "recommended": subject.recommended,
         "findings": places,
     }
-    context = {"data": data, "report": report, "located": list(map(bool, places))}
-    return [page_file(subject, "transit.html", credit=report.streets.credit, **context)]
+    located = [bool(place) for place in places]
+    return [page_file(subject, data, located, report.streets.credit, report=report)]
 
 
 class _Drawing:
@@ -53,7 +52,7 @@ class _Drawing:
 
     def __init__(self, report: Report, measures: list[Measure]) -> None:
         self._report, self._measures = report, measures
-        self.courses: list[dict[str, Any]] = []
+        self.courses: list[Json] = []
         self._known: dict[object, int] = {}
         for line in report.instance.fleet.lines:
             self._add(line.id, line.name, [pattern.stops[:] for pattern in line.patterns])
@@ -68,7 +67,7 @@ class _Drawing:
             self.courses.append({"name": plain(name), "links": links, "stops": known})
         return self._known[key]
 
-    def plan(self, plan: TransitPlan) -> dict[str, Any]:
+    def plan(self, plan: TransitPlan) -> Json:
         """A row is an id, a course, and the minutes of a route or the service of a line."""
         rows: list[list[object]] = []
         for route in plan.routes if self._report.is_design else ():

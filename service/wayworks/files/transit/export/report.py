@@ -45,6 +45,7 @@ class Report:
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
         self.instance: TransitInstance = subject.instance
+        self.plan: TransitPlan = subject.plan
         self.is_design = self.instance.HasField("design")
         self.network = self.instance.design.network if self.is_design else _legs(self.instance)
         self.streets = Streets(self.network, read_network(self.network))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from wayworks.files.export.comparison import plans_by_name
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.tables import Cell, Column, Table, csv_file, findings_table
+from wayworks.files.export.tables import Cell, Column, Table, csv_files, findings_table
 from wayworks.files.export.workbook import workbook_file
 from wayworks.files.transit.export.report import Report
 from wayworks.solvers.transit.design.keys import either_way
@@ -12,8 +13,7 @@ from wayworks.v1.transit_pb2 import Service, TransitPlan
 
 
 def export_csv(subject: Subject) -> list[File]:
-    tables = _tables(Report(subject))
-    return [csv_file(f"plan{suffix}.csv", table) for suffix, table in tables.items()]
+    return csv_files(_tables(Report(subject)))
 
 
 def export_xlsx(subject: Subject) -> list[File]:
@@ -22,7 +22,7 @@ def export_xlsx(subject: Subject) -> list[File]:
 
 
 def _tables(report: Report) -> dict[str, Table]:
-    plan = report.subject.required_plan()
+    plan = report.plan
     if report.is_design:
         tables = {"": _routes(report, plan), "-stops": _calls(report, plan)}
     else:
@@ -112,9 +112,7 @@ def _calls(report: Report, plan: TransitPlan) -> Table:
 
 def _front(report: Report) -> Table:
     subject = report.subject
-    plans = {str(index): plan for index, plan in enumerate(subject.plans)}
-    plans[str(subject.index)] = subject.required_plan()
-    plans = {"today": report.today, **plans} if report.today else plans
+    plans = plans_by_name(subject)
     plans = {name: plan for name, plan in plans.items() if plan.HasField("figures")}
     measures = report.measures(list(plans.values()))
     columns = [Column("plan", "Plan", 8)]

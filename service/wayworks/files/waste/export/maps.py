@@ -47,7 +47,7 @@ def export_gpx(subject: Subject) -> list[File]:
 
 
 def _report_in_degrees(subject: Subject, format_name: str) -> Report:
-    report = Report(subject, subject.required_plan())
+    report = Report(subject)
     report.streets.require_degrees(format_name, "waste.network.nodes")
     return report
 

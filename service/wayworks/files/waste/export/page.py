@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from wayworks.files.export.escaping import plain
-from wayworks.files.export.page import MOST_SHOWN_FINDINGS, map_data, map_point, page_file
+from wayworks.files.export.geo import Json
+from wayworks.files.export.page import map_data, map_point, page_file, shown_findings
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.wording import duration
 from wayworks.files.waste.export.comparison import MEASURES, compare
@@ -33,10 +34,10 @@ class Span(NamedTuple):
 
 def export_page(subject: Subject) -> list[File]:
     has_plan = subject.chosen is not None
-    report = Report(subject, subject.required_plan() if has_plan else WastePlan())
+    report = Report(subject)
     groups = _grouped(report) if has_plan else []
     horizon_s = _horizon_s(report.days)
-    finding_places = [_place_of(report, f.ids) for f in subject.findings[:MOST_SHOWN_FINDINGS]]
+    places = [_place_of(report, f.ids) for f in shown_findings(subject)]
     data = {
         "map": map_data(report.streets),
         "sites": [
@@ -48,12 +49,11 @@ def export_page(subject: Subject) -> list[File]:
             for day in report.days
         ],
         "unserved": [_unserved_place(report, group) for group in groups],
-        "findings": finding_places,
+        "findings": places,
         "sweep": _sweep(subject),
     }
     page = page_file(
         subject,
-        "waste.html",
         data=data,
         report=report,
         figures=report.plan.figures if has_plan else None,
@@ -63,7 +63,7 @@ def export_page(subject: Subject) -> list[File]:
         horizon_s=horizon_s,
         ticks=_ticks(horizon_s),
         groups=groups,
-        located=[bool(place["links"] or place["points"]) for place in finding_places],
+        located=[bool(place["links"] or place["points"]) for place in places],
         unplaced_links=sum(not shape for shape in report.streets.shapes),
         credit=report.streets.credit,
     )
@@ -74,7 +74,7 @@ def _point_at(report: Report, node: int) -> Any:
     return None if node == NONE else map_point(report.streets.points[node])
 
 
-def _step(report: Report, step: Step) -> dict[str, Any]:
+def _step(report: Report, step: Step) -> Json:
     fields = {
         "action": step.action,
         "trip": step.trip,
@@ -102,12 +102,12 @@ def _grouped(report: Report) -> list[list[LeftOut]]:
     return sorted(groups.values(), key=lambda group: -sum(each.task.demand_kg for each in group))
 
 
-def _unserved_place(report: Report, group: Sequence[LeftOut]) -> dict[str, Any]:
+def _unserved_place(report: Report, group: Sequence[LeftOut]) -> Json:
     title = plain(f"{group[0].street}: {group[0].explanation}")
     return {"title": title, **_place_of(report, (each.task.id for each in group))}
 
 
-def _place_of(report: Report, ids: Iterable[str]) -> dict[str, Any]:
+def _place_of(report: Report, ids: Iterable[str]) -> Json:
     """Find on the map whatever the ids name. Where kinds share an id, a task comes first."""
     model, network = report.model, report.model.network
     dumps = {site.name: site.node for site in report.sites if site.kind == "dump"}
@@ -151,7 +151,7 @@ def _ticks(horizon_s: float) -> list[tuple[int, str]]:
     return [(s, duration(s) if tick_s < 60 else f"{s // 3600}:{s // 60 % 60:02}") for s in marks]
 
 
-def _sweep(subject: Subject) -> dict[str, Any] | None:
+def _sweep(subject: Subject) -> Json | None:
     plans: Sequence[WastePlan] = subject.plans
     if len(plans) < 2 or not all(plan.HasField("figures") for plan in plans):
         return None

@@ -1,4 +1,4 @@
-"""What all the formats say of one plan."""
+"""What all exports of a waste plan say."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -40,12 +40,12 @@ class LeftOut(NamedTuple):
 
 
 class Report:
-    def __init__(self, subject: Subject, plan: WastePlan) -> None:
+    def __init__(self, subject: Subject) -> None:
         self.model: WasteModel = subject.model
-        self.plan = plan
-        self.level = level_of(self.model, plan)
+        self.plan: WastePlan = subject.plan
+        self.level = level_of(self.model, self.plan)
         self.streets = Streets(self.model.instance.network, self.model.network)
-        self.days = days_of(self.model, plan)
+        self.days = days_of(self.model, self.plan)
 
     def steps(self, day: Day) -> list[Step]:
         return self._directions.steps(day)

@@ -1,7 +1,7 @@
 """Route sheets for drivers, and the planner's tables beside them."""
 
 from wayworks.files.export.subject import Subject
-from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_file, findings_table
+from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_files, findings_table
 from wayworks.files.export.wording import distance, duration, number
 from wayworks.files.export.workbook import workbook_file
 from wayworks.files.waste.export.comparison import MEASURES, compare
@@ -11,6 +11,7 @@ from wayworks.files.waste.export.report import Report
 from wayworks.solvers.findings import counted
 from wayworks.v1.solver_pb2 import File
 
+_BROKEN = "THIS PLAN BREAKS RULES. See the sheet Findings before driving it."
 _VEHICLE = Column("vehicle", "Truck", 24)
 _STEP_COLUMNS = [
     Column("step", "Step", 6, "whole"),
@@ -37,25 +38,25 @@ _EMPHASES: dict[str, Emphasis] = {
 
 
 def export_csv(subject: Subject) -> list[File]:
-    report = Report(subject, subject.required_plan())
+    report = Report(subject)
     rows = [
         (day.vehicle, *_cells_of(place, step), ", ".join(step.tasks))
         for day in report.days
         for place, step in enumerate(report.steps(day), start=1)
     ]
-    return [
-        csv_file("plan.csv", Table("Routes", [_VEHICLE, *_STEP_COLUMNS, _TASKS], rows)),
-        csv_file("plan-tasks.csv", _tasks(report)),
-        csv_file("plan-trucks.csv", _trucks(report)),
-        csv_file("plan-unserved.csv", _unserved(report)),
-        csv_file("plan-findings.csv", findings_table(subject.findings)),
-    ]
+    tables = {
+        "": Table("Routes", [_VEHICLE, *_STEP_COLUMNS, _TASKS], rows),
+        "-tasks": _tasks(report),
+        "-trucks": _trucks(report),
+        "-unserved": _unserved(report),
+        "-findings": findings_table(subject.findings),
+    }
+    return csv_files(tables)
 
 
 def export_xlsx(subject: Subject) -> list[File]:
-    report = Report(subject, subject.required_plan())
-    broken = subject.chosen is not None and not subject.chosen.feasible
-    alarm = ["THIS PLAN BREAKS RULES. See the sheet Findings before driving it."] if broken else []
+    report = Report(subject)
+    alarm = [] if subject.keeps_rules else [_BROKEN]
     tables = [
         _summary(subject, report, alarm),
         _trucks(report),

@@ -122,7 +122,6 @@ on("#slider", "keydown", (_, event) => {
 });
 on("#play", "click", () => play(!playing));
 on("#all-crews", "click", () => pick(null));
-on("#tiles-on", "change", (box) => map.streets.showTiles(box.checked));
 on("#ranking-on", "change", (box) => map.showRanking(box.checked));
 on("[data-crew]", "click", (track, event) => {
   const { left, width } = track.getBoundingClientRect();

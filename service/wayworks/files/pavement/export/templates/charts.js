@@ -1,4 +1,4 @@
-// The charts. Plotly reads labels as markup, so none of the user's text goes into them.
+// The report's charts. Each is drawn at a fixed size, so that it can be drawn again for paper.
 {
   const INK = "#16202a", MUTED = "#5a6673", GRID = "#e9ecf0", POOR = "#bd1626", OURS = "#1c62b9";
   const { programmes, years, limits, treatments, grades, front } = data;
@@ -51,19 +51,14 @@
   }
 
   function betweenAims() {
-    const { x, y, recommended, shown } = front;
+    const { x, y } = front;
     const hovertemplate = "%{text}<br>%{x:,.5~r}, %{y:,.5~r}<extra></extra>";
-    const ring = (name, plan, color) => ({
-      name, x: [x.plans[plan]], y: [y.plans[plan]], mode: "markers", hoverinfo: "skip",
-      marker: { symbol: "circle-open", size: 18, color, line: { width: 3 } },
-    });
     const traces = [
       {
         name: "Plans", x: x.plans, y: y.plans, mode: "lines+markers", line: { color: OURS },
         text: x.plans.map((_, plan) => `Plan ${plan}`), hovertemplate,
       },
-      ring("Recommended", recommended, "#17753c"),
-      ...(shown === recommended ? [] : [ring("In this report", shown, "#b36200")]),
+      ...planRings(x.plans, y.plans, front, "In this report"),
       ...programmes.slice(1).map(({ title, colour }, index) => ({
         name: title, text: [title], x: [x.others[index]], y: [y.others[index]], mode: "markers",
         marker: { symbol: "diamond", size: 10, color: colour }, hovertemplate,
@@ -84,7 +79,7 @@
   };
 
   function drawCharts() {
-    const font = { family: getComputedStyle(document.body).fontFamily, size: onPaper() ? 9 : 12, color: MUTED };
+    const font = { family: PAGE_FONT, size: onPaper() ? 9 : 12, color: MUTED };
     const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: GRID };
     for (const box of document.querySelectorAll(".chart")) {
       const [traces, own] = charts[box.id]();

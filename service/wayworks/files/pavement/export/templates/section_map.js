@@ -132,7 +132,6 @@ const sectionMap = (() => {
   Object.assign(yearBox, { min: -1, max: years.length - 1, value: -1 });
   paint();
   on("#map-view, #map-year", isLarge ? "change" : "input", paint); // A state cannot follow a drag.
-  on("#tiles", "change", (box) => street.showTiles(box.checked));
   on("[data-finding]", "click", (button) => show(data.map.findings[button.dataset.finding]));
   map.on("zoomend", () => painted.invoke("setStyle", { weight: thickness() }));
   map.on("popupclose", () => marked.clearLayers());

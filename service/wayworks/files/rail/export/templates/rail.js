@@ -12,7 +12,7 @@ const FIGURES = [
 const diagrams = data.branches.map((branch) => new Diagram(byId("diagrams"), branch));
 for (const diagram of diagrams) diagram.peers = diagrams;
 const rosters = new RosterChart(byId("rosters"));
-let front = null; // Until front.js has run, if there is a front.
+let front = null; // Until fleet_front.js has run, if there is a front.
 
 function planName(key) {
   if (key === "today") return "Today";
@@ -48,8 +48,8 @@ function choose(key) {
 
 function showFigures(today) {
   byId("tiles").replaceChildren(...FIGURES.map(([name, title, format]) => {
-    const note = element("small", "", today ? `today ${format(today.figures[name])}` : "");
-    return element("div", "card", element("dt", "", title), element("dd", "", format(view.plan.figures[name]), note));
+    const note = today ? `today ${format(today.figures[name])}` : "";
+    return tile(title, format(view.plan.figures[name]), note);
   }));
 }
 

@@ -3,7 +3,7 @@
   const { plans, today, measures, courses, isDesign } = data;
   let [shown, picked] = [data.shown, -1];
   const map = data.map && new LineMap(pickCourse);
-  const chart = byId("front") && new FrontChart(pickPlan);
+  const chart = byId("front") && new CostFront(pickPlan);
   const todaysRows = new Map(today?.rows.map((row) => [row[1], row]));
 
   const fixed = (value, decimals) =>
@@ -14,8 +14,7 @@
   function showFigures({ figures }) {
     const tiles = (figures ?? []).map((value, at) => {
       const note = today?.figures ? `today ${written(today.figures[at], measures[at])}` : "";
-      const figure = element("dd", "", written(value, measures[at]), element("small", "", note));
-      return element("div", "card", element("dt", "", measures[at].title), figure);
+      return tile(measures[at].title, written(value, measures[at]), note);
     });
     byId("tiles").replaceChildren(...tiles);
     byId("headline").hidden = !(figures && today?.figures);
@@ -90,7 +89,7 @@
     if (byId("slider")) byId("slider").value = index;
     const note = index === data.recommended ? "the recommended one" : `the recommended one is plan ${data.recommended}`;
     byId("which").textContent = plans.length > 1 ? `Plan ${index} of 0 to ${plans.length - 1}; ${note}.` : "";
-    chart?.mark(plans[index]);
+    chart?.show(plans[index]);
     showFigures(plans[index]);
     showCourses();
   }
@@ -98,7 +97,6 @@
   on("#slider", "input", (slider) => pickPlan(Number(slider.value)));
   on("#recommended", "click", () => pickPlan(data.recommended));
   on("#show-today", "change", () => pickCourse(picked));
-  on("#tiles-on", "change", (box) => map.streets.showTiles(box.checked));
   on("[data-finding]", "click", (button) => map.point(data.findings[button.dataset.finding]));
   if (plans.length) pickPlan(shown);
   else map?.show([]);

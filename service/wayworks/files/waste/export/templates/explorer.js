@@ -97,5 +97,4 @@
   on("[data-unserved]", "click", (button) => showPlace(data.unserved[button.dataset.unserved]));
   on("[data-finding]", "click", (button) => showPlace(data.findings[button.dataset.finding]));
   on("#show-unserved", "change", (box) => routeMap.showLeftOut(box.checked));
-  on("#tiles", "change", (box) => routeMap.streets.showTiles(box.checked));
 }

@@ -1,9 +1,12 @@
-// Time against locomotives. Plotly reads labels as markup, so none of the user's text goes into it.
+// Time against locomotives.
 
-class FrontChart {
+const fleetOf = ({ figures }) => figures.locomotives;
+const minutesOf = ({ figures }) => figures[data.objective] / 60;
+
+class FleetFront extends FrontChart {
   constructor(choose) {
     const points = (name, plans, marker, more) => ({
-      name, marker, mode: "markers", cliponaxis: false, ...this.placesOf(plans),
+      name, marker, mode: "markers", cliponaxis: false, x: plans.map(fleetOf), y: plans.map(minutesOf),
       hovertemplate: "%{x} locomotives, %{y:,.0f} min<extra></extra>", ...more,
     });
     const silent = { hovertemplate: "", hoverinfo: "skip" };
@@ -18,26 +21,19 @@ class FrontChart {
     }
     const fleets = traces.flatMap((trace) => trace.x);
     const time = data.objective === "makespan_s" ? "Last arrival" : "Weighted delay";
-    Plotly.newPlot("front", traces, {
-      font: { family: getComputedStyle(document.body).fontFamily },
+    const layout = {
       xaxis: { title: { text: "Locomotives" }, dtick: Math.ceil((Math.max(...fleets) - Math.min(...fleets) + 1) / 12), fixedrange: true },
       yaxis: { title: { text: `${time} (min)` }, tickformat: ",~r", automargin: true, fixedrange: true },
-      legend: { orientation: "h", y: 1.02, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+      legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
       margin: { t: 30, r: 20, b: 46, l: 60 },
-      hovermode: "closest",
-    }, { displayModeBar: false, responsive: true });
-    byId("front").on("plotly_click", ({ points: [point] }) => choose(point.curveNumber ? "today" : point.pointIndex));
-  }
-
-  placesOf(plans) {
-    return { x: plans.map(({ figures }) => figures.locomotives), y: plans.map(({ figures }) => figures[data.objective] / 60) };
+    };
+    super(traces, layout, (clicked, plan) => choose(clicked ? "today" : plan));
   }
 
   show() {
-    const { x, y } = this.placesOf([view.plan]);
-    Plotly.restyle("front", { x: [x], y: [y] }, [1]);
+    this.moveRing(fleetOf(view.plan), minutesOf(view.plan));
   }
 }
 
-front = new FrontChart(choose);
+front = new FleetFront(choose);
 front.show();

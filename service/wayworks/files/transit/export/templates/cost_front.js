@@ -1,6 +1,6 @@
-// The front. Plotly reads labels as markup, so none of the user's text goes into it.
+// Cost against the mean trip.
 
-class FrontChart {
+class CostFront extends FrontChart {
   constructor(pick) {
     const [cost, time] = data.measures;
     const title = ({ title, unit }) => (unit ? `${title} (${unit})` : title);
@@ -19,21 +19,16 @@ class FrontChart {
       traces.push(trace("Today", [data.today], { symbol: "diamond", size: 12, color: "#b36200" }));
     }
     const layout = {
-      font: { family: getComputedStyle(document.body).fontFamily },
       margin: { t: 10, r: 14, b: 52, l: 52 },
-      legend: { x: 1, y: 1, xanchor: "right", itemclick: false, itemdoubleclick: false },
-      hovermode: "closest",
+      legend: { x: 1, y: 1, xanchor: "right" },
       hoverdistance: 40,
       xaxis: { title: { text: title(cost), standoff: 8 }, fixedrange: true, tickformat: ",~r" },
       yaxis: { title: { text: title(time) }, fixedrange: true, automargin: true },
     };
-    Plotly.newPlot("front", traces, layout, { displayModeBar: false, responsive: true });
-    byId("front").on("plotly_click", ({ points: [point] }) => {
-      if (point.curveNumber === 0) pick(point.pointIndex);
-    });
+    super(traces, layout, (clicked, plan) => clicked === 0 && pick(plan));
   }
 
-  mark({ figures }) {
-    Plotly.restyle("front", { x: [[figures?.[0]]], y: [[figures?.[1]]] }, [1]);
+  show({ figures }) {
+    this.moveRing(figures?.[0], figures?.[1]);
   }
 }
