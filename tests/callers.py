@@ -25,15 +25,6 @@ def quick_programme():
     return quick("pavement")
 
 
-def endless_programme():
-    """Return a pavement request that only a cancel will end: a front of a great many plans."""
-    request = example_request("pavement", "town")
-    request.pavement.objectives.extend(["OBJECTIVE_MEAN_CONDITION", "OBJECTIVE_COST"])
-    request.options.time_limit.seconds, request.options.threads = 600, 1
-    request.options.max_plans = 500
-    return request
-
-
 def with_missing_nodes(count):
     request = quick()
     for index in range(count):

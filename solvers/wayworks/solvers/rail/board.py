@@ -7,7 +7,7 @@ import numpy as np
 from wayworks.solvers.arrays import NONE, Bools, Records
 from wayworks.solvers.rail.evaluate.movements import Longs
 from wayworks.solvers.rail.moves import loading
-from wayworks.solvers.rail.moves.state import GROUP_WORDS, NEVER, RUN, STATE
+from wayworks.solvers.rail.moves.state import GROUP_WORDS, NEVER, STATE
 from wayworks.solvers.rail.railway import Railway, arc_ends, lane_of
 from wayworks.solvers.rail.schedule import Found, Schedule, Score, delays_in, write_plan
 from wayworks.v1.rail_pb2 import RailPlan
@@ -65,9 +65,6 @@ class Board:
         self.state["has_fleet"], self.state["most_locomotives"] = bool(limits), most_locomotives
         if limits:
             self.state["groups"]["limit"][: len(limits)] = limits
-
-    def is_at_best(self) -> bool:
-        return not self.state["journals"][RUN]["count"]
 
     def departures(self) -> Longs:
         railway = self.railway

@@ -1,6 +1,5 @@
 """Reading, scoring and converting tours."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,15 +112,6 @@ def routes_of(catalogue: Catalogue, tour: Ints) -> list[Route]:
             trips.append(Trip(tour[start:end].tolist(), int(tour[end]) - catalogue.first_dump))
         start = end + 1
     return routes
-
-
-def tour_of(catalogue: Catalogue, routes: Sequence[Route]) -> Ints:
-    tour = []
-    for route in routes:
-        tour.append(catalogue.first_depot + route.vehicle_type)
-        for trip in route.trips:
-            tour += [*trip.modes, catalogue.first_dump + trip.dump]
-    return np.array(tour, dtype=np.int32)
 
 
 def tidied(catalogue: Catalogue, tour: Ints) -> Ints:
