@@ -114,7 +114,7 @@ class PavementInstance(_message.Message):
     first_year: _builtins.int
     """The calendar year of the first works. At least 1."""
     years: _builtins.int
-    """How many years to plan. At least 1."""
+    """How many years to plan, from 1 to 100."""
     tail_years: _builtins.int
     """Years after the plan, without work, that count in mean_condition. Default 0."""
     inflation_rate: _builtins.float
@@ -155,7 +155,7 @@ class PavementInstance(_message.Message):
 
     @_builtins.property
     def initial_plan(self) -> Global___PavementPlan:
-        """Today's programme. It is scored as the baseline, and the search starts from it. Default: none."""
+        """Today's plan: the result's baseline, and a start for auto. It may break rules. Default: none."""
 
     def __init__(
         self,

@@ -165,8 +165,9 @@ class SolveOptions(_message.Message):
     algorithm: _builtins.str
     """One of the algorithms that GetServerInfo lists. Default: "auto"."""
     iteration_limit: _builtins.int
-    """The most moves that the search tries. Without a time_limit or a stall_limit, one version,
-    seed and number of threads then give one plan. Default: no limit.
+    """The most iterations of the search. The manual says what each algorithm counts as one. Without a
+    time_limit or a stall_limit, one version, seed and number of threads then give one plan.
+    Default: no limit.
     """
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
@@ -235,7 +236,7 @@ class SolveStats(_message.Message):
     elapsed_s: _builtins.float
     """Seconds of wall time, without compiling."""
     iterations: _builtins.float
-    """The number of moves tried."""
+    """The number of iterations, as iteration_limit counts them."""
     bound: _builtins.float
     """A proven limit on the objective of any plan. Absent without a proof, and for a front."""
     version: _builtins.str

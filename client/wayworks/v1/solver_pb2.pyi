@@ -45,9 +45,9 @@ class _ExportFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportFo
     EXPORT_FORMAT_HTML: _ExportFormat.ValueType  # 4
     """One page that works offline."""
     EXPORT_FORMAT_GPX: _ExportFormat.ValueType  # 5
-    """Tracks for a navigation device."""
+    """Tracks for a navigation device. For waste alone."""
     EXPORT_FORMAT_GTFS: _ExportFormat.ValueType  # 6
-    """A zipped GTFS feed."""
+    """A zipped GTFS feed. For a transit fleet alone."""
 
 class ExportFormat(_ExportFormat, metaclass=_ExportFormatEnumTypeWrapper):
     """The kinds of file that a plan can become."""
@@ -63,9 +63,9 @@ EXPORT_FORMAT_XLSX: ExportFormat.ValueType  # 3
 EXPORT_FORMAT_HTML: ExportFormat.ValueType  # 4
 """One page that works offline."""
 EXPORT_FORMAT_GPX: ExportFormat.ValueType  # 5
-"""Tracks for a navigation device."""
+"""Tracks for a navigation device. For waste alone."""
 EXPORT_FORMAT_GTFS: ExportFormat.ValueType  # 6
-"""A zipped GTFS feed."""
+"""A zipped GTFS feed. For a transit fleet alone."""
 Global___ExportFormat: _TypeAlias = ExportFormat  # noqa: Y015
 
 class _JobState:

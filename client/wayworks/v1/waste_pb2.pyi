@@ -120,7 +120,7 @@ class WasteInstance(_message.Message):
 
     @_builtins.property
     def initial_plan(self) -> Global___WastePlan:
-        """Today's plan. It is scored as the baseline, and the search starts from it. Default: none."""
+        """Today's plan: the result's baseline, and a start for auto. It may break rules. Default: none."""
 
     def __init__(
         self,
@@ -703,7 +703,7 @@ class WasteFigures(_message.Message):
     EXPECTED_FAILURE_COST_FIELD_NUMBER: _builtins.int
     EXPECTED_COST_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
-    """The sum of the next four. This is what a search minimises."""
+    """The sum of the next four. This is what a search for one level minimises."""
     travel_cost: _builtins.float
     """The costs of links and turns, times each truck's cost_factor."""
     fixed_cost: _builtins.float
