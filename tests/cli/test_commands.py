@@ -17,7 +17,7 @@ from wayworks.files.examples import example_request
 from wayworks.files.messages import read_message, write_message
 from wayworks.solvers.problems import PROBLEM_NAMES
 from wayworks.v1.solve_pb2 import Progress
-from wayworks.v1.solver_pb2 import EvaluateResponse, Job, Plan, SolveRequest
+from wayworks.v1.solver_pb2 import EvaluateResponse, Job, Plan, SolveRequest, SolveResponse
 
 
 def test_help_loads_nothing_heavy():
@@ -107,12 +107,30 @@ def test_evaluate_names_a_broken_rule_and_a_missing_plan(wayworks, response):
 
 
 @pytest.mark.parametrize(
-    ("problem", "label"),
-    [("rail", "last arrival"), ("debris", "last site done"), (None, "makespan")],
+    ("problem", "words"),
+    [
+        ("rail", "last arrival 1:30"),
+        ("debris", "last site done 1 h 30 min"),
+        (None, "makespan 1 h 30 min"),
+    ],
 )
-def test_progress_words_a_figure_for_its_own_problem(problem, label):
+def test_progress_words_a_figure_for_its_own_problem(problem, words):
     progress = Progress(objectives=["makespan_s"], figures={"makespan_s": 5400})
-    assert summary.of_progress(progress, problem) == f"{label} 1 h 30 min"
+    assert summary.of_progress(progress, problem) == words
+
+
+def test_a_rail_summary_explains_a_recommendation_that_is_slower_than_today():
+    def plan(delay_s, locomotives):
+        return {"figures": {"weighted_delay_s": delay_s, "locomotives": locomotives}}
+
+    tied = SolveResponse(
+        rail={"plans": [plan(60, 2), plan(900, 1)], "recommended": 1, "baseline": plan(120, 2)},
+        stats={"objectives": ["weighted_delay_s", "locomotives"]},
+    )
+    assert "always tie" in summary.of_response(tied)
+    assert "Plan 0 is no worse than the initial plan" in summary.of_response(tied)
+    tied.rail.baseline.figures.weighted_delay_s = 30
+    assert "no worse" not in summary.of_response(tied)
 
 
 def test_a_summary_marks_the_recommended_plan_and_the_saving(response):

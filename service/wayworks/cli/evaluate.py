@@ -22,26 +22,31 @@ def evaluate(
     out: OutFile = None,
     remote: ServerFlags,
 ) -> None:
-    """Score a plan. The exit status is 1 if it breaks a rule."""
+    """Score a plan, beside the request's initial one. The exit status is 1 if it breaks a rule."""
     from wayworks.cli import summary
     from wayworks.cli.inputs import read_plan, read_request
     from wayworks.cli.output import Output
     from wayworks.files.errors import FileError
+    from wayworks.v1.solver_pb2 import Plan
 
     output = Output(out, request_file)
     if output.file and output.file.resolve() == plan_file.resolve():
         raise FileError.at(plan_file, "this is the plan, which --out would overwrite")
     request = read_request(request_file)
     plan = read_plan(plan_file, request, index)
+    problem = str(plan.WhichOneof("problem"))
+    instance = getattr(request, problem)
+    today = Plan(**{problem: instance.initial_plan}) if instance.HasField("initial_plan") else plan
+    plans = [plan] if today == plan else [plan, today]
     if remote.server:
         with remote.connect() as client:
-            evaluation = client.evaluate(request, plan)
+            evaluation, *baseline = [client.evaluate(request, each) for each in plans]
     else:
         from wayworks import solvers
 
-        evaluation = solvers.evaluate(request, plan)
+        evaluation, *baseline = [solvers.evaluate(request, each) for each in plans]
     output.write(evaluation)
-    output.tell(summary.of_evaluation(evaluation))
+    output.tell(summary.of_evaluation(evaluation, *baseline))
     say_findings(evaluation.findings)
     if output.file:
         output.tell(f"Wrote {output.file}")

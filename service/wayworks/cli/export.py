@@ -1,7 +1,7 @@
 """wayworks export"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -27,26 +27,20 @@ def export(
     plan: PlanIndex = None,
 ) -> None:
     """Turn a plan into a page, tables or map files."""
-    from wayworks.cli.inputs import read_request
+    from wayworks.cli.inputs import read_request, read_result
     from wayworks.files.export import export_plan, format_of
-    from wayworks.files.messages import read_one_of
     from wayworks.files.writing import check_writable, write_bytes
     from wayworks.solvers import InvalidRequestError
-    from wayworks.v1.solver_pb2 import (
-        EvaluateResponse,
-        ExportPlanRequest,
-        Job,
-        SolveResponse,
-    )
+    from wayworks.v1.solver_pb2 import EvaluateResponse, ExportPlanRequest
 
     call = ExportPlanRequest(format=format_of(out), plan_index=plan)
     check_writable(out)
     call.request.CopyFrom(read_request(request_file))
-    outcome: Any = read_one_of(result_file, SolveResponse, EvaluateResponse, Job)
+    outcome = read_result(result_file)
     if isinstance(outcome, EvaluateResponse):
         call.evaluation.CopyFrom(outcome)
     else:
-        call.response.MergeFrom(outcome.response if isinstance(outcome, Job) else outcome)
+        call.response.MergeFrom(outcome)
     try:
         main, *further = export_plan(call).files
     except InvalidRequestError as error:

@@ -39,6 +39,10 @@ def hours(seconds: float) -> str:
     return f"{whole:,} h {minutes:02} min" if whole else f"{seconds / 60:.1f} min"
 
 
+def time_of_day(seconds: float) -> str:
+    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
+
+
 def minutes(seconds: float) -> str:
     return f"{seconds / 60:,.2f} min"
 
@@ -72,11 +76,11 @@ FIGURES = {
         Figure("figures.trips", "trips", count),
         Figure("figures.length_m", "distance", kilometres),
         Figure("figures.deadhead_m", "  not collecting", kilometres),
-        Figure("figures.longest_shift_s", "longest shift", hours),
+        Figure("figures.longest_shift_s", "longest day", hours),
         Figure("figures.collected_kg", "collected", tonnes),
         Figure("figures.unserved_tasks", "unserved tasks", count, headline=True),
         Figure("credibility", "credibility", fraction, headline=True),
-        Figure("figures.expected_failures", "extra dump runs a day", fraction, optional=True),
+        Figure("figures.expected_failures", "unplanned dump runs", fraction, optional=True),
     ),
     "pavement": (
         Figure("figures.mean_condition", "mean condition", digits),
@@ -105,7 +109,7 @@ FIGURES = {
     "rail": (
         Figure("figures.weighted_delay_s", "weighted delay", whole_minutes),
         Figure("figures.max_delay_s", "longest delay", whole_minutes),
-        Figure("figures.makespan_s", "last arrival", hours),
+        Figure("figures.makespan_s", "last arrival", time_of_day),
         Figure("figures.locomotives", "locomotives", count, optional=True),
         Figure("figures.light_run_s", "light running", hours, optional=True),
     ),
@@ -114,7 +118,7 @@ FIGURES = {
         Figure("figures.weighted_arrival_s", "mean arrival", hours),
         Figure("figures.sites_reached", "sites reached", count),
         Figure("figures.sites_unreachable", "sites unreachable", count, optional=True),
-        Figure("figures.links_cleared", "streets cleared", count),
+        Figure("figures.links_cleared", "links cleared", count),
         Figure("figures.travel_s", "driving", hours),
         Figure("figures.clearing_s", "clearing", hours),
         Figure("figures.waiting_s", "waiting", hours, optional=True),

@@ -14,6 +14,8 @@ from wayworks.cli.importing import (
     file_flag,
     initial_plan_flag,
     number_flag,
+    table_or_none,
+    take_initial_plan,
 )
 from wayworks.files.debris.importing.settings import IMPASSABLE, SCENARIOS, Settings
 
@@ -102,13 +104,14 @@ def debris(
     if severity is None and any(value is not None for value in of_a_study):
         raise typer.BadParameter("the flags of a study need it", param_hint="--severity")
     check_out(out, source, crews, sites, initial_plan, nodes, risks, *damage or ())
+    table = table_or_none(initial_plan)
     settings = Settings(
         crews=crews,
         sites=sites,
         sites_from_osm=kinds,
         damage=damage or (),
         nodes=nodes,
-        orders=initial_plan,
+        orders=table,
         seconds_per_metre=rates_of(seconds_per_metre),
         site_snap_m=site_snap_m,
         clearing=clearing,
@@ -121,7 +124,10 @@ def debris(
         study_seed=study_seed,
         risks=risks,
     )
-    deliver(*import_debris(source, settings), out)
+    request, report = import_debris(source, settings)
+    if table is None:
+        take_initial_plan(initial_plan, request, report)
+    deliver(request, report, out)
 
 
 def rates_of(texts: list[str] | None) -> dict[str, float]:

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from wayworks.cli.importing import RequestOut, check_out, deliver, file_flag, initial_plan_flag
+from wayworks.cli.importing import (
+    RequestOut,
+    check_out,
+    deliver,
+    file_flag,
+    initial_plan_flag,
+    table_or_none,
+    take_initial_plan,
+)
 from wayworks.cli.terminal import show
 
 
@@ -36,9 +44,12 @@ def pavement(
     from wayworks.files.pavement.importing import settings
     from wayworks.files.pavement.importing.sources import import_pavement
 
-    files = (policy, columns, committed, forbidden, initial_plan)
-    check_out(out, source, *files)
+    table = table_or_none(initial_plan)
+    files = (policy, columns, committed, forbidden, table)
+    check_out(out, source, initial_plan, *files)
     request, report, starters = import_pavement(source, settings.Settings(out, *files))
+    if table is None:
+        take_initial_plan(initial_plan, request, report)
     deliver(request, report, out)
     if starters:
         show(f"Wrote the guesses to {' and '.join(map(str, starters))}")

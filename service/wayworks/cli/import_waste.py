@@ -14,6 +14,8 @@ from wayworks.cli.importing import (
     file_flag,
     initial_plan_flag,
     number_flag,
+    table_or_none,
+    take_initial_plan,
 )
 from wayworks.files.waste.importing.settings import KG_PER_M, WEIGHT_COLUMN, Settings
 
@@ -96,12 +98,13 @@ def waste(
         if time is not None and time > LONGEST_TURN:
             raise typer.BadParameter("it must be at most 1d", param_hint=flag)
     check_out(out, source, fleet, sites, bins, area, initial_plan)
+    table = table_or_none(initial_plan)
     settings = Settings(
         fleet=fleet,
         sites=sites,
         bins=bins,
         area=area,
-        routes=initial_plan,
+        routes=table,
         kg_per_m=kg_per_m,
         total_kg=total_kg,
         weight_column=weight_column,
@@ -116,4 +119,7 @@ def waste(
         credibility=credibility,
         sweep=sweep,
     )
-    deliver(*import_waste(source, settings), out)
+    request, report = import_waste(source, settings)
+    if table is None:
+        take_initial_plan(initial_plan, request, report)
+    deliver(request, report, out)

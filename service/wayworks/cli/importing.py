@@ -28,8 +28,8 @@ RequestOut = Annotated[
 
 
 def initial_plan_flag(columns: str, *other_names: str) -> Any:
-    about = f"A table of today's plan, to compare with: {columns}."
-    return typer.Option("--initial-plan", *other_names, metavar="FILE", help=about)
+    about = f"Today's plan, to start from and compare with: a result, or a table of {columns}."
+    return typer.Option("--initial-plan", *other_names, metavar="PLAN", help=about)
 
 
 def number_flag(about: str, least: float = 0, most: float = 1e6, *, above: bool = False) -> Any:
@@ -56,17 +56,24 @@ def check_out(out: Path, *inputs: Path | None) -> None:
     check_writable(out)
 
 
-def take_initial_plan(table: Path | None, request: "SolveRequest", report: "Report") -> None:
-    """For the problems whose source may hold today's plan too. The table comes first."""
-    from wayworks.files.plans import read_plan_table
+def table_or_none(initial_plan: Path | None) -> Path | None:
+    """For an importer that reads a table of today's plan itself, to fit it to what it kept."""
+    from wayworks.files.messages import is_message_file
 
-    if table is None:
+    return None if initial_plan is None or is_message_file(initial_plan) else initial_plan
+
+
+def take_initial_plan(path: Path | None, request: "SolveRequest", report: "Report") -> None:
+    """The source may hold today's plan too, but the flag comes first."""
+    from wayworks.cli.inputs import read_plan
+
+    if path is None:
         return
     problem = str(request.WhichOneof("problem"))
     instance = getattr(request, problem)
     instead = ", in place of the source's" if instance.HasField("initial_plan") else ""
-    instance.initial_plan.CopyFrom(getattr(read_plan_table(table, request, report), problem))
-    report.kept.append(f"Today's plan from {table.name}{instead}")
+    instance.initial_plan.CopyFrom(getattr(read_plan(path, request, report=report), problem))
+    report.kept.append(f"Today's plan from {path.name}{instead}")
 
 
 def deliver(request: "SolveRequest", report: "Report", out: Path) -> None:

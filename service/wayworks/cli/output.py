@@ -12,7 +12,7 @@ from wayworks.cli import summary
 from wayworks.cli.failures import NO_PLAN
 from wayworks.cli.terminal import say, say_findings, show
 from wayworks.files.errors import FileError
-from wayworks.files.messages import to_json, write_message
+from wayworks.files.messages import is_message_file, to_json, write_message
 from wayworks.files.writing import check_writable
 from wayworks.v1.solver_pb2 import SolveResponse
 
@@ -32,6 +32,9 @@ class Output:
         self.file = None if self.piped else out
         self.tell = say if self.piped else show
         if self.file:
+            if self.file.suffix and not is_message_file(self.file):
+                advice = "`wayworks export` makes pages and tables of a result"
+                raise FileError.at(self.file, f"the name must end in .json or .binpb. {advice}")
             check_writable(self.file)
             if request_file and self.file.resolve() == request_file.resolve():
                 raise FileError.at(self.file, "this is the request, which --out would overwrite")

@@ -51,17 +51,21 @@ def of_response(response: SolveResponse) -> str:
             if stats.HasField("bound") and response.status != solve_pb2.SOLVE_STATUS_OPTIMAL:
                 limit, gap = aims[0].format(stats.bound), _gap(aims[0].of(plan), stats.bound)
                 parts.append(f"No plan can be better than {limit}{gap}.")
+        if problem == "rail" and len(plans) > 1:
+            parts.append(_rail_choice(plans, result.recommended, baseline, aims))
         if problem == "debris":
             parts.append(of_study(result.study))
     return "\n".join(filter(None, parts))
 
 
-def of_evaluation(evaluation: EvaluateResponse) -> str:
+def of_evaluation(evaluation: EvaluateResponse, initial: EvaluateResponse | None = None) -> str:
     verdict = "The plan is feasible." if evaluation.feasible else "The plan breaks rules."
     problem = evaluation.plan.WhichOneof("problem")
     if problem is None or not (plan := getattr(evaluation.plan, problem)).HasField("figures"):
         return f"{verdict} It cannot be scored."
-    return f"{verdict}\n{_plan(plan, FIGURES[problem])}"
+    baseline = getattr((initial or EvaluateResponse()).plan, problem)
+    is_rival = baseline.HasField("figures") and baseline != plan
+    return f"{verdict}\n{_plan(plan, FIGURES[problem], baseline if is_rival else None)}"
 
 
 def of_progress(progress: solve_pb2.Progress, problem: str | None) -> str:
@@ -120,6 +124,28 @@ def _against(references: Sequence[Any], plan: Any, aim: Figure) -> str:
         )
         parts.append(f"{side} {reference.name}")
     return f"Its {aim.label} is {', '.join(parts)}." if parts else ""
+
+
+def _rail_choice(
+    plans: Sequence[Any], recommended: int, baseline: Any, aims: Sequence[Figure]
+) -> str:
+    """Explain the recommendation, which can be far slower than today's plan."""
+    lines = [
+        "The request's time_weight chose it (--time-weight of the import; 1 for the quickest)."
+    ]
+    if len(plans) == 2:
+        lines.append("At the default of 0.5 two plans always tie, and fewer locomotives win.")
+    no_worse = [
+        index
+        for index, plan in enumerate(plans)
+        if baseline is not None and all(aim.of(plan) <= aim.of(baseline) for aim in aims)
+    ]
+    if no_worse and recommended not in no_worse:
+        lines.append(
+            f"Plan {no_worse[0]} is no worse than the initial plan in time or locomotives."
+            f" Export it with --plan {no_worse[0]}."
+        )
+    return "\n".join(lines)
 
 
 def _front(plans: Sequence[Any], recommended: int, figures: Sequence[Figure]) -> str:

@@ -45,7 +45,7 @@ def import_debris(source: Path, settings: Settings) -> tuple[SolveRequest, Repor
     if settings.severity is not None:
         instance.study.CopyFrom(_study_of(settings.severity, settings, roads, report))
     elif not (settings.damage or is_read):
-        report.warnings.append("No --damage was given, so every street is open")
+        report.warnings.append("no --damage was given, so every street is open")
     if settings.orders:
         _add_orders(instance, settings.orders, report)
     report.kept[:0] = _counts_of(instance)
