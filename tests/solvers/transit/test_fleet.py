@@ -88,6 +88,15 @@ def test_riders_share_two_lines_by_frequency_and_the_unconnected_are_reported():
     assert {"DEMAND_UNSERVED", "SHORTEST_HEADWAYS_ONLY"} <= set(codes(solved(instance)))
 
 
+def test_trips_to_an_island_or_against_a_one_way_line_are_named_with_the_busiest_first():
+    instance = fleet({"ab": [60], "bc": [60], "de": [60]}, {"ac": 6, "ad": 1, "ca": 3})
+    del instance.fleet.lines[1].patterns[1]
+    [finding] = [each for each in solved(instance).findings if each.code == "DEMAND_UNSERVED"]
+    assert "40% of the trips" in finding.message
+    assert finding.message.endswith(": 'c' to 'a', 'a' to 'd'")
+    assert finding.ids == ["c", "a", "d"]
+
+
 def test_the_figures_of_counted_riders():
     plan = scored(two_lines(), services(cd=1, ab=2)).plan.transit
     assert [service.headway_s for service in plan.services] == [1200, 900]

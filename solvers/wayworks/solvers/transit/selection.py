@@ -7,17 +7,19 @@ import numpy as np
 
 from wayworks.solvers.arrays import Floats
 from wayworks.solvers.contract import Selection
-from wayworks.solvers.findings import warning
 from wayworks.solvers.fronts import no_worse, scaled, undominated
+from wayworks.solvers.transit.fleet.model import FleetModel
+from wayworks.solvers.transit.fleet.unconnected import unserved_demand
 from wayworks.solvers.transit.model import Model, baseline_cost
-from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.transit_pb2 import TransitPlan
 
 
 def select(model: Model, plans: Sequence[TransitPlan], most: int) -> Selection:
     points = [(getattr(plan.figures, model.cost_name), plan.figures.mean_trip_s) for plan in plans]
     kept, recommended = choose(model, np.array(points), most)
-    return Selection([plans[at] for at in kept], recommended, _unserved(plans[kept[recommended]]))
+    share = plans[kept[recommended]].figures.unserved_share
+    findings = [unserved_demand(model, share)] if share and isinstance(model, FleetModel) else []
+    return Selection([plans[at] for at in kept], recommended, findings)
 
 
 def choose(model: Model, points: Floats, most: int) -> tuple[list[int], int]:
@@ -62,10 +64,3 @@ def thinned_by_area(front: Floats, wanted: int, most: int) -> list[int]:
         else:
             after[before[at]], before[after[at]] = after[at], before[at]
     return sorted(fixed + [at for _, at in queue])
-
-
-def _unserved(plan: TransitPlan) -> list[Finding]:
-    if not (share := plan.figures.unserved_share):
-        return []
-    message = f"no lines connect {100 * share:.3g}% of the trips, and the means leave them out"
-    return [warning("DEMAND_UNSERVED", message, "transit.fleet.demand")]
