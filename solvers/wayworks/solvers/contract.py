@@ -102,6 +102,8 @@ class Problem:
     prepare: Callable[[Any], Any]  # Turns a valid instance into the model.
     evaluate: Callable[[Any, Any], Evaluation]  # Takes the model and any plan.
     select: Select
+    # `evaluate` in short pieces, where filling in a plan's paths can take longer than a search may.
+    evaluate_in_pieces: Callable[[Any, Any], Generator[None, None, Evaluation]] | None = None
     # Takes the model, and names the figures that the searches optimise.
     objectives: Callable[[Any], Sequence[str]] = lambda _: ("cost",)
     # Takes the model and an objective. 1 if less is better, and -1 if more is.

@@ -97,7 +97,12 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
         compiling = Progress(phase="compiling", elapsed_s=clock.elapsed_s())
         warm_up(problem, options.algorithm, lambda: reporter.progress(compiling))
 
+    def stop_reason(step: Step) -> "StopReason.ValueType | None":
+        return control.stop_reason() or clock.limit_reached(step)
+
+    step, reason = Step("preparing"), None
     responder = Responder(problem, request, options, warnings, control.saved)
+    responder.read_baseline(must_stop=lambda: bool(stop_reason(step)))
     run = Run(
         seed=options.seed,
         threads=options.threads,
@@ -108,11 +113,10 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
         seconds_left=clock.seconds_left,
         share_used=clock.share_used,
     )
-    step, reason = Step("preparing"), None
     with closing(algorithm.search(responder.model, run)) as steps:
         for step in steps:
             reporter.step(step, responder)
-            if reason := control.stop_reason() or clock.limit_reached(step):
+            if reason := stop_reason(step):
                 break
         response = responder.respond(step)
     proven = response.status in (solve_pb2.SOLVE_STATUS_OPTIMAL, solve_pb2.SOLVE_STATUS_INFEASIBLE)

@@ -1,8 +1,9 @@
 """From the state of a search to a response in which every plan has passed the evaluator."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import version
+from time import monotonic
 from typing import Any
 
 from wayworks.solvers.contract import Evaluation, Problem, Step
@@ -12,6 +13,7 @@ from wayworks.v1.solve_pb2 import Finding, SolveOptions, SolveStats
 from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
 
 LISTED_BASELINE_FAULTS = 5
+BASELINE_GRACE_S = 0.5  # For filling in its paths, so that a very short limit does not lose it.
 
 
 class SolverError(RuntimeError):
@@ -35,8 +37,8 @@ class Responder:
         saved: SolveResponse | None,
     ) -> None:
         self._problem, self._options, self._warnings = problem, options, warnings
-        instance = getattr(request, problem.name)
-        self.model = problem.prepare(instance)
+        self._instance = getattr(request, problem.name)
+        self.model = problem.prepare(self._instance)
         self.objectives = problem.objectives(self.model)
         # Snapshots are timed by the clock, so their plans must not have a say in such a front.
         self._is_repeatable_front = len(self.objectives) > 1 and options.HasField("iteration_limit")
@@ -48,11 +50,32 @@ class Responder:
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
         self._select = problem.algorithms[options.algorithm].select or problem.select
-        if instance.HasField("initial_plan"):
-            self._baseline = problem.evaluate(self.model, instance.initial_plan)
-            if self._improves_baseline:
-                self.starts.append(self._baseline)
         self._known = [start.plan for start in self.starts if start.feasible]
+
+    def read_baseline(self, must_stop: Callable[[], bool]) -> None:
+        """Score the initial plan, and add it to the starts of an algorithm that improves on it."""
+        if not self._instance.HasField("initial_plan"):
+            return
+        self._baseline = self._evaluated_in_time(self._instance.initial_plan, must_stop)
+        if self._baseline is None and self._saved and self._saved.HasField("baseline"):
+            self._baseline = self._problem.evaluate(self.model, self._saved.baseline)
+        if self._baseline and self._improves_baseline:
+            self.starts.append(self._baseline)
+            if self._baseline.feasible:
+                self._known.append(self._baseline.plan)
+
+    def _evaluated_in_time(self, plan: Any, must_stop: Callable[[], bool]) -> Evaluation | None:
+        if self._problem.evaluate_in_pieces is None:
+            return self._problem.evaluate(self.model, plan)
+        pieces, began = self._problem.evaluate_in_pieces(self.model, plan), monotonic()
+        try:
+            next(pieces)
+            while monotonic() < began + BASELINE_GRACE_S or not must_stop():
+                next(pieces)
+        except StopIteration as done:
+            evaluation: Evaluation = done.value
+            return evaluation
+        return None
 
     def respond(self, step: Step) -> SolveResponse:
         outcome = step.outcome()
@@ -93,6 +116,13 @@ class Responder:
         if self._baseline is not None:
             result.baseline.CopyFrom(self._baseline.plan)
             response.findings.extend(self._baseline_findings(self._baseline, bool(plans)))
+        elif self._instance.HasField("initial_plan"):
+            message = (
+                "the search was stopped before the initial plan had its paths, so that plan was"
+                " neither scored nor used; allow more time, or send it as Evaluate returns it"
+            )
+            field = f"{self._problem.name}.initial_plan"
+            response.findings.append(warning("INITIAL_PLAN_UNUSED", message, field))
         return response
 
     def _checked(self, plan: Any) -> Any:
@@ -111,6 +141,12 @@ class Responder:
             if note.severity == solve_pb2.SEVERITY_INFO
         ]
         if not faults:
+            if not self._improves_baseline:
+                message = (
+                    f"{self._options.algorithm} does not start from the initial plan, so its result"
+                    " may be worse; auto never does worse"
+                )
+                notes.append(info("INITIAL_PLAN_UNUSED", message, field))
             return notes
         listed = "; ".join(fault.message for fault in faults[:LISTED_BASELINE_FAULTS])
         if len(faults) > LISTED_BASELINE_FAULTS:

@@ -2,7 +2,7 @@
 
 from wayworks.solvers.contract import Problem
 from wayworks.solvers.debris.auto.search import AUTO, EXACT
-from wayworks.solvers.debris.evaluate import evaluate
+from wayworks.solvers.debris.evaluate import evaluate, evaluate_in_pieces
 from wayworks.solvers.debris.model import read_model
 from wayworks.solvers.debris.paper import ANNEALING
 from wayworks.solvers.debris.selection import select
@@ -17,6 +17,7 @@ PROBLEM = Problem(
     prepare=read_model,
     evaluate=evaluate,
     select=select,
+    evaluate_in_pieces=evaluate_in_pieces,
     objectives=lambda model: model.objectives[:1],
     complete=add_study,
 )

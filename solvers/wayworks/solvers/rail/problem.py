@@ -39,6 +39,7 @@ PROBLEM = Problem(
             Parameters,
             partial(_search, "exact"),
             _warm_up,
+            improves_baseline=True,
         ),
         "epsilon_constraint": Algorithm(
             "The ε-constraint method: exact, with the recommendation of Yaghini and Ahmadpour.",

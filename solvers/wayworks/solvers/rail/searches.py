@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from contextlib import closing
 
 import numpy as np
 
@@ -51,6 +52,8 @@ def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
         yield
     message = "CP-SAT found no plan in the time, though one may exist; auto is far quicker"
     archive.findings = [error("TRAINS_UNPLACED", message, "rail.trains", railway.model.train_index)]
+    if effort.run.starts and not archive.front and not (yield from _repair_starts(archive)):
+        return
     # Alone, CP-SAT can take minutes over its first plan.
     needs_start = len(railway.first) > SMALL_TRAINS and not archive.front
     if needs_start and not (yield from Search(archive).first_plan()):
@@ -68,6 +71,16 @@ def _solve_exactly(archive: Archive) -> Generator[None, None, None]:
     except ModelTooLargeError:
         message = "the instance is too large for a CP-SAT model of all its trains; use auto"
         archive.findings = [error("MODEL_TOO_LARGE", message, "options.algorithm")]
+
+
+def _repair_starts(archive: Archive) -> Generator[None, None, bool]:
+    """Run auto, which mends its starts, up to its first plan. Say whether there is one."""
+    with closing(Search(archive).work()) as work:
+        for _ in work:
+            yield
+            if archive.front:
+                break
+    return bool(archive.front)
 
 
 def warm_up(model: Model) -> None:

@@ -2,7 +2,7 @@
 
 from wayworks.solvers.contract import Problem
 from wayworks.solvers.waste.auto.search import AUTO
-from wayworks.solvers.waste.evaluate import evaluate
+from wayworks.solvers.waste.evaluate import evaluate, evaluate_in_pieces
 from wayworks.solvers.waste.exact.search import EXACT
 from wayworks.solvers.waste.model import read_model
 from wayworks.solvers.waste.paper.annealing import ANNEALING
@@ -23,4 +23,5 @@ PROBLEM = Problem(
     prepare=read_model,
     evaluate=evaluate,
     select=select,
+    evaluate_in_pieces=evaluate_in_pieces,
 )

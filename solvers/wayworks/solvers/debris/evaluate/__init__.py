@@ -1,5 +1,7 @@
 """The evaluator: it scores any plan, and lists the rules that the plan breaks."""
 
+from collections.abc import Generator
+
 from wayworks.solvers.checks import rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.debris.access import access_findings, access_of, separation_findings
@@ -9,17 +11,22 @@ from wayworks.solvers.debris.evaluate.figures import clear_outputs, write_figure
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.timeline import timeline
 from wayworks.solvers.findings import counted, info, shortened
+from wayworks.solvers.steps import finished
 from wayworks.v1.debris_pb2 import DebrisPlan
 from wayworks.v1.solve_pb2 import Finding
 
 
 def evaluate(model: DebrisModel, given: DebrisPlan) -> Evaluation:
     """The plan has figures unless a fault keeps it from being timed."""
+    return finished(evaluate_in_pieces(model, given))
+
+
+def evaluate_in_pieces(model: DebrisModel, given: DebrisPlan) -> Generator[None, None, Evaluation]:
     plan = DebrisPlan()
     plan.CopyFrom(given)
     clear_outputs(plan)
     notes = []
-    if completed := complete_paths(model, plan):
+    if completed := (yield from complete_paths(model, plan)):
         message = f"no leg had a path, so {counted(completed, 'leg')} got the quickest one"
         notes.append(info("PATHS_COMPLETED", message, PLAN))
     unreachable = rows_where(~access_of(model).reachable)

@@ -1,5 +1,7 @@
 """Paths for a plan that only lists each crew's sites."""
 
+from collections.abc import Generator
+
 from wayworks.solvers.debris.access import access_of
 from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.model import DebrisModel
@@ -7,7 +9,7 @@ from wayworks.solvers.debris.walks import write_path
 from wayworks.v1.debris_pb2 import DebrisPlan, DebrisRoute, Leg
 
 
-def complete_paths(model: DebrisModel, plan: DebrisPlan) -> int:
+def complete_paths(model: DebrisModel, plan: DebrisPlan) -> Generator[None, None, int]:
     """Fill in the paths and clears if there is no path at all. Return how many legs got one.
 
     Legs to sites that are unknown or out of the crew's reach stay as they are.
@@ -29,7 +31,9 @@ def complete_paths(model: DebrisModel, plan: DebrisPlan) -> int:
                 legs.append(leg)
     if all((site_node[orders[crew]] == model.crews["node"][crew]).all() for crew in routes):
         return 0
-    walks, clearing = Dispatch(model, orders).finish()
+    dispatch = Dispatch(model, orders)
+    yield from dispatch.steps()
+    walks, clearing = dispatch.result()
     for route in routes.values():
         del route.clears[:]
     for index, leg in enumerate(legs):

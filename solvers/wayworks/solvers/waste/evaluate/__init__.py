@@ -1,10 +1,13 @@
 """The evaluator: it scores any plan, and lists the rules that the plan breaks."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from wayworks.solvers.checks import number, rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.findings import counted, error, info, shortened, warning
+from wayworks.solvers.steps import finished
 from wayworks.solvers.waste.evaluate.completion import complete_route, has_paths, name_dumps
 from wayworks.solvers.waste.evaluate.driving import Drive, follow
 from wayworks.solvers.waste.evaluate.faults import (
@@ -27,6 +30,10 @@ RISKY_FAILURES_PER_TRIP = 0.1
 
 
 def evaluate(model: WasteModel, given: WastePlan) -> Evaluation:
+    return finished(evaluate_in_pieces(model, given))
+
+
+def evaluate_in_pieces(model: WasteModel, given: WastePlan) -> Generator[None, None, Evaluation]:
     plan = WastePlan()
     plan.CopyFrom(given)
     clear_outputs(plan)
@@ -39,7 +46,7 @@ def evaluate(model: WasteModel, given: WastePlan) -> Evaluation:
     completed = sorted(_unfinished_routes(model, itinerary, drive).intersection(bare))
     if completed:
         for index in completed:
-            complete_route(model, plan.routes[index])
+            yield from complete_route(model, plan.routes[index])
         itinerary = read_itinerary(model, plan)
         drive = follow(model, itinerary)
 

@@ -1,5 +1,6 @@
 """Filling in a route of which only the order of tasks is given."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ def has_paths(route: WasteRoute) -> bool:
     )
 
 
-def complete_route(model: WasteModel, route: WasteRoute) -> None:
+def complete_route(model: WasteModel, route: WasteRoute) -> Iterator[None]:
     """Write the cheapest paths, directions and dumps. A drive that has no path stays empty."""
     kind = model.types[model.derived(type_index)[route.vehicle_type]]
     finder, graph = model.layers[kind.layer].finder, model.graph
@@ -66,6 +67,7 @@ def complete_route(model: WasteModel, route: WasteRoute) -> None:
     ways = [_Way((0, 0.0, 0.0), depot, [], None)]
     for _, options in stages:
         ways = sorted((best_way(ways, option) for option in options), key=lambda way: way.merit)
+        yield
     way = ways[0]
     for stop, _ in reversed(stages):
         _write(model, stop, way)
