@@ -1,6 +1,6 @@
 """Longitudes and latitudes as metres on a plane, and how to speak of places that do not fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from wayworks.files.limits import MOST_DEPTH
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.findings import quoted
+from wayworks.solvers.findings import counted, named, quoted
 
 LonLat = tuple[float, float]
 Shapes = NDArray[Any]
 
 SWAP_HINT = "Swapping lon and lat would fit"
+_NEAR_M, _ASTRAY_M = 200_000, 500_000  # From the middle of a file's places.
 
 
 class Plane:
@@ -41,6 +42,21 @@ def shapes_in_wkt(texts: Sequence[str]) -> Shapes:
     with np.errstate(invalid="ignore", over="ignore"):
         shapes: Shapes = shapely.force_2d(shapely.from_wkt(shallow, on_invalid="ignore"))
     return shapes
+
+
+def swap_warnings(places: Mapping[str, LonLat], noun: str) -> list[str]:
+    """Name the places that lie far from the rest, but among them with lon and lat swapped."""
+    if len(places) < 3:
+        return []
+    points = np.array(list(places.values()))
+    plane = Plane(points)
+    gaps_m, swapped_m = (np.hypot(*plane.metres(each).T) for each in (points, points[:, ::-1]))
+    rows = np.flatnonzero((gaps_m > _ASTRAY_M) & (swapped_m < _NEAR_M))
+    if not len(rows):
+        return []
+    names = named(np.array(list(places), dtype=object)[rows])
+    away = distance_text(gaps_m[rows].min())
+    return [f"{counted(len(rows), noun)} about {away} from the others: {names}. {SWAP_HINT}"]
 
 
 def too_far(name: str, gap_m: float, target: str, within_m: float, *, swap_fits: bool) -> str:

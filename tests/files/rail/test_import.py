@@ -48,6 +48,15 @@ def way(train):
     return [(call.station, call.run_s // 60, call.dwell_s // 60) for call in train.calls]
 
 
+def test_a_swapped_or_projected_station_is_named(read, edit):
+    edit("stations", "-29.90,40.02", "40.02,-29.90")
+    read()
+    assert "km from the others: 'MKT'. Swapping lon and lat would fit" in read.said
+    edit("stations", "40.02,-29.90", "535000,3950000")
+    with pytest.raises(FileError, match=r"stations\.csv.* Convert it to WGS 84"):
+        read()
+
+
 def test_the_tables_become_the_fields(read):
     rail = read()
     shore, mail, logs = rail.blocks[0], read.trains["mail"], read.trains["logs-2"]
@@ -179,7 +188,7 @@ def test_semicolons_decimal_commas_and_persian_read_the_same(read, folder, edit,
     ("table", "old", "new", "message"),
     [
         ("stations", "MKT,Market", "HAR,Market", "row 3, column id: 'HAR' is already in row 2"),
-        ("stations", "40.02,3", "40.02,0", "row 3, column tracks: 0 must be from"),
+        ("stations", "40.02,3", "40.02,0", "row 3, column tracks: 0 must be at least 1"),
         ("blocks", "HAR,MKT", "HAR,MKTT", "row 2, column to_station: .* Did you mean 'MKT'"),
         ("blocks", "HAR,MKT", "HAR,HAR", "row 2, column to_station: a block must join two"),
         ("blocks", "JCT,QRY", "JCT,MKT", "row 6: row 3 joins these stations too"),

@@ -77,6 +77,18 @@ def test_times_pass_midnight_and_blank_ones_follow_the_distance():
     assert instance.fleet.lines[0].max_headway_s == 7200
 
 
+def test_swapped_and_projected_stops_are_named():
+    assert "Swapping" not in imported()[1]
+    for name in ("feed/stops.txt", "nodes.csv"):
+        edit(name, "-29.9880,40.0040", "40.0040,-29.9880")
+    network = {"nodes": "nodes.csv", "links": "links.csv", "demand": "demand.csv", "max_routes": 2}
+    for _, report in (imported(), imported(None, **network)):
+        assert "km from the others: 'market'. Swapping lon and lat would fit" in report
+    edit("feed/stops.txt", "40.0040,-29.9880", "535000,3950000")
+    with pytest.raises(FileError, match=r"stops\.txt.* Convert it to WGS 84"):
+        imported()
+
+
 def test_the_commonest_pattern_has_mean_times_and_one_way_is_doubled_but_a_loop_is_not():
     timetable(
         a="station@7:00 hospital@7:10",

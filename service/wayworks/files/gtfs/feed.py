@@ -13,7 +13,7 @@ import numpy as np
 
 from wayworks.files.clocks import DAY_S
 from wayworks.files.errors import FileError
-from wayworks.files.geometry import LonLat
+from wayworks.files.geometry import SWAP_HINT, LonLat, swap_warnings
 from wayworks.files.gtfs.calendar import Calendar
 from wayworks.files.gtfs.tables import (
     FeedFiles,
@@ -75,6 +75,8 @@ class Feed:
         self.path, self._report = path, report
         self._files = files = FeedFiles(path, report)
         self.routes, self.stops = _read_routes(files), _read_stops(files)
+        places = {name: stop.place for name, stop in self.stops.items() if stop.place}
+        report.warnings += swap_warnings(places, "stop")
         self._trips = _read_trips(files, self.routes)
         self._calendar = Calendar(files)
         known = self._calendar.services()
@@ -213,6 +215,8 @@ def _read_stops(files: FeedFiles) -> dict[str, Stop]:
             place = table.read(degrees_of, lon, "stop_lon"), table.read(degrees_of, lat, "stop_lat")
             if abs(place[0]) > 180 or abs(place[1]) > 90:
                 cause = f"lon {place[0]:.10g}, lat {place[1]:.10g} is not a place on the globe"
+                is_swapped = abs(place[0]) <= 90 and abs(place[1]) <= 180
+                cause += f". {SWAP_HINT if is_swapped else 'Convert it to WGS 84 degrees'}"
                 raise table.error(cause, "stop_lon" if abs(place[0]) > 180 else "stop_lat")
         # Feeds write 0, 0 for a place that they do not know.
         _enter(

@@ -137,6 +137,17 @@ def test_shapes_are_measured_and_drawn(agency):
     assert "without an area: 'spot' (feature 3)" in agency.told
 
 
+def test_a_swapped_shape_is_named_and_metres_are_refused(agency):
+    def roads(*starts):
+        cells = ({"id": name, "area": 9, "pci": 60} for name in "abc")
+        return layer(*zip((f"LINESTRING ({each}, {each}1)" for each in starts), cells, strict=True))
+
+    agency.sections(roads("51.4 35.7", "51.5 35.7", "35.7 51.4"))
+    assert "km from the others: 'c'. Swapping lon and lat would fit" in agency.told
+    with pytest.raises(FileError, match="longitude"):
+        agency.sections(roads("51.4 35.7", "51.5 35.7", "535000 3950000.0"))
+
+
 def test_a_shapefiles_short_names_fit_a_map_with_long_ones(agency):
     cells = {"id": ["a"], "PAVED_AREA": [7], "pci": [60]}
     path = shapefile(agency.folder / "a.shp", ["LINESTRING (5 50, 5 51)"], cells)

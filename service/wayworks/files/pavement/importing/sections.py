@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import fsum
 
+from wayworks.files.geometry import swap_warnings
 from wayworks.files.names import Names
 from wayworks.files.pavement.importing.ageing import wear_to_start
 from wayworks.files.pavement.importing.rows import Inventory, Piece
@@ -157,6 +158,8 @@ def _describe(sections: Sequence[Piece], inventory: Inventory, report: Report) -
         lon, lat = drawn[len(drawn) // 2].lines[0][:2]  # So that a swap of the two can be seen.
         where = f"{abs(lat):.1f} {'NS'[lat < 0]}, {abs(lon):.1f} {'EW'[lon < 0]}"
         report.kept.append(f"The lines of {counted(len(drawn), 'section')}, near {where}")
+        starts = {section.id: (section.lines[0][0], section.lines[0][1]) for section in drawn}
+        report.warnings += swap_warnings(starts, "section")
     if inventory.table.shapes is not None:
         undrawn = [section for section in sections if not section.lines]
         _tell(report.kept, "{} with no line, which maps leave out", undrawn, inventory)

@@ -3,6 +3,7 @@
 import math
 import re
 
+from wayworks.files.geometry import swap_warnings
 from wayworks.files.rail.importing.book import Page
 from wayworks.files.rail.importing.names import Names, loose
 from wayworks.files.rail.importing.times import Steps, clock_in, durations
@@ -45,6 +46,8 @@ def read_stations(page: Page, instance: RailInstance, steps: Steps, report: Repo
             if in_degrees:
                 raise row.error("other stations have lon and lat. Use one kind for all", "x")
             station.position.x, station.position.y = row.point()
+    places = {row.name("id"): row.place() for row in rows if row.has("lon")}
+    report.warnings += swap_warnings(places, "station")
 
 
 def read_blocks(

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wayworks.files.errors import FileError
+from wayworks.files.geometry import swap_warnings
 from wayworks.files.report import Report
 from wayworks.files.rows import check_unique
 from wayworks.files.tables import read_table
@@ -46,6 +47,8 @@ def _read_nodes(path: Path, job: DesignJob, report: Report) -> None:
             node.position.lon, node.position.lat = row.place()
         elif not in_degrees and (row.has("x") or row.has("y")):
             node.position.x, node.position.y = row.point()
+    places = {row.name("id"): row.place() for row in rows if row.has("lon")}
+    report.warnings += swap_warnings(places, "stop")
     terminals = [row.text("id") for row in rows if row.flag("terminal")]
     if len(terminals) < 2 and any(row.has("terminal") for row in rows):
         raise rows[0].error("at least two stops must be terminals", "terminal")
