@@ -1,3 +1,5 @@
+from importlib.resources import files
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -9,6 +11,9 @@ NO_SPARE_WORK = (
     "--disable-features=SpareRendererForSitePerProcess,"
     "InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
 )
+# Chromium takes three seconds to start Plotly, which a test that reads no chart can spare.
+PLOTLY = files("plotly") / "package_data/plotly.min.js"
+NO_PLOTLY = b"Plotly = { newPlot: (id) => (byId(id).on = () => {}), react() {}, restyle() {} };"
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +32,9 @@ def show(browser, tmp_path):
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("request", lambda sent: sent.url == path.as_uri() or complaints.append(sent.url))
 
-    def show(*arguments, **fields):
-        path.write_bytes(export(*arguments, **fields)["plan.html"])
+    def show(*arguments, charts=True, **fields):
+        content = export(*arguments, **fields)["plan.html"]
+        path.write_bytes(content if charts else content.replace(PLOTLY.read_bytes(), NO_PLOTLY))
         page.goto(path.as_uri())
         return page
 

@@ -146,7 +146,7 @@ def test_a_page_without_stops_or_counts_says_that_ridership_was_assumed(show):
     request = SolveRequest(
         transit={"fleet": {"max_buses": 4, "lines": [{"id": "a", "round_trip_s": 1200}]}}
     )
-    page = show(request, response=solved(request.transit))
+    page = show(request, response=solved(request.transit), charts=False)
     assert "Ridership was assumed" in page.inner_text("#assumptions")
     assert page.locator("#map").count() == 0
 

@@ -56,7 +56,7 @@ def test_the_examples_report_answers_first_and_draws_what_the_result_says(show):
 
 
 def test_the_map_shows_a_years_works_and_conditions_and_the_roads_left_out(show):
-    page = show(*block())
+    page = show(*block(), charts=False)
     assert list(key_colours(page)) == ["2027", "2028", "No work"]
     page.select_option("#map-view", "works")
     seal = key_colours(page)["seal"]
@@ -72,7 +72,7 @@ def test_the_map_shows_a_years_works_and_conditions_and_the_roads_left_out(show)
 
 
 def test_a_work_can_be_searched_for_and_found_on_the_map(show):
-    page = show(*block())
+    page = show(*block(), charts=False)
     expect(page.locator("#works-count")).to_have_text("1 to 2 of 2 in 2027")
     page.get_by_label("Search the works").fill("CHURCH")
     page.get_by_role("button", name="Church Walk").click()
@@ -88,7 +88,7 @@ def test_a_work_can_be_searched_for_and_found_on_the_map(show):
 def test_a_plan_that_breaks_rules_says_so_first_and_shows_where(show):
     request, plan = block()
     plan.works.add(section="mill", year=2027, treatment="resurface")
-    page = show(request, plan)
+    page = show(request, plan, charts=False)
     expect(page.locator("header .badge")).to_have_text("Breaks rules")
     expect(page.locator("main > :first-child")).to_contain_text("OVER_BUDGET")
     expect(page.locator("#budgets .meter .over")).to_have_count(1)
@@ -108,7 +108,7 @@ def test_a_front_marks_the_recommended_plan_and_the_one_shown(show):
 
 
 def test_users_text_stays_text(show):
-    page = show(*tricky_block())
+    page = show(*tricky_block(), charts=False)  # test_any_text.py draws them.
     script, image = TRICKY_NAMES[3:5]
     page.select_option("#map-view", "works")
     page.get_by_role("button", name=script).click()
