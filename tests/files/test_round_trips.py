@@ -51,12 +51,23 @@ def test_an_export_reads_back_quietly(tmp_path, kind, table):
     for path in (tmp_path / table, tmp_path / "plan.xlsx"):
         write_tables(request, Plan(**{problem: best}), path)
         evaluation = evaluate(request, read_plan_table(path, request, report := Report()))
-        assert (evaluation.feasible, report.dropped, report.guessed) == (True, [], [])
+        assert (evaluation.feasible, report.dropped + report.guessed + report.warnings) == (
+            True,
+            [],
+        )
         if kind != "debris":  # Its paths are not read back.
             assert getattr(evaluation.plan, problem).figures == best.figures
     if table in ("plan-tasks.csv", "plan-stops.csv"):
         with pytest.raises(FileError, match=f"the plan is in '{table}'"):
             read_plan_table(tmp_path / "plan.csv", request)
+
+
+def test_buses_that_were_edited_without_their_headway_are_pointed_out(tmp_path):
+    request = SolveRequest(transit={"fleet": {"lines": [{"id": "a", "round_trip_s": 3600}]}})
+    for row, said in (("a,4,15", ""), ("a,6,", ""), ("a,6,15", "'a' has 6 and needs 4")):
+        (path := tmp_path / "lines.csv").write_text(f"line,buses,headway_min\n{row}\n")
+        read_plan_table(path, request, report := Report())
+        assert [said in each for each in report.warnings] == [True] * bool(said)
 
 
 def test_a_plan_of_a_sweep_keeps_its_level(tmp_path):

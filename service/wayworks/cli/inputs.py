@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from wayworks.cli.terminal import one_line, say
+from wayworks.cli.terminal import complain, one_line, say
 from wayworks.files.errors import FileError
 from wayworks.files.messages import is_message_file, read_one_of
 from wayworks.files.report import Report
@@ -74,6 +74,8 @@ def read_plan(
         found = read_plan_table(path, request, report or unsaid)
         for line in unsaid.lines():
             say(one_line(line))
+        for warning in unsaid.warnings:
+            complain(one_line(warning), "warning")
 
     if isinstance(found, Job | EvaluateResponse):
         found = found.response if isinstance(found, Job) else found.plan

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from wayworks.cli.figures import FIGURES, PLAIN_FIGURES, Figure
+from wayworks.cli.figures import FIGURES, PLAIN_FIGURES, Figure, time_of_day
 from wayworks.cli.study_summary import of_study
 from wayworks.cli.terminal import table
 from wayworks.files.gaps import percent_up
@@ -104,7 +104,9 @@ def _plan(
         values = [figure.of(each) for each in (plan, *initial, *references)]
         cells = [figure.format(value) for value in values]
         if initial:
-            cells.insert(2, _change(*values[:2]))
+            # A share of a time of day means nothing, nor does one of what is shown as zero.
+            has_share = figure.format is not time_of_day and cells[1] != figure.format(0)
+            cells.insert(2, _change(*values[:2]) if has_share else "")
         if any(values) or not figure.optional:
             rows.append([figure.label, *cells])
     return table(rows, left=1, indent="  ")

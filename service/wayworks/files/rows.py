@@ -104,9 +104,11 @@ class Row:
         return None
 
     def count_or_none(self, column: str, *, positive: bool = False) -> int | None:
-        value = self.amount_or_none(column, positive=positive)
+        value = self.amount_or_none(column)
         if value is not None and not value.is_integer():
             raise self.error(f"{value:.10g} is not a whole number", column)
+        if positive and value == 0:
+            raise self.error("0 must be at least 1", column)
         return None if value is None else int(value)
 
     def point(self) -> tuple[float, float]:

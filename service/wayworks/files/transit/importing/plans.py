@@ -1,5 +1,6 @@
 """A user's table of buses on lines, or of the stops of routes."""
 
+import math
 from collections import defaultdict
 from pathlib import Path
 
@@ -8,8 +9,8 @@ from wayworks.files.report import Report
 from wayworks.files.rows import check_unique
 from wayworks.files.tables import read_table
 from wayworks.files.transit.importing.line_table import LINE_ALIASES, seconds_in
-from wayworks.solvers.findings import quoted
-from wayworks.solvers.transit.rules import setting
+from wayworks.solvers.findings import listed, quoted
+from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose, setting
 from wayworks.v1.transit_pb2 import DesignJob, FleetJob, TransitInstance, TransitPlan
 
 ROUNDED_S = 0.5  # A headway this near to a natural one was rounded when it was written down.
@@ -34,7 +35,7 @@ def _read_services(path: Path, job: FleetJob, report: Report) -> TransitPlan:
     )
     check_unique(rows, "line")
     lines, plan = {line.id: line for line in job.lines}, TransitPlan()
-    names = Names(lines)
+    names, mismatched = Names(lines), []
     for row in rows:
         if (line := lines.get(names.resolve(row.name("line")))) is None:
             raise row.error(f"the request has no line {quoted(row.text('line'))}", "line")
@@ -42,10 +43,19 @@ def _read_services(path: Path, job: FleetJob, report: Report) -> TransitPlan:
             raise row.error("a value is needed", "buses")
         if headway_s := seconds_in(row, "headway"):
             limits = [setting(name, line, job) for name in ("min_headway_s", "max_headway_s")]
-            natural = [*job.headways_s, *limits, (line.round_trip_s + line.layover_s) / buses]
+            cycle_s = line.round_trip_s + line.layover_s
+            natural = [*job.headways_s, *limits, cycle_s / buses]
             nearest_s = min(natural, key=lambda each: abs(each - (headway_s or 0)))
             headway_s = nearest_s if abs(nearest_s - headway_s) <= ROUNDED_S else headway_s
+            needed = math.ceil(cycle_s / loose(headway_s, HEADWAY_SLACK))
+            if buses != needed and buses != line.fixed_buses:
+                mismatched.append(f"{quoted(line.id)} has {buses:,} and needs {needed:,}")
         plan.services.add(line=line.id, buses=buses, headway_s=headway_s)
+    if mismatched:  # Most likely the buses were edited, and the old headway was left.
+        report.warnings.append(
+            f"{path.name}: the buses do not match the headway: {listed(mismatched)}."
+            " Empty a headway's cell for the shortest that the buses can hold"
+        )
     return plan
 
 
