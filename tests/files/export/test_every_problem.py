@@ -35,7 +35,7 @@ def test_metres_are_never_exported_as_degrees(case, format):
             x, y = owner.lon, owner.lat  # Small numbers, which would pass for degrees.
             owner.Clear()
             owner.x, owner.y = x, y
-    with pytest.raises(InvalidRequestError, match=r"needs lon and lat, but .* x and y"):
+    with pytest.raises(InvalidRequestError, match=r"^request\..*needs lon and lat, .* x and y"):
         export(request, plan, format)
 
 
@@ -59,3 +59,8 @@ def test_a_timetable_goes_on_past_midnight():
     timetable = export(request, plan, "csv")["plan.csv"]
     assert b"23:50" in timetable
     assert b"24:20" in timetable
+
+
+@pytest.mark.parametrize("case", [village, block, lines, quarry, storm])
+def test_the_tables_come_with_the_findings(case):
+    assert b"severity,code,message" in export(*case(), "csv")["plan-findings.csv"]

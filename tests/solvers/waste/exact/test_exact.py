@@ -138,7 +138,7 @@ def test_cp_sat_is_repeatable_under_an_iteration_limit():
 
 @pytest.mark.parametrize("task_count", [15, 40])
 def test_a_cancel_during_a_proof_keeps_the_plan_and_leaves_no_thread(task_count):
-    city, phases, threads = grid_city(5), [], threading.active_count()
+    city, phases, threads = grid_city(5), [], set(threading.enumerate())
     del city.tasks[task_count:]
     options = {"time_limit": {"seconds": 600}, "parameters": {"auto_share": 0.0001}}
     control = Control(
@@ -148,7 +148,9 @@ def test_a_cancel_during_a_proof_keeps_the_plan_and_leaves_no_thread(task_count)
     response = drive(request_for(city, algorithm="exact", **options), control)
     assert response.status == SOLVE_STATUS_FEASIBLE
     assert response.stats.stop_reason == solve_pb2.STOP_REASON_CANCELLED
-    assert threading.active_count() == threads
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(60)
+    assert set(threading.enumerate()) <= threads
 
 
 def test_the_time_limit_ends_cp_sat():

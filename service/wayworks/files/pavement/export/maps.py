@@ -15,7 +15,7 @@ def export_geojson(subject: Subject) -> list[File]:
     report = Report(subject)
     inventory = report.inventory
     if not inventory.in_degrees:
-        raise lack_of_degrees("GeoJSON", any(inventory.lines), "pavement.sections")
+        raise lack_of_degrees("GeoJSON", any(inventory.lines), "request.pavement.sections")
     return [geojson_file("plan.geojson", _features(report), credit="")]
 
 

@@ -17,8 +17,7 @@ def export_csv(subject: Subject) -> list[File]:
 
 
 def export_xlsx(subject: Subject) -> list[File]:
-    tables = [*_tables(Report(subject)).values(), findings_table(subject.findings)]
-    return [workbook_file("plan.xlsx", tables)]
+    return [workbook_file("plan.xlsx", list(_tables(Report(subject)).values()))]
 
 
 def _tables(report: Report) -> dict[str, Table]:
@@ -29,7 +28,8 @@ def _tables(report: Report) -> dict[str, Table]:
         tables = {"": _lines(report, plan)}
     notes = [(note,) for note in report.caveats()]
     assumptions = Table("Assumptions", [Column("assumption", "Assumption", 110)], notes)
-    return tables | {"-front": _front(report), "-assumptions": assumptions}
+    findings = findings_table(report.subject.findings)
+    return tables | {"-front": _front(report), "-assumptions": assumptions, "-findings": findings}
 
 
 def _lines(report: Report, plan: TransitPlan) -> Table:

@@ -48,7 +48,7 @@ def export_gpx(subject: Subject) -> list[File]:
 
 def _report_in_degrees(subject: Subject, format_name: str) -> Report:
     report = Report(subject)
-    report.streets.require_degrees(format_name, "waste.network.nodes")
+    report.streets.require_degrees(format_name, "request.waste.network.nodes")
     return report
 
 
