@@ -21,7 +21,7 @@ def test_the_default_format_is_the_page():
 
 def test_a_format_from_a_newer_version_is_refused():
     request, plan = village()
-    with pytest.raises(InvalidRequestError, match="format: must be one of"):
+    with pytest.raises(InvalidRequestError, match="format: waste has no such format"):
         export_plan(ExportPlanRequest(request=request, evaluation=scored(request, plan), format=99))
 
 

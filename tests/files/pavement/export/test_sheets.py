@@ -158,7 +158,7 @@ def test_geojson_needs_degrees(held):
 def test_a_result_of_another_request_and_a_format_for_trucks_are_refused():
     request, plan = block()
     response = result_of(request, plan)
-    with pytest.raises(InvalidRequestError, match="format: must be one of"):
+    with pytest.raises(InvalidRequestError, match="pavement has no such format"):
         export(request, format="gpx", response=response)
     request.pavement.sections[0].area_m2 = 2100
     with pytest.raises(InvalidRequestError, match="made for another request"):
