@@ -108,9 +108,11 @@ def test_a_missing_file_is_named(tmp_path):
 
 def test_what_is_not_read_is_reported(saved):
     report = Report()
-    assert values(saved("id,weight_kg,nte\n# draft\n#7,1,x\nTotal,1,\n"), report) == [("#7", 1)]
+    assert values(saved("id,weight_kg,nte\n# draft\n#7,1,x\nTotal,1,\n,-,\n"), report) == [
+        ("#7", 1)
+    ]
     assert "unknown columns 'nte' (it could have: note)" in report.dropped[0]
-    assert "'2: # draft', '4: Total'" in report.dropped[1]
+    assert "'2: # draft', '4: Total', '5: -'" in report.dropped[1]
 
 
 def test_a_repeated_id_names_both_rows(saved):

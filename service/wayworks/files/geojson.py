@@ -38,7 +38,10 @@ def read_geojson(path: Path, report: Report) -> Layer:
         try:
             features.append(_feature_of(number, item))
         except _SHAPE_ERRORS as error:
-            cause = f"this is not a valid GeoJSON feature ({str(error).strip()[:200]})"
+            detail = str(error).strip()[:200]
+            if detail.startswith(("float()", "could not convert")):
+                detail = "a coordinate is no number"
+            cause = f"this is not a valid GeoJSON feature ({detail})"
             raise FileError.at(path, cause, f"feature {number}") from None
     return Layer(features, crs, _ADVICE)
 

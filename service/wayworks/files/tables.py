@@ -161,7 +161,7 @@ def is_remark(cells: list[Cell], header: Header) -> bool:
     first = text_of(filled[0])
     if TOTAL.fullmatch(first):
         return not any(letter.isalpha() for cell in filled[1:] for letter in text_of(cell))
-    if first.startswith("```") or _is_row_of_units(cells, header):
+    if first.startswith("```") or set(filled) == {"-"} or _is_row_of_units(cells, header):
         return True
     if first.startswith("#"):  # An id such as #12 has a whole row after it.
         return 2 * len(filled) <= len(header.cells)

@@ -300,3 +300,10 @@ def test_todays_timetable_becomes_the_initial_plan(read):
     shutil.copy("today.csv", "valley/Timetable.csv")
     plan = read().initial_plan
     assert (len(plan.runs), [len(roster.duties) for roster in plan.rosters]) == (5, [2, 4])
+
+
+def test_stop_times_whose_trip_ids_gained_a_decimal_point_are_blamed(read, edit):
+    for trip in ("101", "102", "103"):
+        edit("stop_times", f"\n{trip},", f"\n{trip}.0,")
+    with pytest.raises(FileError, match=r"has trips such as '101\.0', but none of that day"):
+        read(feed=True)

@@ -74,3 +74,10 @@ def test_metres_need_a_declared_system(tmp_path):
 def test_a_broken_geometry_names_its_feature(tmp_path, geometry):
     with pytest.raises(FileError, match="feature 2: this is not a valid GeoJSON feature"):
         load(City(tmp_path), [line((0, 0), (9, 0)), {"type": "Feature", "geometry": geometry}])
+
+
+@pytest.mark.parametrize("value", [None, "n/a"])
+def test_a_coordinate_that_is_no_number_is_called_so(tmp_path, value):
+    geometry = {"type": "LineString", "coordinates": [[1, 2], [value, 2]]}
+    with pytest.raises(FileError, match="a coordinate is no number"):
+        load(City(tmp_path), [{"type": "Feature", "geometry": geometry}])

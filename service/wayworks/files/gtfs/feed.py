@@ -116,6 +116,9 @@ class Feed:
                 calls[name].append(self._call(table, sequence, stop, arrival, departure))
             elif name not in self._trips:
                 strangers[name] = None
+        if strangers and not any(calls.values()):  # As when a program wrote 101 as 101.0.
+            cause = f"stop_times.txt has trips such as {quoted(next(iter(strangers)))}, but none"
+            raise FileError.at(self.path, f"{cause} of that day in trips.txt: {named(running)}")
         if strangers:
             self._report.dropped.append(f"Stop times of trips not in trips.txt: {named(strangers)}")
         for name, own in calls.items():
