@@ -6,6 +6,7 @@ from importlib.metadata import version
 from time import monotonic
 from typing import Any
 
+from wayworks.solvers.baselines import keep_baseline
 from wayworks.solvers.contract import Evaluation, Problem, Step
 from wayworks.solvers.findings import error, errors_in, info, warning
 from wayworks.v1 import solve_pb2
@@ -59,6 +60,7 @@ class Responder:
         self._baseline = self._evaluated_in_time(self._instance.initial_plan, must_stop)
         if self._baseline is None and self._saved and self._saved.HasField("baseline"):
             self._baseline = self._problem.evaluate(self.model, self._saved.baseline)
+        keep_baseline(self.model, self._baseline)
         if self._baseline and self._improves_baseline:
             self.starts.append(self._baseline)
             if self._baseline.feasible:

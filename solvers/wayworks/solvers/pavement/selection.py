@@ -6,6 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
+from wayworks.solvers.baselines import baseline_of
 from wayworks.solvers.checks import rows_where
 from wayworks.solvers.contract import Selection
 from wayworks.solvers.findings import counted, named, warning
@@ -47,10 +48,8 @@ def _thin(model: PavementModel, front: Floats, most: int) -> tuple[list[int], in
 
 
 def _legal_baseline(model: PavementModel) -> list[float] | None:
-    if not model.instance.HasField("initial_plan"):
-        return None
-    baseline = evaluate(model, model.instance.initial_plan)
-    return _point(model, baseline.plan) if baseline.feasible else None
+    baseline = baseline_of(model, evaluate)
+    return _point(model, baseline.plan) if baseline and baseline.feasible else None
 
 
 def _abandoned(model: PavementModel, plan: PavementPlan, index: int) -> list[Finding]:

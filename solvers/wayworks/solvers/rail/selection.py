@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
+from wayworks.solvers.baselines import baseline_of
 from wayworks.solvers.contract import Selection
 from wayworks.solvers.fronts import no_worse, thinned, undominated
 from wayworks.solvers.rail.evaluate import evaluate
@@ -45,7 +46,5 @@ def _point(model: Model, plan: RailPlan) -> tuple[float, float]:
 
 
 def _legal_baseline(model: Model) -> tuple[float, float] | None:
-    if not model.instance.HasField("initial_plan"):
-        return None
-    today = evaluate(model, model.instance.initial_plan)
-    return _point(model, today.plan) if today.feasible else None
+    today = baseline_of(model, evaluate)
+    return _point(model, today.plan) if today and today.feasible else None

@@ -1,5 +1,6 @@
 """The model and the evaluator of whichever job an instance holds."""
 
+from wayworks.solvers.baselines import baseline_of
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.transit.design.evaluate import evaluate_design
 from wayworks.solvers.transit.design.model import DesignModel, read_design
@@ -22,7 +23,6 @@ def evaluate(model: Model, plan: TransitPlan) -> Evaluation:
 
 def baseline_cost(model: Model) -> float | None:
     """Return what today's plan costs, if there is one that can be scored."""
-    if not model.instance.HasField("initial_plan"):
-        return None
-    today = evaluate(model, model.instance.initial_plan).plan
-    return float(getattr(today.figures, model.cost_name)) if today.HasField("figures") else None
+    if (today := baseline_of(model, evaluate)) and today.plan.HasField("figures"):
+        return float(getattr(today.plan.figures, model.cost_name))
+    return None

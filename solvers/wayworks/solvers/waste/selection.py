@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from wayworks.solvers.baselines import baseline_of
 from wayworks.solvers.contract import Selection
 from wayworks.solvers.waste.evaluate import evaluate, is_risky, risk_warnings
 from wayworks.solvers.waste.model import WasteModel
@@ -48,8 +49,6 @@ def _rank(plan: WastePlan) -> tuple[bool, float, float]:
 
 def _baseline_cost(model: WasteModel) -> float:
     """Return the expected cost of a feasible initial_plan, and otherwise infinity."""
-    if model.instance.HasField("initial_plan"):
-        baseline = evaluate(model, model.instance.initial_plan)
-        if baseline.feasible:
-            return float(baseline.plan.figures.expected_cost)
+    if (baseline := baseline_of(model, evaluate)) and baseline.feasible:
+        return float(baseline.plan.figures.expected_cost)
     return float("inf")
