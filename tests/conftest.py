@@ -1,8 +1,13 @@
-"""Settings for the whole suite."""
+"""Settings and checks for the whole suite."""
 
+import inspect
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+
+from wayworks.solvers import compiled, driver
 
 # No deadlines, because a first example may have to compile. For a longer and random run, set
 # HYPOTHESIS_PROFILE=thorough.
@@ -10,3 +15,27 @@ _patient = settings(deadline=None, database=None, suppress_health_check=[HealthC
 settings.register_profile("quick", _patient, derandomize=True, max_examples=40)
 settings.register_profile("thorough", _patient, derandomize=False, max_examples=1000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def examples_depend_on_the_seed_alone():
+    """Hypothesis also draws the constants of whichever of our modules happen to be imported."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(providers, "_get_local_constants", lambda: providers._local_constants)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def no_search_has_to_compile(monkeypatch):
+    """What a warm-up misses is compiled within a user's time limit, and in an image every time."""
+    late, load = [], compiled._Cache.load_overload
+
+    def watched(cache, signature, context):
+        callers = {each.frame.f_code for each in inspect.stack(0)}
+        if driver.drive.__code__ in callers and driver.warm_up.__code__ not in callers:
+            late.append(cache._name)
+        return load(cache, signature, context)
+
+    monkeypatch.setattr(compiled._Cache, "load_overload", watched)
+    yield
+    assert late == []

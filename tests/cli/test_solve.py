@@ -95,7 +95,7 @@ def test_thousands_of_faults_are_a_short_list_and_a_total(wayworks, where):
     ("line", "told"),
     [
         ("absent.json", "absent.json: cannot be read"),
-        (". ", "cannot be read"),
+        (". ", "this is no request"),
         ("endless.json --out absent/result.json", "there is no folder"),
         ("endless.json --out endless.json", "would overwrite"),
         ("quick.json --time-limit soon", "'soon' is not a duration"),

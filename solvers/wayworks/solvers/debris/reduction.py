@@ -73,7 +73,7 @@ def reduce(
     degree = np.diff(whole.first)
     _drop_dead_ends(whole, pinned, usable, degree)
     pinned |= degree > 2
-    count = _merge_chains(whole, pinned, usable, grain_s, arcs, first, parts)
+    count = _merge_chains(whole, pinned, usable, float(grain_s), arcs, first, parts)
     arcs, first = arcs[:count].copy(), first[: count + 1].copy()
     node_of = np.where(pinned, np.cumsum(pinned) - 1, NONE).astype(np.int32)
     arcs["tail"], arcs["head"] = node_of[arcs["tail"]], node_of[arcs["head"]]

@@ -19,6 +19,10 @@ NODES = "abcdef"
 ITERATIONS = 1000
 
 
+def sample_models() -> list[DebrisModel]:
+    return [read_model(_instance(each)) for each in (CLEARING_SHARED, CLEARING_INDEPENDENT)]
+
+
 def _instance(clearing: "Clearing.ValueType") -> DebrisInstance:
     instance = DebrisInstance(clearing=clearing)
     for start, end in pairwise(NODES + NODES[0]):
@@ -37,8 +41,7 @@ def solve_samples(
 ) -> None:
     orders = DebrisPlan()
     orders.routes.add(crew="first").legs.add(site=NODES[-1])
-    for clearing in (CLEARING_SHARED, CLEARING_INDEPENDENT):
-        model = read_model(_instance(clearing))
+    for model in sample_models():
         starts = [evaluate(model, orders)]
         run = Run(1, 1, 1, parameters, starts, ITERATIONS, lambda: inf, lambda n: n / ITERATIONS)
         *_, last = search(model, run)

@@ -91,5 +91,6 @@ def warm_up(model: Model) -> None:
     worker.board.allow(railway.counts, 1)
     finished(worker.complete())
     finished(worker.polish(np.zeros(1), 1, 1.0))
+    worker.window(np.zeros(1), 1)
     archive.offer_schedule(worker.board.schedule())
     archive.step("").outcome()

@@ -57,7 +57,7 @@ def build_table(
         whole=np.full((measures, len(hub_point), len(ends.entries)), np.inf, dtype=np.float32),
         hub=hub,
         hub_point=hub_point,
-        to_hub=rounded_up(to_hub[:measures]),
+        to_hub=np.ascontiguousarray(rounded_up(to_hub[:measures])),  # Or numba compiles again.
         to_yard=np.empty((measures, row_count, yards), dtype=np.float32),
         near_column=np.full((row_count, detail or 0), NONE, dtype=np.int32),
         near=np.zeros((measures, row_count, detail or 0), dtype=np.float32),

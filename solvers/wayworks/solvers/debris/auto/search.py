@@ -12,14 +12,16 @@ from wayworks.solvers.contract import Algorithm, Parameters, Run, Step
 from wayworks.solvers.debris.access import access_of
 from wayworks.solvers.debris.auto.rounds import Rounds
 from wayworks.solvers.debris.bound import arrival_bound, raise_to_work_bound
+from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.exact.independent import MOST_SITES
 from wayworks.solvers.debris.exact.proof import obstacle_to_proof, prove
 from wayworks.solvers.debris.incumbent import Incumbent
 from wayworks.solvers.debris.model import DebrisModel
-from wayworks.solvers.debris.sample import solve_samples
+from wayworks.solvers.debris.sample import sample_models, solve_samples
 from wayworks.solvers.debris.study import with_study
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import info
+from wayworks.solvers.steps import finished
 from wayworks.solvers.threads import Crew
 
 AUTO_PROOF_SHARE, EXACT_PROOF_SHARE = 0.6, 0.9  # Of the limit, at which the proof is given up.
@@ -84,10 +86,17 @@ def _try_proof(proof: Iterator[int], effort: Effort, until: float) -> Iterator[N
             return
 
 
+def _warm_up() -> None:
+    solve_samples(partial(search, True), Parameters())
+    for model in sample_models():  # Their search may meet its bound, and so try no proof.
+        incumbent = Incumbent(model)
+        incumbent.offer(Dispatch(model).finish()[0])
+        finished(prove(incumbent))
+
+
 def _algorithm(description: str, insists: bool, parameters: type[Parameters]) -> Algorithm:
-    warm_up = partial(solve_samples, partial(search, True), Parameters())
     solve = partial(with_study, partial(search, insists))
-    return Algorithm(description, parameters, solve, warm_up, improves_baseline=True)
+    return Algorithm(description, parameters, solve, _warm_up, improves_baseline=True)
 
 
 AUTO = _algorithm(

@@ -86,4 +86,5 @@ class Annealer:
 
     def result(self) -> Ints:
         """Return the best feasible tour or, if there was none, the present one."""
-        return self.best_tour() if self.best_cost < np.inf else self.present_tour()
+        present = self.present_tour()  # Also when it is not needed, or a warm-up would miss it.
+        return self.best_tour() if self.best_cost < np.inf else present

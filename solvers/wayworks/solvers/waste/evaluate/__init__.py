@@ -78,7 +78,7 @@ def risk_warnings(plan: WastePlan, field: str) -> list[Finding]:
         return []
     message = (
         f"at credibility {number(plan.credibility)}, a mean day has"
-        f" {plan.figures.expected_failures:.3g} unplanned runs to a dump on"
+        f" {counted(round(plan.figures.expected_failures, 2), 'unplanned run')} to a dump on"
         f" {counted(plan.figures.trips, 'trip')}; they may break shifts and limits on trips"
     )
     return [warning("HIGH_FAILURE_RISK", message, field)]
