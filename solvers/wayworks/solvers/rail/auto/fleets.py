@@ -15,6 +15,7 @@ from wayworks.solvers.rail.schedule import GROUP, ROSTER, TRAIN, Found, Schedule
 Finding = Generator[None, None, Found]
 
 REPAIR_MOVES = 300  # At first, for each train that has lost its locomotive.
+REPAIR_LEGS = 2  # Each starts from the best so far, and inserts at any price.
 MOVES_PER_REGRET = 60
 
 
@@ -92,9 +93,10 @@ class Fleets:
         board.allow(np.maximum(used, self.counts).tolist(), most)
         freed = duties[np.isin(rosters, chosen), TRAIN]
         loading.take_out(board.states, freed, True)
-        yield from worker.complete()
         moves = REPAIR_MOVES * (len(freed) + 10) * 2 ** min(failures, 10)
-        yield from worker.repair(moves, means.until)
+        for _ in range(REPAIR_LEGS):
+            yield from worker.complete()
+            yield from worker.repair(moves // REPAIR_LEGS, means.until, failures)
         if not worker.state["tally"]["faults"]:
             moves = means.moves + MOVES_PER_REGRET * int((worker.costs() > self.reference).sum())
             yield from worker.polish(self.reference, moves, means.until, means.stretch)

@@ -34,7 +34,7 @@ class Levels:
         self.fewest = fewest_locomotives(self.railway)
         self.oversized: Found | None = None  # The best plan that needs more than the counts.
         self.unfinished: Found | None = None  # The best that leaves trains out.
-        self._failures = 0  # To get below the lowest level.
+        self._failures = PATIENCE  # To get below the lowest level.
         self._deepening = 0.0  # The share of the limit that they took.
         self._turn = 0.0
         self._due: dict[int, float] = {}  # The next turn of each level.

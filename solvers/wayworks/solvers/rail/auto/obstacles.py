@@ -38,10 +38,11 @@ class Obstacles:
     def place_trains(self) -> Generator[None, None, bool]:
         """Say whether all trains have a place on the track."""
         moves, share = FIRST_MOVES + MOVES_PER_FAULT * self.trains.best.score.faults, 0.15
+        failures = 0
         while self.trains.best.score.faults:
             self._note_unplaced(self.trains.left_out(), "a place on the track")
             yield
-            yield from self.trains.repair(moves, self.effort.part_of(1, 0.4))
+            yield from self.trains.repair(moves, self.effort.part_of(1, 0.4), failures)
             if left_out := self.trains.left_out():
                 self._note_unplaced(left_out, "a place on the track")
                 conflicts = ConflictSearch(self.archive, self.effort.part_of(1, share))
@@ -49,7 +50,7 @@ class Obstacles:
                     return False
                 if conflicts.timetable:
                     yield from self.trains.start_from(conflicts.timetable)
-            moves, share = 4 * moves, min(0.4, 2 * share)
+            moves, share, failures = 4 * moves, min(0.4, 2 * share), failures + 1
         return True
 
     def find_locomotives(self) -> Work:

@@ -40,10 +40,10 @@ class TrainSearch:
         if found.score < self.best.score:
             self.best, self.stale = found, 0
 
-    def repair(self, moves: int, until: float) -> Work:
+    def repair(self, moves: int, until: float, failures: int) -> Work:
         def job(worker: Worker) -> Generator[None, None, Found]:
             self._load(worker, self.best.schedule)
-            yield from worker.repair(moves, until)
+            yield from worker.repair(moves, until, failures)
             return worker.board.found()
 
         self.best = min((yield from self.team.all_do(job)), key=lambda found: found.score)

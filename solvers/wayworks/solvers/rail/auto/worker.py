@@ -18,7 +18,8 @@ Work = Generator[None, None, None]
 # Heats are in units of `usual_heat`.
 COLD = 0.02
 TIE_HEAT = 1e-3
-REPAIR_HEAT = 0.1
+REPAIR_HEATS = 0.1, 6.0
+REPAIR_HEATING = 3  # For each failure before.
 SWEEP_HEATS = 0.03, 0.5
 WINDOW_HEATS = 0.3, 3.0
 WINDOW_TRAINS = 2, 25
@@ -127,15 +128,19 @@ class Worker:
         """Return to the best plan that the last annealing saw."""
         anneal.go_back(self.board.states)
 
-    def repair(self, moves: int, until: float) -> Work:
-        """Search until no train is out and every locomotive can get home."""
+    def repair(self, moves: int, until: float, failures: int = 0) -> Work:
+        """Search until no train is out and every locomotive can get home.
+
+        A hot search finds room sooner, but leaves more delay to work off.
+        """
         state = self.state
         if not state["tally"]["faults"]:
             return
         seeds = self.by_time()
         state["seeds"][: len(seeds)], state["seed_count"] = seeds, len(seeds)
         usual = self.usual_heat(seeds)
-        self._set_prices(REPAIR_HEAT * usual, usual)
+        hottest = min(REPAIR_HEATS[0] * REPAIR_HEATING ** min(failures, 9), REPAIR_HEATS[1])
+        self._set_prices(self.between(max(REPAIR_HEATS[0], hottest / 4), hottest) * usual, usual)
         anneal.restart(self.board.states, NEVER)
         state["cooling"] = 1
         while moves > 0 and state["tally"]["faults"] and self.share() < until:
