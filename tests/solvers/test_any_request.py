@@ -14,7 +14,7 @@ from wayworks.solvers.findings import errors_in
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 from wayworks.v1.solver_pb2 import Plan, SolveRequest
 
-OPTIONS = {"iteration_limit": 200, "threads": 1, "max_plans": 3}
+OPTIONS = {"iteration_limit": 200, "time_limit": {"seconds": 2}, "threads": 1, "max_plans": 3}
 
 
 @cache

@@ -20,6 +20,8 @@ from wayworks.solvers.pavement.schedules import Schedules
 
 BUNDLES = 120
 MOST_PASSES = 400
+SAMPLE, SMALL_SAMPLE = 500, 40  # Sections.
+DEAR_PASS = 4_000_000  # Visits to nodes.
 ROUGH_GAP = 3e-3  # Of the objective's scale.
 COST_UNITS = 1e3  # HiGHS sees the objective's scale as so many units.
 SUSPICIOUS, HOPELESS = 30, 1e8  # Sums of prices, in that scale.
@@ -186,8 +188,11 @@ def sample_prices(
 ) -> Generator[None, None, Floats | None]:
     """Guess the prices of a large network from ever larger samples of it."""
     prices, count = None, len(pricer.everyone)
-    for size in (500, count // 16):
-        if 500 <= size <= count // 4:
+    least = SAMPLE
+    if pricer.mean_reach * count >= DEAR_PASS:  # Then even a poor guess saves time.
+        least = min(SAMPLE, max(SMALL_SAMPLE, count // 6))
+    for size in sorted({least, count // 16}):
+        if least <= size <= count // 4:
             sections = pricer.everyone[np.arange(size) * count // size]
             master = Master(pricer, rows, sections, prices)
             yield from master.generate(effort, effort.part_of(until, 0.5), gap=3e-4)

@@ -17,7 +17,8 @@ BEAMS_FIRST = 6  # Before the first proof, whose size falls with the gap.
 FRESH_SHARE = 0.4  # Of the beam searches.
 PROOF_SHARE = 0.5  # Of the threads' time, once a proof is small enough to try.
 REPAIR_SHARE, DESPERATE_REPAIR_SHARE = 0.15, 0.5  # Of the rest, with a plan and without.
-REPAIR_NODES = 300
+REPAIR = {"mip_max_nodes": 300, "mip_pscost_minreliable": 0}  # Too few to repay strong branching.
+NODES_PER_ITERATION = 100
 NODES_PER_JOB = 15  # Where iterations are the limit, these stand for the time of a beam search.
 
 
@@ -74,7 +75,7 @@ class Shifts:
                 shift.job.close()
 
     def _take(self, kind: str, answer: Answer) -> None:
-        self.effort.iterations += 1
+        self.effort.iterations += 1 + answer.nodes // NODES_PER_ITERATION
         self.ended += 1
         self.spent[kind] += 1 + self.effort.counted * answer.nodes // NODES_PER_JOB
         if answer.solution and kind == "fresh":
@@ -89,13 +90,16 @@ class Shifts:
             if not proving and (insistent or spent["proof"] <= PROOF_SHARE * spent.total()):
                 alone = self.effort.crew.size == 1 and not insistent
                 limit = self._time_limit(until, PROOF_SHARE if alone else 1.0)
+                if (most := self.effort.run.iteration_limit) is not None:
+                    left = max(1, most - self.effort.iterations)
+                    self.prover.nodes = min(self.prover.nodes, NODES_PER_ITERATION * left)
                 base = self.standing.best or rounding.present
                 if job := (yield from self.prover.job(base, rounding.margin, **limit)):
                     return _Shift("proof", job)
             share = REPAIR_SHARE if rounding.present.feasible else DESPERATE_REPAIR_SHARE
             if spent["repair"] < share * (spent.total() - spent["proof"]):
                 limit = self._time_limit(until, 0.1)
-                return _Shift("repair", rounding.integer_job(mip_max_nodes=REPAIR_NODES, **limit))
+                return _Shift("repair", rounding.integer_job(**REPAIR, **limit))
         self.beams += 1
         afresh = self.beams <= FRESH_FIRST + 1 or self.effort.rng.random() < FRESH_SHARE
         return _Shift("fresh" if afresh else "again", rounding.beam_job(afresh))
