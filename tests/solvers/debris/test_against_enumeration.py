@@ -1,7 +1,7 @@
 """On tiny instances the searches must match plain enumeration, and no bound may pass it."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.debris_instances import WEIGHTED, random_town, score, solved, town, useless_help
@@ -18,6 +18,7 @@ from wayworks.v1.solve_pb2 import SOLVE_STATUS_OPTIMAL
 @pytest.mark.parametrize("clearing", [CLEARING_SHARED, CLEARING_INDEPENDENT])
 @settings(max_examples=settings().max_examples * 2 // 3)
 @given(seed=st.integers(0, 10**6), crews=st.integers(1, 3))
+@example(seed=523, crews=1)  # The first leg must give up a street that the last also uses.
 def test_every_search_agrees_with_enumeration(clearing, objective, seed, crews):
     sites = 2 if crews == 3 else 3
     instance = random_town(seed, crews=crews, sites=sites, clearing=clearing, objective=objective)

@@ -32,6 +32,7 @@ from wayworks.solvers.randomness import uniform
 # Shares of the moves. The rest are exchanges.
 RUIN, REROUTE, ADD_HELP, CHANGE_HELP, RUIN_ON_MATRIX = 0.06, 0.12, 0.08, 0.03, 0.03
 LEAVE_HELP = 0.08  # Of the exchanges.
+AFRESH = 0.2  # Of the reroutes. A street that later legs also use would otherwise never go.
 UNFILTERED = 0.2  # On a small ground so many moves are timed in full, since estimates can mislead.
 MOST_HOPE = 0.9
 
@@ -120,6 +121,8 @@ def _draw_shares(state: Record) -> None:
     if uniform(state) < 0.5:  # New orders often do well on the old streets. A reroute avoids them.
         state.dropped *= uniform(state) + (state.forced != NONE)
     state.own = state.fresh * 0.7 * uniform(state)
+    if state.forced != NONE and uniform(state) < AFRESH:
+        state.own = state.dropped = state.fresh
     state.others = state.fresh * min(1.0, 0.3 + uniform(state))
 
 
