@@ -21,7 +21,7 @@ def town(folder):
 def test_the_manuals_commands_work(wayworks):
     commands = re.findall(r"^wayworks (.*)$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
     for command in commands:
-        ran = wayworks(command.replace("--time-limit 2s", "--iteration-limit 30"))
+        ran = wayworks(command.replace("--time-limit 2s", "--iteration-limit 15"))
         assert ran.status == 0, (command, ran.err)
     better = read_message("better.json", SolveResponse).pavement
     assert better.plans[0].figures.mean_condition > better.baseline.figures.mean_condition

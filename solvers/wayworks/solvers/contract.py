@@ -15,7 +15,10 @@ from wayworks.v1.solve_pb2 import Finding
 class Parameters(BaseModel):
     """An algorithm's parameters. Each is an int or a float, with a description, `ge` and `le`."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # A float's default of 1 must become 1.0, or numba would compile again for a given value.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True
+    )
 
 
 @dataclass(frozen=True)

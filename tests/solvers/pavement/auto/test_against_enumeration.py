@@ -33,13 +33,13 @@ def assert_settles(instance, **options):
         assert errors <= BLAMING
 
 
-@settings(max_examples=120)
+@settings(max_examples=3 * settings.default.max_examples)
 @given(seeds, st.sampled_from(["auto", "exact"]), st.integers(1, 2))
 def test_the_optimum_the_front_or_the_lack_of_a_plan_is_proven(seed, algorithm, threads):
     assert_settles(random_instance(seed), algorithm=algorithm, threads=threads)
 
 
-@settings(max_examples=60)
+@settings(max_examples=3 * settings.default.max_examples // 2)
 @given(seeds)
 def test_a_graph_that_merges_states_and_forgets_gaps_proves_the_same(seed):
     with pytest.MonkeyPatch.context() as patch:
@@ -51,7 +51,7 @@ def test_a_graph_that_merges_states_and_forgets_gaps_proves_the_same(seed):
         assert_settles(random_instance(seed), threads=1)
 
 
-@settings(max_examples=60)
+@settings(max_examples=3 * settings.default.max_examples // 2)
 @given(seeds, st.integers(1, 25))
 def test_no_bound_ever_passes_the_optimum(seed, iterations):
     instance = random_instance(seed, objectives=1)
