@@ -62,7 +62,7 @@ def test_solve_answers_with_a_plan_before_the_deadline(server):
 
 def test_a_stream_shows_the_cost_falling_and_ends_with_the_response(server):
     # A smaller city can be at its best by the first event.
-    request = request_for(grid_city(22, turns=True), time_limit={"seconds": 3}, threads=1)
+    request = request_for(grid_city(22, turns=True), iteration_limit=200_000, threads=1)
     began = time.monotonic()
     *earlier, last = server.stub.StreamSolve(request)
     assert len(earlier) <= 1 + 10 * (time.monotonic() - began)
@@ -75,7 +75,7 @@ def test_a_stream_shows_the_cost_falling_and_ends_with_the_response(server):
 
 def test_a_stream_brings_better_plans_when_asked(server):
     metadata = [("wayworks-include-plans", "true")]
-    events = list(server.stub.StreamSolve(endless(time_limit={"seconds": 2}), metadata=metadata))
+    events = list(server.stub.StreamSolve(endless(iteration_limit=500_000), metadata=metadata))
     costs = [cost(event.response) for event in events if event.HasField("response")]
     assert len(costs) >= 2
     assert all(later <= earlier for earlier, later in pairwise(costs))
