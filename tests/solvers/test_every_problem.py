@@ -16,7 +16,7 @@ from tests.rail_instances import busy_line
 from tests.transit_instances import fleet, random_design
 from tests.waste_instances import grid_city
 from wayworks.files.examples import example_request
-from wayworks.solvers import evaluate, response, solve, validate
+from wayworks.solvers import driver, evaluate, response, solve, validate
 from wayworks.solvers.driver import Control, drive
 from wayworks.solvers.problems import problem_named
 from wayworks.v1 import solve_pb2
@@ -109,6 +109,35 @@ def test_an_algorithm_that_does_not_start_from_the_initial_plan_says_so(job, alg
     answer = solve(started_warm(job, algorithm, **NO_TIME))
     assert part_of(answer).baseline == good_plan(job)
     assert "INITIAL_PLAN_UNUSED" in codes_of(answer)
+
+
+def plans_saved_at_each_announcement(request, monkeypatch, saved=None):
+    monkeypatch.setattr(driver, "PROGRESS_INTERVAL_S", 0)
+    snapshots, counts = [0], []
+
+    def on_progress(progress):
+        counts.extend(snapshots[-1:] if progress.plan_count else [])
+
+    def on_snapshot(snapshot):
+        snapshots.append(len(part_of(snapshot).plans))
+
+    drive(request, Control(on_progress, on_snapshot=on_snapshot, saved=saved))
+    return counts
+
+
+@pytest.mark.parametrize("start", ["cold", "warm", "saved"])
+@pytest.mark.parametrize(("job", "algorithm"), SEARCHES)
+def test_a_plan_is_saved_before_it_is_announced(job, algorithm, start, monkeypatch):
+    request = (started_warm if start == "warm" else request_for)(job, algorithm)
+    saved = solve(request) if start == "saved" else None
+    assert min(plans_saved_at_each_announcement(request, monkeypatch, saved)) > 0
+
+
+@pytest.mark.parametrize("algorithm", problem_named("waste").algorithms)
+def test_the_first_plan_of_a_sweep_is_saved_before_it_is_announced(algorithm, monkeypatch):
+    request = request_for("waste", algorithm)
+    request.waste.uncertainty.sweep = True
+    assert min(plans_saved_at_each_announcement(request, monkeypatch)) > 0
 
 
 def add_item(job, instance):

@@ -35,7 +35,8 @@ class Control:
 
     on_progress: Callable[[Progress], None] | None = None
     stop_reason: Callable[[], "StopReason.ValueType | None"] = lambda: None
-    on_snapshot: Callable[[SolveResponse], None] | None = None  # Each is better than the last.
+    # Each is better than the last. One with a plan comes before any progress that counts a plan.
+    on_snapshot: Callable[[SolveResponse], None] | None = None
     started: float = field(default_factory=monotonic)  # When the request was decoded.
     deadline: float | None = None  # On the monotonic clock; the response is built by then.
     saved: SolveResponse | None = None  # A snapshot to go on from. No result is worse.
@@ -138,6 +139,7 @@ class _Reporter:
         self.control, self.clock = control, clock
         self.next_progress = self.next_snapshot = 0.0
         self.saved_objective = float("inf")
+        self.has_saved_plan = False
 
     def progress(self, progress: Progress) -> None:
         if self.control.on_progress and monotonic() >= self.next_progress:
@@ -145,24 +147,39 @@ class _Reporter:
             self.next_progress = monotonic() + PROGRESS_INTERVAL_S
 
     def step(self, step: Step, responder: Responder) -> None:
+        count = responder.plan_count(step)
+        if self.control.on_snapshot:
+            if self._is_due(step, count):
+                self._save(step, responder, self.control.on_snapshot)
+            count *= self.has_saved_plan
         self.progress(
             Progress(
                 elapsed_s=self.clock.elapsed_s(),
                 phase=step.phase,
                 figures=step.figures,
                 bound=step.bound,
-                plan_count=step.plan_count,
+                plan_count=count,
                 objectives=responder.objectives,
             )
         )
-        if self.control.on_snapshot is None or monotonic() < self.next_snapshot:
-            return
-        if step.objective is not None and step.objective < self.saved_objective:
-            began = monotonic()
-            snapshot = responder.respond(step)
-            snapshot.stats.elapsed_s = self.clock.elapsed_s()
-            self.control.on_snapshot(snapshot)
+
+    def _is_due(self, step: Step, plan_count: int) -> bool:
+        if monotonic() < self.next_snapshot:
+            return False
+        is_better = step.objective is not None and step.objective < self.saved_objective
+        return is_better or (plan_count > 0 and not self.has_saved_plan)
+
+    def _save(
+        self, step: Step, responder: Responder, deliver: Callable[[SolveResponse], None]
+    ) -> None:
+        began = monotonic()
+        snapshot = responder.respond(step)
+        snapshot.stats.elapsed_s = self.clock.elapsed_s()
+        deliver(snapshot)
+        self.has_saved_plan |= bool(getattr(snapshot, str(snapshot.WhichOneof("problem"))).plans)
+        if step.objective is not None:
             self.saved_objective = step.objective
+        if step.plan_count:  # Saving a start must not hold up the search's own first plan.
             pause_s = max(SNAPSHOT_INTERVAL_S, (monotonic() - began) / SNAPSHOT_SHARE)
             self.next_snapshot = began + pause_s
 

@@ -79,6 +79,10 @@ class Responder:
             return evaluation
         return None
 
+    def plan_count(self, step: Step) -> int:
+        """Return the number of plans that stopping at this step would give."""
+        return min(step.plan_count or int(bool(self._known)), self._options.max_plans)
+
     def respond(self, step: Step) -> SolveResponse:
         outcome = step.outcome()
         plans = [self._checked(plan) for plan in outcome.plans] + self._known
