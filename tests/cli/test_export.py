@@ -36,6 +36,7 @@ def test_further_files_go_beside_the_first_under_its_name(run, tmp_path, source,
     assert status == 0
     assert names == {
         "May.4.CSV",
+        ".May.4.CSV.sha256",
         *(f"May.4-{part}.csv" for part in ("tasks", "trucks", "unserved", "findings")),
     }
     assert rows_of((tmp_path / "out/May.4.CSV").read_bytes())[0]["action"] == "Leave the depot"

@@ -1,6 +1,8 @@
 import json
 import os
 import pty
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,10 +14,8 @@ import pytest
 from tests.callers import cost_of, quick, unused_address, with_missing_nodes
 from tests.servers import Server
 from wayworks import solvers
-from wayworks.cli import output
 from wayworks.cli.flags import SearchFlags
 from wayworks.cli.progress import ProgressView
-from wayworks.files.errors import FileError
 from wayworks.files.messages import read_message, write_message
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Progress, SolveOptions
@@ -126,21 +126,10 @@ def test_a_missing_server_is_status_1(wayworks):
     assert f"{address} is not available" in done.err
 
 
-def test_a_result_that_cannot_be_written_is_kept_elsewhere(folder, monkeypatch, capsys):
-    monkeypatch.setattr("tempfile.tempdir", str(folder))
-    Path("gone").mkdir()
-    target = output.Output(Path("gone/result.json"))
-    Path("gone").rmdir()
-    with pytest.raises(FileError):
-        target.write(quick())
-    kept = capsys.readouterr().err.split()[1]
-    assert read_message(kept, type(quick())) == quick()
-
-
 @contextmanager
-def searching(where):
+def searching(where, out="result.json"):
     """Yield a `wayworks solve` that has shown a plan, and would go on for ten minutes."""
-    command = [*WAYWORKS, "solve", "endless.json", "--out", "result.json", *where.split()]
+    command = [*WAYWORKS, "solve", "endless.json", "--out", out, *where.split()]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as run:
@@ -164,6 +153,38 @@ def test_ctrl_c_keeps_the_best_plan(folder, where):
     with searching(where) as run:
         run.send_signal(signal.SIGINT)
         assert_a_plan_was_kept(run, solve_pb2.STOP_REASON_CANCELLED)
+
+
+def rescued_by(run):
+    run.send_signal(signal.SIGINT)
+    _, err = run.communicate(timeout=60)
+    kept = Path(re.search("Wrote (.*) instead", err)[1])
+    assert run.returncode == 2
+    assert read_message(kept, SolveResponse).waste.plans
+    assert kept.stat().st_mode & 0o777 == 0o600
+    return kept
+
+
+def test_a_file_that_appears_during_the_search_is_kept_and_so_is_the_result(folder):
+    Path("out").mkdir()
+    with searching("", "out/result.binpb") as run:
+        Path("out/result.binpb").write_text("mine")
+        assert rescued_by(run).parent == folder / "out"
+    assert Path("out/result.binpb").read_text() == "mine"
+
+
+def test_a_result_whose_folder_is_gone_is_kept_in_the_current_one(folder):
+    Path("gone").mkdir()
+    with searching("", "gone/result.json") as run:
+        Path("gone").rmdir()
+        assert rescued_by(run).parent == folder
+
+
+def test_a_result_goes_to_the_temporary_folder_last(folder, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(temporary := tmp_path_factory.mktemp("temporary")))
+    with searching("") as run:
+        shutil.rmtree(folder)
+        assert rescued_by(run).parent == temporary
 
 
 def test_the_loss_of_the_server_keeps_the_best_plan(folder):

@@ -16,7 +16,7 @@ from typing import Annotated, Any
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import PROBLEM_HELP, check_problem, duration_flag
+from wayworks.cli.flags import PROBLEM_HELP, Overwrite, check_problem, duration_flag
 from wayworks.cli.interrupts import raise_on_interrupt
 from wayworks.cli.terminal import say, say_findings, show
 
@@ -31,15 +31,18 @@ def demo(
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write the page.")
     ] = Path("wayworks-demo.html"),
+    overwrite: Overwrite = False,
 ) -> None:
     """Start a server, have it plan for an invented town, and write the plan as a page."""
     from wayworks.cli import summary
+    from wayworks.cli.destinations import Destination, check_place, check_unedited, write_or_rescue
     from wayworks.cli.progress import ProgressView
     from wayworks.client import Client
     from wayworks.files.examples import example_request
-    from wayworks.files.writing import check_writable, write_bytes
 
-    check_writable(out)
+    page = Destination(out, overwrite=overwrite)
+    check_place(out)
+    check_unedited({page: None})
     raise_on_interrupt()
     token = secrets.token_urlsafe()
     say("Starting a server ...")
@@ -59,7 +62,7 @@ def demo(
         say_findings(response.findings)
         if not summary.plans_of(response):
             raise typer.Exit(NO_PLAN)
-        write_bytes(out, client.export_plan(request, response).files[0].content)
+        write_or_rescue(page, client.export_plan(request, response).files[0].content)
     show(f"Open the plan and its map in a browser: {out.resolve().as_uri()}")
 
 

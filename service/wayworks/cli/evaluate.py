@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import Encoding, OutFile, PlanIndex, RequestFile, ServerFlags, with_groups
+from wayworks.cli.flags import (
+    Encoding,
+    OutFile,
+    Overwrite,
+    PlanIndex,
+    RequestFile,
+    ServerFlags,
+    with_groups,
+)
 from wayworks.cli.terminal import say_findings
 
 
@@ -21,18 +29,16 @@ def evaluate(
     index: PlanIndex = None,
     encoding: Encoding = None,
     out: OutFile = None,
+    overwrite: Overwrite = False,
     remote: ServerFlags,
 ) -> None:
     """Score a plan, beside the request's initial one. The exit status is 1 if it breaks a rule."""
     from wayworks.cli import summary
     from wayworks.cli.inputs import read_plan, read_request
     from wayworks.cli.output import Output
-    from wayworks.files.errors import FileError
     from wayworks.v1.solver_pb2 import Plan
 
-    output = Output(out, request_file)
-    if output.file and output.file.resolve() == plan_file.resolve():
-        raise FileError.at(plan_file, "this is the plan, which --out would overwrite")
+    output = Output(out, overwrite, [request_file, plan_file])
     request = read_request(request_file)
     plan = read_plan(plan_file, request, index, encoding)
     problem = str(plan.WhichOneof("problem"))
@@ -50,6 +56,6 @@ def evaluate(
     output.tell(summary.of_evaluation(evaluation, *baseline))
     say_findings(evaluation.findings)
     if output.file:
-        output.tell(f"Wrote {output.file}")
+        output.tell(f"Wrote {out}")
     if not evaluation.feasible:
         raise typer.Exit(NO_PLAN)

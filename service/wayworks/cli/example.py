@@ -1,11 +1,10 @@
 """wayworks example"""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from wayworks.cli.flags import PROBLEM_HELP, OutFile, check_problem
+from wayworks.cli.flags import PROBLEM_HELP, OutFile, Overwrite, check_problem
 
 
 def example(
@@ -18,9 +17,17 @@ def example(
         typer.Option(help="A request to check by hand, or a realistic one."),
     ] = "small",
     out: OutFile = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write an example request, to standard output or to a file."""
-    from wayworks.cli.output import Output
+    from wayworks.cli.destinations import REQUEST, Destination, write_files
+    from wayworks.cli.output import check_ending, is_standard_output, print_json
     from wayworks.files.examples import example_request
+    from wayworks.files.messages import encoded_for
 
-    Output(out or Path("-")).write(example_request(problem, size))
+    request = example_request(problem, size)
+    if out is None or is_standard_output(out):
+        print_json(request)
+    else:
+        check_ending(out)
+        write_files({Destination(out, REQUEST, overwrite): encoded_for(out, request)})

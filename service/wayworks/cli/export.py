@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayworks.cli.failures import NO_PLAN
-from wayworks.cli.flags import PlanIndex, RequestFile
+from wayworks.cli.flags import Overwrite, PlanIndex, RequestFile
 from wayworks.cli.terminal import complain, say, say_findings
 
 
@@ -25,16 +25,17 @@ def export(
         ),
     ],
     plan: PlanIndex = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Turn a plan into a page, tables or map files."""
+    from wayworks.cli.destinations import Destination, check_place, write_files
     from wayworks.cli.inputs import read_request, read_result
     from wayworks.files.export import export_plan, format_of
-    from wayworks.files.writing import check_writable, write_bytes
     from wayworks.solvers import InvalidRequestError
     from wayworks.v1.solver_pb2 import EvaluateResponse, ExportPlanRequest
 
     call = ExportPlanRequest(format=format_of(out), plan_index=plan)
-    check_writable(out)
+    check_place(out, [request_file, result_file])
     call.request.CopyFrom(read_request(request_file))
     outcome = read_result(result_file)
     if isinstance(outcome, EvaluateResponse):
@@ -49,15 +50,15 @@ def export(
         say_findings(error.findings)
         raise typer.Exit(NO_PLAN) from error
 
-    files = {out: main} | {
-        out.with_name(out.stem + file.name.removeprefix(Path(main.name).stem)): file
-        for file in further
+    first = Destination(out, overwrite=overwrite)
+    files = {first: main.content} | {
+        first.part(file.name.removeprefix(Path(main.name).stem)): file.content for file in further
     }
-    for path in files:
-        check_writable(path)
-    for path, file in files.items():
-        write_bytes(path, file.content)
-        say(f"Wrote {path}")
+    # Left there, the route of a truck that this plan does not use would pass for a part of it.
+    outdated = [part for part in first.earlier_parts() if part not in files]
+    write_files({**dict.fromkeys(outdated), **files})
+    for each in (*files, *outdated):
+        say(f"Wrote {each.path}" if each in files else f"Removed {each.path}, of an earlier plan")
     if call.HasField("evaluation") and not call.evaluation.feasible:
         complain("this plan breaks rules; its findings say which", "warning")
     problem = str(call.request.WhichOneof("problem"))

@@ -30,6 +30,9 @@ OutFile = Annotated[
     Path | None,
     typer.Option("--out", "-o", metavar="FILE", help="Write it here: .json, .binpb, or with .gz."),
 ]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace even a file that you wrote or edited.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 PlanIndex = Annotated[
     int | None,

@@ -8,20 +8,27 @@ from typing import Annotated, Any
 import typer
 
 from wayworks.cli.commands import Commands
+from wayworks.cli.destinations import (
+    REQUEST,
+    Destination,
+    beside,
+    check_place,
+    check_unedited,
+    is_among,
+    write_files,
+)
 from wayworks.cli.failures import BAD_INPUT
-from wayworks.cli.flags import RequestFile
+from wayworks.cli.flags import Overwrite, RequestFile
 from wayworks.cli.inputs import read_request
 from wayworks.cli.notes import tell_notes
 from wayworks.cli.proto_flags import comments, name_in_help, options_of, parameter_of
-from wayworks.cli.side_files import Starter, beside
 from wayworks.cli.terminal import complain, say, say_findings, show
 from wayworks.files.disk import gather, name_of, paths_of, without_layer
 from wayworks.files.errors import flag_name
 from wayworks.files.formats.messages import is_message_file
 from wayworks.files.importing import ImportRefusedError, derive_request, import_request
-from wayworks.files.messages import write_message
+from wayworks.files.messages import encoded_for
 from wayworks.files.options import flag_of
-from wayworks.files.writing import check_writable, write_bytes
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import DeriveRequest, File, ImportRequest
 
@@ -49,8 +56,8 @@ def subcommands_of(command: str) -> dict[str, Any]:
 
 
 def _command_for(choice: Any, derives: bool) -> Callable[..., None]:
-    def command(out: Path, request_file: Path | None = None, **flags: Any) -> None:
-        _run(choice, flags, out, request_file)
+    def command(out: Path, overwrite: bool, request_file: Path | None = None, **flags: Any) -> None:
+        _run(choice, flags, out, overwrite, request_file)
 
     own = {"request_file": RequestFile} if derives else {}
     parameters = [
@@ -58,12 +65,19 @@ def _command_for(choice: Any, derives: bool) -> Callable[..., None]:
         for name, annotation in (own | {"out": RequestOut}).items()
     ]
     parameters += map(parameter_of, choice.message_type.fields)
+    parameters.append(
+        inspect.Parameter(
+            "overwrite", inspect.Parameter.KEYWORD_ONLY, annotation=Overwrite, default=False
+        )
+    )
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     return command
 
 
-def _run(choice: Any, flags: dict[str, Any], out: Path, request_file: Path | None) -> None:
+def _run(
+    choice: Any, flags: dict[str, Any], out: Path, overwrite: bool, request_file: Path | None
+) -> None:
     fields = choice.message_type.fields
     starters = {flag_of(field).starter: field.name for field in fields if flag_of(field).starter}
     named = flags | _edited_starters(starters, flags, out)
@@ -71,15 +85,20 @@ def _run(choice: Any, flags: dict[str, Any], out: Path, request_file: Path | Non
     sources = [
         name for field in fields if flag_of(field).file for name in _names(named[field.name])
     ]
-    outputs = {
-        field.name: named[field.name]
+    outputs = [
+        Destination(named[field.name], overwrite=overwrite)
         for field in fields
         if flag_of(field).output and named[field.name]
-    }
-    _check_out(out, [*map(without_layer, sources), *filter(None, [request_file])])
+    ]
+    if not is_message_file(out):
+        raise typer.BadParameter("its name must end in .json or .binpb", param_hint="--out")
+    # The request may replace an earlier one in a folder that is read.
+    check_place(out, [*map(without_layer, sources), *filter(None, [request_file])])
     paths = paths_of(sources)
-    inputs = {path.resolve() for path in paths}
-    _check_outputs(outputs, inputs)
+    for output in outputs:
+        check_place(output.path, paths)
+    request = Destination(out, REQUEST, overwrite)
+    check_unedited(dict.fromkeys([request, *outputs]))
     files = [File(name=name, content=content) for name, content in gather(paths).items()]
     call = {"files": files, choice.name: options}
     try:
@@ -94,15 +113,16 @@ def _run(choice: Any, flags: dict[str, Any], out: Path, request_file: Path | Non
             step = f"Then give it as {flag_name(starters[name])}." if flags[starters[name]] else ""
             say(f"Wrote {path} for you to edit. {step or 'The next run uses your changes.'}")
         raise typer.Exit(BAD_INPUT) from refusal
-    write_message(out, response.request)
-    tell_notes(response.request.notes, show)
-    show(f"Wrote {out}")
     lists = {file.name: file.content for file in response.files if file.name not in starters}
-    for path in outputs.values():
-        write_bytes(path, lists[name_of(path)])
-        show(f"Wrote {path}")
+    contents = {request: encoded_for(out, response.request)}
+    contents |= {output: lists[name_of(output.path)] for output in outputs}
     if choice.name == "pavement":
-        _write_skipped(lists.get(SKIPPED_ROWS), beside(out, SKIPPED_ROWS), inputs)
+        skipped = Destination(beside(out, f".{SKIPPED_ROWS}"), overwrite=overwrite)
+        contents |= _list_of_skipped(skipped, lists.get(SKIPPED_ROWS), paths)
+    write_files(contents)
+    tell_notes(response.request.notes, show)
+    for each in filter(contents.get, contents):
+        show(f"Wrote {each.path}")
     if written := _write_starters(response.files, starters, out):
         show(f"Wrote the guesses to {' and '.join(map(str, written.values()))}")
         show("Correct them there, and run this command again before you rely on a plan.")
@@ -114,33 +134,21 @@ def _names(value: Path | list[Path] | None) -> list[str]:
     return [str(path) for path in ([value] if isinstance(value, Path) else value or [])]
 
 
+def _starter(out: Path, name: str) -> Destination:
+    """An edited one is an input, so --overwrite does not apply."""
+    return Destination(beside(out, f".{name}"))
+
+
 def _edited_starters(
     starters: Mapping[str, str], flags: Mapping[str, Any], out: Path
 ) -> dict[str, Path]:
     """`starters` holds the name of each file that an import may draft, with its option."""
     edited = {}
     for name, option in starters.items():
-        if flags[option] is None and Starter(path := beside(out, name)).is_edited():
-            edited[option] = path
-            show(f"Your own {path} is used. Delete it for a new guess.")
+        if flags[option] is None and (starter := _starter(out, name)).holds_users_work():
+            edited[option] = starter.path
+            show(f"Your own {starter.path} is used. Delete it for a new guess.")
     return edited
-
-
-def _check_out(out: Path, named: Sequence[Path]) -> None:
-    """It may replace an earlier request in a folder that is read."""
-    if not is_message_file(out):
-        raise typer.BadParameter("its name must end in .json or .binpb", param_hint="--out")
-    if any(path.resolve() == out.resolve() for path in named):
-        raise typer.BadParameter("it would overwrite one of the inputs", param_hint="--out")
-    check_writable(out)
-
-
-def _check_outputs(outputs: Mapping[str, Path], inputs: Container[Path]) -> None:
-    for option, path in outputs.items():
-        if path.resolve() in inputs:
-            message = "it would overwrite one of the inputs"
-            raise typer.BadParameter(message, param_hint=flag_name(option))
-        check_writable(path)
 
 
 def _tell_faults(faults: Sequence[Finding], options: Any) -> None:
@@ -158,17 +166,16 @@ def _write_starters(files: Sequence[File], starters: Container[str], out: Path) 
     """Return the places of those that were written."""
     written = {}
     for file in (file for file in files if file.name in starters):
-        if not (starter := Starter(beside(out, file.name))).is_edited():
-            starter.write(file.content)
+        if not (starter := _starter(out, file.name)).holds_users_work():
+            write_files({starter: file.content})
             written[file.name] = starter.path
     return written
 
 
-def _write_skipped(rows: bytes | None, path: Path, inputs: Container[Path]) -> None:
-    if path.resolve() in inputs:
-        return  # The notes name these rows too.
-    if rows:
-        write_bytes(path, rows)
-        show(f"Wrote {path}")
-    elif path.exists():
-        write_bytes(path, b"")  # An old list would mislead.
+def _list_of_skipped(
+    skipped: Destination, rows: bytes | None, inputs: Sequence[Path]
+) -> dict[Destination, bytes]:
+    if is_among(skipped.path, inputs):
+        return {}  # The notes name these rows too.
+    is_outdated = skipped.path.exists() and not skipped.holds_users_work()  # It would mislead.
+    return {skipped: rows or b""} if rows or is_outdated else {}

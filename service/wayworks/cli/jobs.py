@@ -11,6 +11,7 @@ from wayworks.cli.failures import INTERRUPTED, NO_PLAN
 from wayworks.cli.flags import (
     AsJson,
     OutFile,
+    Overwrite,
     Quiet,
     RequestFile,
     SearchFlags,
@@ -50,6 +51,7 @@ def submit(
     ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Go on as `jobs watch` does.")] = False,
     out: OutFile = None,
+    overwrite: Overwrite = False,
     search: SearchFlags,
     remote: ServerFlags,
     quiet: Quiet = False,
@@ -57,7 +59,7 @@ def submit(
     """Store a request as a job, and print its name. --out implies --watch."""
     from wayworks.cli.output import Output
 
-    output = Output(out, request_file)
+    output = Output(out, overwrite, [request_file], search.initial_plan)
     request = search.read_request(request_file)
     with remote.connect() as client:
         job = client.submit(request, labels=pairs(labels, "--label"), request_id=request_id)
@@ -105,12 +107,19 @@ def list_(
 
 @app.command()
 @with_groups
-def get(name: Name, *, out: OutFile = None, as_json: AsJson = False, remote: ServerFlags) -> None:
+def get(
+    name: Name,
+    *,
+    out: OutFile = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+    remote: ServerFlags,
+) -> None:
     """Show a job as it stands. --out saves its best result so far."""
     from wayworks.cli import summary
     from wayworks.cli.output import Output, print_json
 
-    output = Output(out, pipes=False)
+    output = Output(out, overwrite, pipes=False)
     with remote.connect() as client:
         job = client.job(name).get()
     if as_json:
@@ -128,12 +137,19 @@ def get(name: Name, *, out: OutFile = None, as_json: AsJson = False, remote: Ser
 
 @app.command()
 @with_groups
-def watch(name: Name, *, out: OutFile = None, remote: ServerFlags, quiet: Quiet = False) -> None:
+def watch(
+    name: Name,
+    *,
+    out: OutFile = None,
+    overwrite: Overwrite = False,
+    remote: ServerFlags,
+    quiet: Quiet = False,
+) -> None:
     """Follow a job to its end, and finish as `solve` does. Ctrl-C leaves the job running."""
     from wayworks.cli.output import Output
     from wayworks.v1.solver_pb2 import JOB_VIEW_FULL
 
-    output = Output(out)
+    output = Output(out, overwrite)
     with remote.connect() as client:
         job = client.job(name)
         _follow(job, output, job.get(JOB_VIEW_FULL).request, quiet)

@@ -1,20 +1,26 @@
 """Where a command's result goes, and where its summary goes."""
 
 import sys
-import tempfile
-from contextlib import suppress
+from collections.abc import Iterable
 from pathlib import Path
 
 import typer
 from google.protobuf.message import Message
 
 from wayworks.cli import summary
+from wayworks.cli.destinations import (
+    RESULT,
+    Destination,
+    check_place,
+    check_unedited,
+    is_among,
+    write_or_rescue,
+)
 from wayworks.cli.failures import NO_PLAN
 from wayworks.cli.terminal import say, say_findings, show
 from wayworks.files.errors import FileError
 from wayworks.files.formats.messages import is_message_file, to_json
-from wayworks.files.messages import write_message
-from wayworks.files.writing import check_writable
+from wayworks.files.messages import encoded_for
 from wayworks.v1.solver_pb2 import SolveResponse
 
 FINDINGS_IN_A_SUMMARY = 8
@@ -23,40 +29,43 @@ FINDINGS_IN_A_SUMMARY = 8
 class Output:
     """The result goes to --out, or else, if it `pipes`, to a redirected standard output.
 
-    Make it before the work starts, since it refuses a file that cannot be written.
+    Make it before the work starts, since it refuses a file that must not be written.
     """
 
     def __init__(
-        self, out: Path | None, request_file: Path | None = None, pipes: bool = True
+        self,
+        out: Path | None,
+        overwrite: bool,
+        inputs: Iterable[Path] = (),
+        start: Path | None = None,
+        pipes: bool = True,
     ) -> None:
-        self.piped = str(out) in ("-", "/dev/stdout") if out else pipes and not sys.stdout.isatty()
-        self.file = None if self.piped else out
+        """The result may replace `start`, the initial plan's file, if it has a plan itself."""
+        self._start = [start] if start else []
+        self.piped = is_standard_output(out) if out else pipes and not sys.stdout.isatty()
+        self.file = Destination(out, RESULT, overwrite) if out and not self.piped else None
         self.tell = say if self.piped else show
         if self.file:
-            if self.file.suffix and not is_message_file(self.file):
-                advice = "`wayworks export` makes pages and tables of a result"
-                raise FileError.at(self.file, f"the name must end in .json or .binpb. {advice}")
-            check_writable(self.file)
-            if request_file and self.file.resolve() == request_file.resolve():
-                raise FileError.at(self.file, "this is the request, which --out would overwrite")
+            check_ending(self.file.path)
+            check_place(self.file.path, inputs)
+            check_unedited({self.file: None})
 
     def write(self, message: Message) -> None:
         if self.piped:
             print_json(message)
         elif self.file:
-            try:
-                write_message(self.file, message)
-            except FileError:
-                _rescue(message)
-                raise
+            write_or_rescue(self.file, encoded_for(self.file.path, message))
 
     def deliver(self, response: SolveResponse) -> None:
         """Write the result of a search, and tell its summary."""
+        if self.file and not summary.plans_of(response) and is_among(self.file.path, self._start):
+            say(f"{self.file.path} keeps its plan, as this search has none.")
+            self.file = None
         self.write(response)
         self.tell(summary.of_response(response))
         say_findings(response.findings, most=FINDINGS_IN_A_SUMMARY)
         if self.file:
-            self.tell(f"Wrote {self.file}")
+            self.tell(f"Wrote {self.file.path}")
 
     def finish(self, response: SolveResponse) -> None:
         self.deliver(response)
@@ -64,16 +73,18 @@ class Output:
             raise typer.Exit(NO_PLAN)
 
 
+def is_standard_output(out: Path) -> bool:
+    return str(out) in ("-", "/dev/stdout")
+
+
+def check_ending(out: Path) -> None:
+    if out.suffix and not is_message_file(out):
+        advice = "`wayworks export` makes pages and tables of a result"
+        raise FileError.at(out, f"the name must end in .json or .binpb. {advice}")
+
+
 def print_json(message: Message) -> None:
     if sys.stdout.isatty():
         show(to_json(message).rstrip())
     else:
         typer.echo(to_json(message).encode(), nl=False)  # UTF-8, whatever the locale is.
-
-
-def _rescue(message: Message) -> None:
-    """A disk can fill, or a folder vanish, during a search that is dear to repeat."""
-    with suppress(OSError, FileError):
-        path = Path(tempfile.mkdtemp(prefix="wayworks-"), "result.json")
-        write_message(path, message)
-        say(f"Wrote {path} instead")

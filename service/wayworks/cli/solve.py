@@ -2,7 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from wayworks.cli.flags import OutFile, Quiet, RequestFile, SearchFlags, ServerFlags, with_groups
+from wayworks.cli.flags import (
+    OutFile,
+    Overwrite,
+    Quiet,
+    RequestFile,
+    SearchFlags,
+    ServerFlags,
+    with_groups,
+)
 from wayworks.cli.interrupts import ignore_interrupts, on_interrupt, raise_on_interrupt
 from wayworks.cli.terminal import say
 
@@ -18,6 +26,7 @@ def solve(
     request_file: RequestFile,
     *,
     out: OutFile = None,
+    overwrite: Overwrite = False,
     search: SearchFlags,
     remote: ServerFlags,
     quiet: Quiet = False,
@@ -29,7 +38,7 @@ def solve(
     from wayworks.cli.output import Output
     from wayworks.cli.progress import ProgressView
 
-    output = Output(out, request_file)
+    output = Output(out, overwrite, [request_file], search.initial_plan)
     request = search.read_request(request_file)
     if not output.file and not output.piped:
         say("Only a summary will be shown. Add --out FILE to keep the plan.")

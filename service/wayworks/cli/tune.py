@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wayworks.cli.flags import Quiet, SearchFlags, pairs, with_groups
+from wayworks.cli.flags import Overwrite, Quiet, SearchFlags, pairs, with_groups
 from wayworks.cli.terminal import one_line, say, show, table
 
 if TYPE_CHECKING:
@@ -30,18 +30,19 @@ def tune(
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="FILE", help="Write the choice as JSON.")
     ] = None,
+    overwrite: Overwrite = False,
     search: SearchFlags,
     quiet: Quiet = False,
 ) -> None:
     """Choose an algorithm's parameters by Taguchi's method, and check the choice on fresh seeds."""
-    from wayworks.files.writing import check_writable, write_bytes
+    from wayworks.cli.destinations import Destination, check_place, check_unedited, write_or_rescue
     from wayworks.solvers import tuning
 
     factors = {name: _levels(name, text) for name, text in pairs(factor, "--factor").items()}
-    if out:
-        check_writable(out)
-        if out.resolve() in [path.resolve() for path in request_files]:
-            raise typer.BadParameter("it would overwrite one of the requests", param_hint="--out")
+    choice = Destination(out, "parameters", overwrite) if out else None
+    if choice:
+        check_place(choice.path, request_files)
+        check_unedited({choice: None})
 
     def report(done: int, total: int) -> None:
         if not quiet and done * 10 // total > (done - 1) * 10 // total:
@@ -51,8 +52,8 @@ def tune(
     result = tuning.tune(requests, factors, repeats, report)
     text = json.dumps({"parameters": result.chosen}, indent=2)
     (show if out or sys.stdout.isatty() else say)(_summary(result, factors))
-    if out:
-        write_bytes(out, f"{text}\n".encode())
+    if choice:
+        write_or_rescue(choice, f"{text}\n".encode())
     show(f"Wrote {out}" if out else text)
 
 

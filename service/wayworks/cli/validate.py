@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from wayworks.cli.failures import BAD_INPUT
-from wayworks.cli.flags import OutFile, RequestFile, ServerFlags, with_groups
+from wayworks.cli.flags import OutFile, Overwrite, RequestFile, ServerFlags, with_groups
 from wayworks.cli.terminal import MOST_SHOWN_FINDINGS, say_findings
 
 
@@ -15,6 +15,7 @@ def validate(
     *,
     show_all: Annotated[bool, typer.Option("--all", help="List every finding.")] = False,
     out: OutFile = None,
+    overwrite: Overwrite = False,
     remote: ServerFlags,
 ) -> None:
     """List a request's faults. The exit status is 2 if it has any."""
@@ -22,7 +23,7 @@ def validate(
     from wayworks.cli.output import Output
     from wayworks.solvers.findings import errors_in
 
-    output = Output(out, request_file, pipes=False)
+    output = Output(out, overwrite, [request_file], pipes=False)
     request = read_request(request_file)
     if remote.server:
         with remote.connect() as client:

@@ -17,12 +17,16 @@ def read_message(path: Path | str, kind: type[AnyMessage]) -> AnyMessage:
 
 
 def write_message(path: Path | str, message: Message) -> None:
-    """Write a message in the format that the file's name asks for, all or nothing."""
-    path = Path(path)
+    """Write a message, all or nothing, over whatever is there."""
+    write_bytes(Path(path), encoded_for(Path(path), message))
+
+
+def encoded_for(path: Path, message: Message) -> bytes:
+    """Return a message in the format that the file's name asks for."""
     if ending_of(path.name) == ".binpb":
         content = message.SerializeToString(deterministic=True)
     else:
         content = to_json(message).encode()
     if path.suffix.lower() == ".gz":
         content = gzip.compress(content, compresslevel=6, mtime=0)
-    write_bytes(path, content)
+    return content
