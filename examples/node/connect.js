@@ -5,6 +5,7 @@ import grpc from "@grpc/grpc-js";
 import { SolverService } from "./generated/wayworks/v1/solver_pb.js";
 
 const MAX_MESSAGE_BYTES = 256 * 1024 * 1024;
+const THIS_MACHINE = /^(localhost|127\.[\d.]+|\[::1\])(:\d+)?$/i;
 
 const describe = (method) => ({
   path: `/${SolverService.typeName}/${method.name}`,
@@ -22,6 +23,8 @@ export function connect(address, credentials = grpc.credentials.createInsecure()
     "grpc.max_receive_message_length": MAX_MESSAGE_BYTES,
     "grpc.max_send_message_length": MAX_MESSAGE_BYTES,
     "grpc.keepalive_time_ms": 20_000,
+    // Or https_proxy would get the calls for this machine too.
+    "grpc.enable_http_proxy": THIS_MACHINE.test(address) ? 0 : 1,
   });
 }
 

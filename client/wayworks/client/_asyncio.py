@@ -34,9 +34,9 @@ class AsyncClient:
     ) -> None:
         self.address, self._retry_s, self._metadata = address, retry_s, _channel.metadata(token)
         self.channel = (
-            grpc.aio.secure_channel(address, _channel.credentials(tls), _channel.OPTIONS)
+            grpc.aio.secure_channel(address, _channel.credentials(tls), _channel.options(address))
             if tls
-            else grpc.aio.insecure_channel(address, _channel.OPTIONS)
+            else grpc.aio.insecure_channel(address, _channel.options(address))
         )
         self._stub = SolverServiceStub(self.channel)
 

@@ -37,9 +37,9 @@ class Client:
     ) -> None:
         self.address, self._retry_s, self._metadata = address, retry_s, _channel.metadata(token)
         self.channel = (
-            grpc.secure_channel(address, _channel.credentials(tls), _channel.OPTIONS)
+            grpc.secure_channel(address, _channel.credentials(tls), _channel.options(address))
             if tls
-            else grpc.insecure_channel(address, _channel.OPTIONS)
+            else grpc.insecure_channel(address, _channel.options(address))
         )
         self._stub = SolverServiceStub(self.channel)
 

@@ -1,6 +1,8 @@
 """How both clients connect."""
 
+import ipaddress
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import grpc
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 MAX_MESSAGE_BYTES = 256 * 1024 * 1024
 
-OPTIONS = (
+_OPTIONS = (
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     # Pings find a dead server during a long silent call. The server allows one in 10 s.
@@ -22,6 +24,21 @@ OPTIONS = (
     # Or a new client would inherit the failed connection of an old one.
     ("grpc.use_local_subchannel_pool", 1),
 )
+
+
+def options(address: str) -> tuple[tuple[str, int], ...]:
+    """gRPC would send a call for this machine to https_proxy too, and its token with it."""
+    return (*_OPTIONS, ("grpc.enable_http_proxy", int(not _is_this_machine(address))))
+
+
+def _is_this_machine(address: str) -> bool:
+    place = re.sub(r"^(dns|ipv4|ipv6):(.*/)?", "", address)
+    host = re.sub(r":\d+$", "", place).strip("[]").rstrip(".").lower()
+    try:
+        number = ipaddress.ip_address(host)
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+    return number.is_loopback or number.is_unspecified
 
 
 @dataclass(frozen=True)
