@@ -30,7 +30,9 @@ ENV WAYWORKS_HOST=0.0.0.0 \
 VOLUME /data
 WORKDIR /data
 EXPOSE 50051
+# A link to a service named wayworks puts a URL in WAYWORKS_PORT, which the server ignores too.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
-    CMD wayworks health --server "${WAYWORKS_SERVER:-localhost:${WAYWORKS_PORT:-50051}}"
+    CMD port="${WAYWORKS_PORT##*://*}"; \
+        wayworks health --server "${WAYWORKS_SERVER:-localhost:${port:-50051}}"
 ENTRYPOINT ["wayworks"]
 CMD ["serve"]

@@ -31,10 +31,17 @@ def wait_for(condition, patience_s=60, every_s=0.02):
     return value
 
 
+def is_dead(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 class Command:
     """Keywords are settings. Jobs are kept in `folder` unless `database` says otherwise."""
 
-    def __init__(self, subcommand, folder, environment=None, **settings):
+    def __init__(self, subcommand, folder, environment=None, flags=(), **settings):
         defaults = {"database": f"sqlite:///{folder}/jobs.db", "precompile": False}
         defaults["preload"] = "waste"  # Most tests need no more, and so start sooner.
         variables = {
@@ -48,7 +55,7 @@ class Command:
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
             self.log_file = Path(log.name)
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "wayworks.cli", subcommand],
+                [sys.executable, "-m", "wayworks.cli", subcommand, *flags],
                 env=variables | (environment or {}),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -77,6 +84,13 @@ class Command:
     def children(self):
         """Return the solver processes."""
         return psutil.Process(self.process.pid).children()
+
+    def process_of(self, kind):
+        """Return the newest solver process of a kind: solve, check, admit or job."""
+        pids = [
+            each["pid"] for each in self.events("solver process started") if each["kind"] == kind
+        ]
+        return psutil.Process(pids[-1])
 
     def terminate(self):
         """Send SIGTERM, and return the exit status."""
@@ -124,3 +138,15 @@ class Server(Command):
 class Worker(Command):
     def __init__(self, folder, environment=None, **settings):
         super().__init__("worker", folder, environment, **({"workers": 1} | settings))
+
+
+def complaint(subcommand, folder, environment=None, **settings):
+    """Return what a command says as it refuses to start."""
+    command = Command(subcommand, folder, environment, **({"port": 0} | settings))
+    try:
+        assert command.process.wait(120) == 2
+    finally:
+        command.kill()
+    said = command.log_file.read_text()
+    assert "Traceback" not in said
+    return " ".join(said.split())

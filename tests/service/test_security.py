@@ -8,10 +8,10 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 from structlog.testing import capture_logs
 
 from tests.needs import need
-from tests.servers import Server
+from tests.servers import Server, complaint
 from tests.service.calling import PATIENCE_S, health, refusal, tiny
 from wayworks.service.errors import StartError
-from wayworks.service.security import server_credentials, warn_if_exposed
+from wayworks.service.security import check_exposure, server_credentials
 from wayworks.service.settings import Settings
 from wayworks.v1 import solver_pb2 as pb
 from wayworks.v1.solver_pb2_grpc import SolverServiceStub
@@ -100,13 +100,27 @@ def test_the_log_names_the_job_and_holds_neither_token_nor_content(server, chann
 
 
 @pytest.mark.parametrize(
-    ("host", "token", "warnings"),
-    [("127.0.0.1", None, 0), ("::1", None, 0), ("0.0.0.0", None, 2), ("::", TOKEN, 1)],
+    ("host", "token", "warnings"), [("127.0.0.1", None, 0), ("::1", None, 0), ("::", TOKEN, 1)]
 )
-def test_listening_widely_without_protection_is_warned_of(host, token, warnings):
+def test_listening_widely_without_tls_is_warned_of(host, token, warnings):
     with capture_logs() as records:
-        warn_if_exposed(Settings(host=host, token=token))
+        check_exposure(Settings(host=host, token=token))
     assert [record["log_level"] for record in records] == ["warning"] * warnings
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "[::]", "", "192.0.2.1", "planner.example"])
+def test_beyond_loopback_tls_alone_is_no_guard_and_mutual_tls_is(keys, host):
+    tls = {"host": host, "tls_cert": keys / "server.pem", "tls_key": keys / "server.key"}
+    with pytest.raises(StartError, match="WAYWORKS_TOKEN"):
+        check_exposure(Settings(**tls))
+    check_exposure(Settings(**tls, tls_client_ca=keys / "client.pem"))
+
+
+def test_a_server_is_open_to_a_network_only_when_told_to_be(tmp_path):
+    said = complaint("serve", tmp_path, host="0.0.0.0")
+    assert all(way in said for way in ("WAYWORKS_TOKEN", "--tls-client-ca", "--allow-anonymous"))
+    with Server(tmp_path, flags=["--allow-anonymous"], host="0.0.0.0", workers=0) as server:
+        assert server.stub.Solve(tiny()).waste.plans
 
 
 def test_a_key_of_another_certificate_is_refused_by_name(keys):

@@ -5,27 +5,23 @@ import sqlite3
 from contextlib import closing
 
 import grpc
-import psutil
 import pytest
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
-from tests.servers import Command, Server, wait_for
+from tests.servers import Server, complaint, is_dead, wait_for
 from tests.service.calling import PATIENCE_S, Jobs, endless, health, refusal, tiny, until_planned
 from wayworks.v1 import solve_pb2
 from wayworks.v1 import solver_pb2 as pb
 
 
-def test_a_server_without_a_home_starts_and_says_where_it_keeps_jobs(tmp_path):
-    (tmp_path / "file").touch()
-    environment = {"XDG_DATA_HOME": str(tmp_path / "file/no"), "TMPDIR": str(tmp_path)}
-    server = Server(tmp_path, environment, database=None)
+def test_a_server_takes_calls_before_it_is_ready_and_its_processes_die_with_it(tmp_path):
+    server = Server(tmp_path, {"XDG_DATA_HOME": str(tmp_path)}, database=None)
     early_health = health(server.channel)
     assert early_health == HealthCheckResponse.NOT_SERVING or server.events("ready")
     early_solve = server.stub.Solve.future(tiny(), timeout=PATIENCE_S)
     with server:
         assert early_solve.result().waste.plans
         assert server.wait_for_event("keeping jobs")["database"].startswith(f"sqlite:///{tmp_path}")
-        assert any("temporary" in record["event"] for record in server.events())
         jobs = Jobs(server)
         assert jobs.ended(jobs.create(tiny())).state == pb.JOB_STATE_SUCCEEDED
 
@@ -34,11 +30,33 @@ def test_a_server_without_a_home_starts_and_says_where_it_keeps_jobs(tmp_path):
         wait_for(lambda: all(map(is_dead, children)))
 
 
-def is_dead(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+def test_without_a_data_folder_no_job_is_taken_and_none_is_kept_in_a_temporary_one(tmp_path):
+    (tmp_path / "file").touch()
+    environment = {"XDG_DATA_HOME": str(tmp_path / "file/no"), "TMPDIR": str(tmp_path)}
+    with Server(tmp_path, environment, database=None) as server:
+        error = refusal(server.stub.CreateJob, pb.CreateJobRequest(job={"request": tiny()}))
+        assert error.code() == grpc.StatusCode.FAILED_PRECONDITION
+        assert "--database" in error.details()
+        assert server.stub.Solve(tiny()).waste.plans
+    assert "--database" in complaint("worker", tmp_path, environment, database=None)
+    assert not list(tmp_path.rglob("jobs.db"))
+
+
+def test_a_misspelt_variable_is_named_and_those_of_kubernetes_are_not(tmp_path):
+    environment = {
+        "WAYWORKS_DATABSE": "postgresql://me:secret@host/jobs",
+        "WAYWORKS_SERVER": "localhost:1",
+        "WAYWORKS_METRICS_PORT": "tcp://10.0.0.7:9090",
+        "WAYWORKS_SERVICE_HOST": "10.0.0.8",
+        "WAYWORKS_SERVICE_PORT_GRPC": "50051",
+        "WAYWORKS_PORT_50051_TCP_PROTO": "tcp",
+        "WAYWORKS_DB_PORT": "tcp://10.0.0.9:5432",
+    }
+    with Server(tmp_path, environment, workers=0) as server:
+        (named,) = server.events("ignoring an unknown variable")
+        assert (named["variable"], named["nearest"]) == ("WAYWORKS_DATABSE", "WAYWORKS_DATABASE")
+        assert "secret" not in server.log_file.read_text()
+        assert not server.events("serving metrics")
 
 
 def test_sigterm_answers_solves_with_their_best_plans_and_sends_watchers_away(tmp_path):
@@ -59,18 +77,6 @@ def test_sigterm_answers_solves_with_their_best_plans_and_sends_watchers_away(tm
         for call in (watch, waiting):
             assert refusal(lambda call=call, **_: call).code() == grpc.StatusCode.UNAVAILABLE
         assert len(server.events()) == len(server.log_file.read_text().splitlines())
-
-
-def complaint(subcommand, folder, **settings):
-    """Return what a command says as it refuses to start."""
-    command = Command(subcommand, folder, **({"port": 0} | settings))
-    try:
-        assert command.process.wait(PATIENCE_S) == 2
-    finally:
-        command.kill()
-    said = command.log_file.read_text()
-    assert "Traceback" not in said
-    return " ".join(said.split())
 
 
 def test_a_port_in_use_is_refused(tmp_path):
@@ -100,7 +106,11 @@ def test_a_wrong_password_is_refused_and_not_shown(tmp_path, postgres):
 
 @pytest.mark.parametrize(
     ("settings", "named"),
-    [({"lease": "soon"}, "WAYWORKS_LEASE"), ({"workers": 0}, "at least 1")],
+    [
+        ({"lease": "soon"}, "WAYWORKS_LEASE"),
+        ({"workers": 0}, "at least 1"),
+        ({"database": ""}, "WAYWORKS_DATABASE is empty"),
+    ],
 )
 def test_a_bad_setting_is_named(tmp_path, settings, named):
     assert named in complaint("worker", tmp_path, **settings)

@@ -1,9 +1,10 @@
+import re
 from pathlib import Path
 
 import pytest
 
 from wayworks.service.errors import StartError
-from wayworks.service.settings import Settings, load_settings
+from wayworks.service.settings import OTHER_VARIABLES, Settings, load_settings
 
 
 @pytest.mark.parametrize(
@@ -52,3 +53,26 @@ def test_the_manual_lists_every_setting():
     assert [
         name for name in Settings.model_fields if f"WAYWORKS_{name.upper()}`" not in manual
     ] == []
+
+
+def test_every_variable_of_the_manual_is_known():
+    manual = "".join(page.read_text() for page in (Path(__file__).parents[2] / "docs").glob("*.md"))
+    known = {*map(str.upper, Settings.model_fields), *OTHER_VARIABLES}
+    assert set(re.findall(r"WAYWORKS_([A-Z_]+)", manual)) == known
+
+
+def test_the_address_that_kubernetes_gives_of_a_service_is_no_port_to_listen_on(monkeypatch):
+    monkeypatch.setenv("WAYWORKS_PORT", "tcp://10.0.0.8:443")
+    assert load_settings().port == 50051
+
+
+@pytest.mark.parametrize("name", ["DATABASE", "TOKEN", "TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA"])
+def test_a_variable_that_keeps_jobs_safe_may_not_be_empty(monkeypatch, name):
+    monkeypatch.setenv(f"WAYWORKS_{name}", "")
+    with pytest.raises(StartError, match=f"WAYWORKS_{name} is empty"):
+        load_settings()
+
+
+def test_an_empty_variable_does_not_matter_beside_its_flag(monkeypatch):
+    monkeypatch.setenv("WAYWORKS_DATABASE", "")
+    assert load_settings(database="sqlite:///a.db").database.get_secret_value() == "sqlite:///a.db"

@@ -1112,6 +1112,7 @@ class ServerLimits(_message.Message):
     IMPORT_SLOTS_FIELD_NUMBER: _builtins.int
     MAX_IMPORT_TIME_FIELD_NUMBER: _builtins.int
     MAX_IMPORT_MEMORY_MIB_FIELD_NUMBER: _builtins.int
+    MAX_CHECK_TIME_FIELD_NUMBER: _builtins.int
     max_message_bytes: _builtins.int
     """The largest request in bytes."""
     max_threads: _builtins.int
@@ -1144,6 +1145,10 @@ class ServerLimits(_message.Message):
     def max_import_time(self) -> _duration_pb2.Duration:
         """The longest that one of them may run."""
 
+    @_builtins.property
+    def max_check_time(self) -> _duration_pb2.Duration:
+        """The longest that Validate, Evaluate, ExportPlan or the check of a new job may run."""
+
     def __init__(
         self,
         *,
@@ -1159,10 +1164,11 @@ class ServerLimits(_message.Message):
         import_slots: _builtins.int = ...,
         max_import_time: _duration_pb2.Duration | None = ...,
         max_import_memory_mib: _builtins.int = ...,
+        max_check_time: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["job_retention", b"job_retention", "max_import_time", b"max_import_time", "max_time_limit", b"max_time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["job_retention", b"job_retention", "max_check_time", b"max_check_time", "max_import_time", b"max_import_time", "max_time_limit", b"max_time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["import_slots", b"import_slots", "job_retention", b"job_retention", "max_concurrent_calls", b"max_concurrent_calls", "max_import_memory_mib", b"max_import_memory_mib", "max_import_time", b"max_import_time", "max_message_bytes", b"max_message_bytes", "max_queue_length", b"max_queue_length", "max_sizes", b"max_sizes", "max_threads", b"max_threads", "max_time_limit", b"max_time_limit", "max_worker_memory_mib", b"max_worker_memory_mib", "solve_slots", b"solve_slots"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["import_slots", b"import_slots", "job_retention", b"job_retention", "max_check_time", b"max_check_time", "max_concurrent_calls", b"max_concurrent_calls", "max_import_memory_mib", b"max_import_memory_mib", "max_import_time", b"max_import_time", "max_message_bytes", b"max_message_bytes", "max_queue_length", b"max_queue_length", "max_sizes", b"max_sizes", "max_threads", b"max_threads", "max_time_limit", b"max_time_limit", "max_worker_memory_mib", b"max_worker_memory_mib", "solve_slots", b"solve_slots"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -43,6 +43,13 @@ def serve(
         str | None,
         typer.Option(metavar="FILE", help="Admit only clients with a certificate from this CA."),
     ] = None,
+    allow_anonymous: Annotated[
+        bool,
+        typer.Option(
+            "--allow-anonymous",
+            help="Serve beyond loopback with no token, because a proxy in front admits callers.",
+        ),
+    ] = False,
     metrics_port: MetricsPort = None,
 ) -> None:
     """Run the gRPC server.
@@ -64,6 +71,7 @@ def serve(
         tls_cert=tls_cert,
         tls_key=tls_key,
         tls_client_ca=tls_client_ca,
+        allow_anonymous=allow_anonymous or None,
         metrics_port=metrics_port,
     )
     from wayworks.service import server

@@ -32,7 +32,7 @@ def _warm_side_by_side(names: Sequence[str]) -> list[bool]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    from wayworks.solvers.options import usable_cores
+    from wayworks.solvers.machine import usable_cores
 
     with ProcessPoolExecutor(
         min(len(names), usable_cores()),

@@ -19,6 +19,8 @@ from wayworks.v1 import solver_pb2
 
 SERVICE_NAME = solver_pb2.DESCRIPTOR.services_by_name["SolverService"].full_name
 CANCEL_WAIT_S = 0.5
+TRANSFER_S = 600.0  # For a request to arrive, and for a finished response to be read.
+LARGE_REQUEST_BYTES = 2**20
 
 Context = grpc.aio.ServicerContext[bytes, bytes]
 
@@ -29,6 +31,14 @@ class Call:
     deadline: float  # On the monotonic clock. Infinite if the caller set none.
     metadata: Mapping[str, str | bytes]
     send: Callable[[bytes], Awaitable[None]]  # For all but the last message of a stream.
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.request) > LARGE_REQUEST_BYTES
+
+    def wait_s(self, most_s: float) -> float:
+        """Return how long to wait for a slot. A caller in a hurry should hear that we are busy."""
+        return min(most_s, (self.deadline - monotonic()) / 2)
 
 
 Method = Callable[[Call], Awaitable[bytes]]  # Returns the response, or a stream's last message.
@@ -66,7 +76,8 @@ class Reception:
                     response = await method(await _receive(context))
                     # A caller who hangs up on the last message can overtake the end of our write.
                     code = code_pb2.OK
-                    await _send(context, response)
+                    async with asyncio.timeout(TRANSFER_S):
+                        await _send(context, response)
             except CallError as refusal:
                 code = refusal.status.code
                 status = rpc_status.to_status(refusal.status)
@@ -89,6 +100,9 @@ class Reception:
             yield
         except CallError:
             raise
+        except TimeoutError:
+            message = f"a message was not sent or read within {TRANSFER_S:g} s"
+            raise CallError(code_pb2.DEADLINE_EXCEEDED, message) from None
         except Exception:
             log.exception("a call failed", method=name)
             raise CallError(code_pb2.INTERNAL, "the server failed; its log says where") from None
@@ -99,7 +113,8 @@ class Reception:
 async def _receive(context: Context) -> Call:
     remaining_s = context.time_remaining()
     deadline = inf if remaining_s is None else monotonic() + remaining_s
-    request = await context.read()
+    async with asyncio.timeout(TRANSFER_S):
+        request = await context.read()
     if not isinstance(request, bytes):
         # If it was too large, gRPC has refused it and is about to cancel us. To answer as well
         # would put an error with a stack in the log.

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from time import monotonic
-from typing import TypeVar
 
 from wayworks.service import tasks
 from wayworks.service.calls import Call, Method
@@ -13,8 +12,10 @@ from wayworks.service.events import Feed
 from wayworks.service.limits import server_limits
 from wayworks.service.processes.channel import Parent
 from wayworks.service.processes.nursery import Nursery
-from wayworks.service.processes.pool import Pool
+from wayworks.service.processes.pool import START_PATIENCE_S, Pool
+from wayworks.service.processes.process import SolverProcess
 from wayworks.service.settings import Settings
+from wayworks.service.slots import Slots
 from wayworks.service.wire import decode, encode
 from wayworks.solvers.response import wayworks_version
 from wayworks.v1 import solver_pb2
@@ -23,12 +24,9 @@ from wayworks.v1.solver_pb2 import ServerInfo, SolveEvent
 
 INCLUDE_PLANS = "wayworks-include-plans"
 FIRST_EVENT_WAIT_S = 0.2  # Most invalid requests are refused by then, and so get no event.
-LARGE_REQUEST_BYTES = 2**20
 REPLY_S = 0.25  # For the search's last step and the response's way back.
 REPLY_SHARE = 0.015  # gRPC rounds a timeout up by as much as 1%.
 REPLY_BYTES_PER_S = 50e6
-
-Result = TypeVar("Result")
 
 
 class DirectCalls:
@@ -36,39 +34,50 @@ class DirectCalls:
         self._settings, self._nursery = settings, nursery
         self._solvers = Pool("solve", settings.solve_slots, nursery)
         self._checkers = Pool("check", settings.check_slots, nursery)
-        self._large_checks = asyncio.Semaphore(max(1, settings.check_slots - 1))
+        self._large_checks = Slots(max(1, settings.check_slots - 1), "large check")
         self._info: ServerInfo | None = None
 
     def methods(self) -> dict[str, Method]:
         return {
             "Solve": self._solve,
             "StreamSolve": self._stream_solve,
-            "Validate": partial(self.check, tasks.validate),
-            "Evaluate": partial(self.check, tasks.evaluate),
-            "ExportPlan": partial(self.check, tasks.export_plan),
+            "Validate": partial(self._check, tasks.validate),
+            "Evaluate": partial(self._check, tasks.evaluate),
+            "ExportPlan": partial(self._check, tasks.export_plan),
             "GetServerInfo": self._get_server_info,
         }
 
     async def until_ready(self) -> None:
         await self._solvers.ready.wait()
+        await self._checkers.ready.wait()
         await self._server_info()
 
     async def drain(self) -> None:
         self._solvers.drain()
 
-    async def check(self, task: Callable[[Parent, bytes, Settings], Result], call: Call) -> Result:
+    async def _check(self, task: Callable[[Parent, bytes, Settings], bytes], call: Call) -> bytes:
         """Run a task that does not search. Large requests leave one slot free for small ones."""
-        is_large = len(call.request) > LARGE_REQUEST_BYTES
+        settings = self._settings
+        await self._checkers.until_started()
+        wait_ends = monotonic() + call.wait_s(settings.check_wait)
         async with (
-            self._large_checks if is_large else nullcontext(),
-            self._checkers.borrow() as process,
+            self._large_checks.taken(wait_ends - monotonic()) if call.is_large else nullcontext(),
+            self._checkers.borrow(wait_ends - monotonic()) as process,
         ):
-            return await process.run(task, call.request, self._settings)
+            return await process.run_within(settings.max_check_time, task, call.request, settings)
 
     async def _solve(self, call: Call) -> bytes:
         audience = tasks.Audience(_search_deadline(call))
-        async with self._solvers.borrow(self._slot_wait_s(call)) as process:
-            return await process.run(tasks.solve, call.request, self._settings, audience)
+        async with self._solvers.borrow(call.wait_s(self._settings.slot_wait)) as process:
+            return await self._solve_in(process, call, audience)
+
+    async def _solve_in(
+        self, process: SolverProcess, call: Call, audience: tasks.Audience
+    ) -> bytes:
+        """A search stops itself at its limit. This limit is for one that has hung."""
+        settings = self._settings
+        most_s = settings.max_time_limit + settings.max_check_time
+        return await process.run_within(most_s, tasks.solve, call.request, settings, audience)
 
     async def _stream_solve(self, call: Call) -> bytes:
         waiting = Progress(phase="compiling" if self._nursery.compiling else "waiting")
@@ -88,17 +97,13 @@ class DirectCalls:
 
         wants_plans = call.metadata.get(INCLUDE_PLANS) == "true"
         audience = tasks.Audience(_search_deadline(call), True, wants_plans)
-        async with self._solvers.borrow(self._slot_wait_s(call)) as process:
+        async with self._solvers.borrow(call.wait_s(self._settings.slot_wait)) as process:
             feed.event.state = solver_pb2.JOB_STATE_RUNNING
             feed.event.progress.phase = "preparing"
             process.on_news = on_news
-            response = await process.run(tasks.solve, call.request, self._settings, audience)
+            response = await self._solve_in(process, call, audience)
         last = SolveEvent(state=solver_pb2.JOB_STATE_SUCCEEDED, progress=feed.event.progress)
         return encode(last, response=response)
-
-    def _slot_wait_s(self, call: Call) -> float:
-        """A caller in a hurry should hear that we are busy, rather than nothing."""
-        return min(self._settings.slot_wait, (call.deadline - monotonic()) / 2)
 
     async def _get_server_info(self, call: Call) -> bytes:
         decode(solver_pb2.GetServerInfoRequest, call.request)
@@ -106,7 +111,7 @@ class DirectCalls:
 
     async def _server_info(self) -> ServerInfo:
         if self._info is None:
-            async with self._checkers.borrow() as process:
+            async with self._checkers.borrow(START_PATIENCE_S) as process:
                 problems = await process.run(tasks.describe_problems)
             limits = server_limits(self._settings)
             self._info = ServerInfo(version=wayworks_version(), limits=limits, problems=problems)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
+from wayworks.service.calls import TRANSFER_S
 from wayworks.service.wire import encode
 from wayworks.v1.solver_pb2 import SolveEvent
 
@@ -40,7 +41,7 @@ class Feed:
             while not source.done():
                 self._changed.clear()
                 plans, self._plans = self._plans, None
-                await send(encode(self.event, response=plans))
+                await _while_worth_it(send(encode(self.event, response=plans)), source)
                 await asyncio.wait([source], timeout=LEAST_GAP_S)
                 await self._change(HEARTBEAT_S)
             return source.result()
@@ -56,3 +57,18 @@ class Feed:
         with suppress(TimeoutError):
             async with asyncio.timeout(patience_s):
                 await self._changed.wait()
+
+
+async def _while_worth_it(sending: Awaitable[None], source: asyncio.Task[bytes]) -> None:
+    """A reader may pause for as long as the search lasts, but not for ever after it."""
+    async with asyncio.timeout(None) as limit:
+
+        def start_counting(_: object) -> None:
+            with suppress(RuntimeError):  # The event has been read meanwhile.
+                limit.reschedule(source.get_loop().time() + TRANSFER_S)
+
+        source.add_done_callback(start_counting)
+        try:
+            await sending
+        finally:
+            source.remove_done_callback(start_counting)

@@ -1,21 +1,18 @@
 """Import and Derive. Each call gets a new process, as it runs C libraries on a caller's bytes."""
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
-from time import monotonic
-
-from google.rpc import code_pb2
 
 from wayworks.files.importing import ImportRefusedError, derive_request, import_request
 from wayworks.service import metrics
 from wayworks.service.calls import Call, Method
-from wayworks.service.errors import CallError, busy, draining, invalid
+from wayworks.service.errors import draining, invalid
 from wayworks.service.limits import size_faults
 from wayworks.service.logs import configure_logs
 from wayworks.service.processes.channel import Parent
-from wayworks.service.processes.process import SolverProcess
+from wayworks.service.processes.nursery import Nursery
 from wayworks.service.settings import Settings
+from wayworks.service.slots import Slots
 from wayworks.service.tasks import refuse
 from wayworks.service.wire import decode
 from wayworks.v1.solver_pb2 import DeriveRequest, ImportRequest, ImportResponse
@@ -26,9 +23,9 @@ Work = Callable[[bytes, Settings], ImportResponse]
 class ImportCalls:
     """They have slots of their own, so that no other call ever waits for an import."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._slots = asyncio.Semaphore(settings.import_slots)
+    def __init__(self, settings: Settings, nursery: Nursery) -> None:
+        self._settings, self._nursery = settings, nursery
+        self._slots = Slots(settings.import_slots, "import")
         self._draining = False
 
     def methods(self) -> dict[str, Method]:
@@ -42,35 +39,13 @@ class ImportCalls:
         self._draining = True
 
     async def _call(self, work: Work, call: Call) -> bytes:
-        try:
-            wait_s = min(self._settings.max_import_time, (call.deadline - monotonic()) / 2)
-            async with asyncio.timeout(wait_s):
-                await self._slots.acquire()
-        except TimeoutError:
-            raise busy(f"all {self._settings.import_slots} import slots are busy") from None
-        try:
+        settings, most_s = self._settings, self._settings.max_import_time
+        async with self._slots.taken(call.wait_s(most_s)):
             if self._draining:
                 raise draining()
-            with metrics.BUSY_SLOTS.labels("import").track_inprogress():
-                return await self._in_new_process(work, call.request)
-        finally:
-            self._slots.release()
-
-    async def _in_new_process(self, work: Work, encoded: bytes) -> bytes:
-        settings = self._settings
-        process = await SolverProcess.spawn(settings.max_import_memory, "the import")
-        try:
-            async with asyncio.timeout(settings.max_import_time):
-                return await process.run(_answer, work, encoded, settings)
-        except TimeoutError:
-            message = (
-                f"the import needed more than its {settings.max_import_time:g} s;"
-                " cut the files down to the area or the days that you plan"
-            )
-            raise CallError(code_pb2.RESOURCE_EXHAUSTED, message) from None
-        finally:
-            process.kill()
-            await asyncio.shield(process.death)
+            async with self._nursery.process(settings.max_import_memory, "the import") as process:
+                with metrics.BUSY_SLOTS.labels("import").track_inprogress():
+                    return await process.run_within(most_s, _answer, work, call.request, settings)
 
 
 def _answer(_: Parent, work: Work, encoded: bytes, settings: Settings) -> bytes:

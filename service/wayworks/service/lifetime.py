@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from wayworks.service.logs import configure_logs, log
 from wayworks.service.metrics import serve_metrics
 from wayworks.service.processes.nursery import Nursery
-from wayworks.service.settings import Settings
+from wayworks.service.settings import Settings, unknown_variables
 
 Chore = Coroutine[None, None, None]
 
@@ -42,6 +42,8 @@ class Lifetime:
 @asynccontextmanager
 async def lifetime(settings: Settings) -> AsyncIterator[Lifetime]:
     configure_logs(settings)
+    for variable, nearest in unknown_variables().items():
+        log.warning("ignoring an unknown variable", variable=variable, nearest=nearest)
     life = Lifetime(settings)
     serve_metrics(settings)
     try:

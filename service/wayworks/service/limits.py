@@ -45,6 +45,7 @@ def server_limits(settings: Settings) -> ServerLimits:
         import_slots=settings.import_slots,
         max_import_memory_mib=min(settings.max_import_memory // 2**20, 2**31 - 1),
     )
+    limits.max_check_time.FromMilliseconds(round(settings.max_check_time * 1000))
     limits.max_import_time.FromMilliseconds(round(settings.max_import_time * 1000))
     limits.max_time_limit.FromMilliseconds(round(settings.max_time_limit * 1000))
     limits.job_retention.FromMilliseconds(round(settings.retention * 1000))

@@ -66,14 +66,22 @@ def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
     )
 
 
-def warn_if_exposed(settings: Settings) -> None:
+def admission_secret(settings: Settings) -> bytes:
+    """Return what callers are checked against, which is empty if anyone is admitted."""
+    token = settings.token.get_secret_value().encode() if settings.token else b""
+    return token + (settings.tls_client_ca.read_bytes() if settings.tls_client_ca else b"")
+
+
+def check_exposure(settings: Settings) -> None:
+    """Raises StartError rather than open the jobs to a network."""
     if _is_loopback(settings.host):
         return
-    if not settings.token and not settings.tls_client_ca:
-        log.warning(
-            "listening beyond loopback without a token or mutual TLS: "
-            "anyone who reaches the port can solve, and read and delete jobs",
-            host=settings.host,
+    if not admission_secret(settings) and not settings.allow_anonymous:
+        raise StartError(
+            f"on {settings.host or 'every address'}, anyone who reaches the port could solve, and"
+            " read and delete jobs. Set WAYWORKS_TOKEN to a secret, as `openssl rand -hex 32`"
+            " makes one, or give --tls-client-ca for mutual TLS. If a proxy in front admits the"
+            " callers, give --allow-anonymous or set WAYWORKS_ALLOW_ANONYMOUS=true."
         )
     if not settings.tls_cert:
         log.warning(
@@ -86,4 +94,4 @@ def _is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
     except ValueError:
-        return host == "localhost"
+        return host.lower() == "localhost"

@@ -11,33 +11,41 @@ from wayworks.service.calls import SERVICE_NAME, Call, Reception
 from wayworks.service.direct import DirectCalls
 from wayworks.service.errors import CallError, StartError
 from wayworks.service.imports import ImportCalls
+from wayworks.service.jobs.admission import Admission
 from wayworks.service.jobs.calls import JOB_METHODS, JobCalls
 from wayworks.service.jobs.database import database_url
 from wayworks.service.jobs.host import JobHost
 from wayworks.service.lifetime import lifetime
 from wayworks.service.logs import log
-from wayworks.service.security import TokenCheck, server_credentials, warn_if_exposed
+from wayworks.service.security import (
+    TokenCheck,
+    admission_secret,
+    check_exposure,
+    server_credentials,
+)
 from wayworks.service.settings import Settings
 from wayworks.solvers.problems import PROBLEM_NAMES
 from wayworks.solvers.response import wayworks_version
 
 HEALTH_NAMES = ("", SERVICE_NAME, *PROBLEM_NAMES)
-NO_STORE = "this server keeps no jobs, because it can write to no folder and has no --database"
+NO_STORE = "this server keeps no jobs, because it cannot write its data folder; set --database"
 LAST_BYTES_S = 0.5  # For responses that are on their way when the server stops.
 
 
 async def serve(settings: Settings) -> None:
     """Serve until SIGTERM or Ctrl-C, and then drain. Raises StartError."""
     async with lifetime(settings) as life:
+        check_exposure(settings)
         server, port = _bound_server(settings)
-        direct, imports = DirectCalls(settings, life.nursery), ImportCalls(settings)
+        direct, imports = DirectCalls(settings, life.nursery), ImportCalls(settings, life.nursery)
         methods = direct.methods() | imports.methods()
-        parts: list[DirectCalls | ImportCalls | JobHost] = [direct, imports]
+        parts: list[DirectCalls | ImportCalls | JobHost | Admission] = [direct, imports]
         if url := database_url(settings):
-            jobs = await asyncio.to_thread(JobHost, settings, url)
+            jobs = await asyncio.to_thread(JobHost, settings, url, admission_secret(settings))
             jobs.start(life.nursery)
-            methods |= JobCalls(jobs, direct).methods()
-            parts.append(jobs)
+            admission = Admission(settings, life.nursery)
+            methods |= JobCalls(jobs, admission).methods()
+            parts += jobs, admission
         else:
             log.warning(NO_STORE)
             methods |= dict.fromkeys(JOB_METHODS, _refuse_jobs)
@@ -62,7 +70,6 @@ async def serve(settings: Settings) -> None:
             await status.set(name, health_pb2.HealthCheckResponse.NOT_SERVING)
         await server.start()
         log.info("listening", host=settings.host, port=port, version=wayworks_version())
-        warn_if_exposed(settings)
         later = [name for name in PROBLEM_NAMES if name not in settings.preload]
         await life.until_signalled(get_ready(), *map(report_when_compiled, later))
 

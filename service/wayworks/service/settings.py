@@ -1,7 +1,9 @@
 """What an operator can set. Each setting is also a WAYWORKS_ variable."""
 
+import os
 import re
 from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,22 +14,38 @@ from pydantic import (
     FilePath,
     SecretStr,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from wayworks.service.errors import StartError
+from wayworks.solvers.machine import memory_quota, usable_cores
 from wayworks.solvers.options import (
     LONGEST_LIMIT_S,
     MOST_DEFAULT_THREADS,
     MOST_THREADS,
-    usable_cores,
 )
 from wayworks.solvers.problems import PROBLEM_NAMES
 
 PREFIX = "WAYWORKS_"
 UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+# Those that the command line and the solvers read for themselves.
+OTHER_VARIABLES = (
+    "CACHE_DIR",
+    "DEBUG",
+    "SERVER",
+    "SERVER_TLS",
+    "SERVER_CA",
+    "CLIENT_CERT",
+    "CLIENT_KEY",
+)
+# A secret that failed to load leaves its variable empty. To go on without would lose or bare jobs.
+NEVER_EMPTY = ("database", "token", "tls_cert", "tls_key", "tls_client_ca")
+# Kubernetes tells every pod of a service named wayworks or wayworks-metrics in such variables.
+SERVICE_LINK_NAME = re.compile(r"_SERVICE_(HOST|PORT)|_PORT_\d+_")
+SERVICE_LINK_VALUE = re.compile(r"(tcp|udp|sctp)://")
 # Each name is the path of a repeated field in SolveRequest.
 DEFAULT_MAX_SIZES = {
     "waste.network.nodes": 2_000_000,
@@ -61,6 +79,17 @@ def _seconds(value: object) -> object:
     raise ValueError("must be a duration such as 500ms, 30s, 10m, 2h or 7d")
 
 
+def _within_quota(most_gib: int) -> ByteSize:
+    """In a container, leave a quarter of its memory to the other processes."""
+    quota = memory_quota()
+    return ByteSize(min(most_gib * 2**30, quota * 3 // 4) if quota else most_gib * 2**30)
+
+
+def _default_workers() -> int:
+    by_cores, quota = usable_cores() // 4, memory_quota()
+    return max(1, min(by_cores, quota // 2**31) if quota else by_cores)
+
+
 Seconds = Annotated[float, BeforeValidator(_seconds), Field(le=100 * LONGEST_LIMIT_S)]
 Port = Annotated[int, Field(ge=0, le=65535)]
 Count = Annotated[int, Field(ge=1, lt=2**31)]
@@ -81,13 +110,15 @@ class Settings(BaseSettings):
     tls_cert: FilePath | None = None
     tls_key: FilePath | None = None
     tls_client_ca: FilePath | None = None
+    allow_anonymous: bool = False
 
-    workers: int = Field(default_factory=lambda: max(1, usable_cores() // 4), ge=0, le=1024)
+    workers: int = Field(default_factory=_default_workers, ge=0, le=1024)
     solve_slots: int = Field(default=2, ge=1, le=1024)
     check_slots: int = Field(default=2, ge=1, le=1024)
     import_slots: int = Field(default=2, ge=1, le=1024)
     threads: Count = Field(default_factory=lambda: min(usable_cores(), MOST_DEFAULT_THREADS))
     slot_wait: Seconds = 5.0
+    check_wait: Seconds = 30.0
     drain_time: Seconds = 8.0
     preload: Annotated[tuple[str, ...], NoDecode] = PROBLEM_NAMES
     precompile: bool = True
@@ -101,11 +132,22 @@ class Settings(BaseSettings):
     max_sizes: dict[str, Count] = DEFAULT_MAX_SIZES
     max_time_limit: Seconds = Field(default=86400.0, gt=0)
     max_threads: int = Field(default=64, ge=1, le=MOST_THREADS)
-    max_worker_memory: ByteSize = Field(default=ByteSize(8 * 2**30), ge=2**27, lt=2**62)
+    max_worker_memory: ByteSize = Field(
+        default_factory=lambda: _within_quota(8), ge=2**27, lt=2**62
+    )
+    max_check_time: Seconds = Field(default=240.0, gt=0)
     max_import_time: Seconds = Field(default=300.0, gt=0)
-    max_import_memory: ByteSize = Field(default=ByteSize(4 * 2**30), ge=2**27, lt=2**62)
+    max_import_memory: ByteSize = Field(
+        default_factory=lambda: _within_quota(4), ge=2**27, lt=2**62
+    )
     max_queue_length: Count = 10_000
     max_concurrent_calls: Count = 1_000
+
+    @field_validator("port", "metrics_port", mode="before")
+    @classmethod
+    def _is_no_service_link(cls, given: object, field: ValidationInfo) -> object:
+        is_link = SERVICE_LINK_VALUE.match(str(given))
+        return cls.model_fields[str(field.field_name)].default if is_link else given
 
     @field_validator("max_sizes")
     @classmethod
@@ -140,6 +182,9 @@ class Settings(BaseSettings):
 def load_settings(**flags: Any) -> Settings:
     """Read the environment. A flag that is not None comes before its variable."""
     given = {name: value for name, value in flags.items() if value is not None}
+    for name in NEVER_EMPTY:
+        if name not in given and _variables().get(variable := PREFIX + name.upper()) == "":
+            raise StartError(f"{variable} is empty: give it a value, or unset it")
     try:
         return Settings(**given)
     except SettingsError:
@@ -154,3 +199,22 @@ def load_settings(**flags: Any) -> Settings:
             ]
             faults.append(": ".join([*names, fault["msg"].removeprefix("Value error, ")]))
         raise StartError("; ".join(faults)) from None
+
+
+def unknown_variables() -> dict[str, str | None]:
+    """Return each WAYWORKS_ variable that nothing reads, with the one that it may stand for."""
+    known = [*map(str.upper, Settings.model_fields), *OTHER_VARIABLES]
+    return {
+        variable: next((PREFIX + near for near in get_close_matches(name, known)), None)
+        for variable, value in sorted(_variables().items())
+        if (name := variable.removeprefix(PREFIX)) not in known
+        and not SERVICE_LINK_NAME.search(variable)
+        and not SERVICE_LINK_VALUE.match(value)
+    }
+
+
+def _variables() -> dict[str, str]:
+    """Settings are read in any letter case."""
+    return {
+        name.upper(): value for name, value in os.environ.items() if name.upper().startswith(PREFIX)
+    }

@@ -15,7 +15,7 @@ async def work(settings: Settings) -> None:
         raise StartError("a worker needs --workers or WAYWORKS_WORKERS to be at least 1")
     async with lifetime(settings) as life:
         if (url := database_url(settings)) is None:
-            raise StartError("no folder can be written, so set --database")
+            raise StartError("the data folder cannot be written, so set --database")
         host = await asyncio.to_thread(JobHost, settings, url)
         host.start(life.nursery)
         await life.until_signalled(host.until_ready())

@@ -1,12 +1,11 @@
 """Checking a request's options, and filling in their defaults."""
 
-import os
-
 from google.protobuf.duration_pb2 import Duration
 from pydantic import ValidationError
 
 from wayworks.solvers.contract import Algorithm, Problem
 from wayworks.solvers.findings import error, quoted
+from wayworks.solvers.machine import usable_cores
 from wayworks.v1.solve_pb2 import Finding, SolveOptions
 
 DEFAULT_TIME_LIMIT_S = 10
@@ -17,12 +16,6 @@ LONGEST_LIMIT_S = 366 * 24 * 3600
 
 def seconds(duration: Duration) -> float:
     return duration.seconds + duration.nanos / 1e9
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def option_faults(options: SolveOptions, problem: Problem) -> list[Finding]:

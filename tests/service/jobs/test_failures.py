@@ -223,6 +223,15 @@ def test_a_job_whose_worker_is_frozen_can_be_cancelled(cluster):
     assert cluster.jobs.get(seen) == cancelled
 
 
+def test_a_plan_that_was_announced_is_returned_though_its_worker_stalls_at_once(cluster):
+    job = cluster.jobs.create(endless())
+    sleeper = cluster.holder(job, 1)
+    wait_for(lambda: cluster.jobs.get(job, pb.JOB_VIEW_BASIC).progress.plan_count, every_s=0)
+    with frozen(cluster, sleeper):
+        assert cluster.jobs.cancel(job).response.waste.plans
+    wait_for(lambda: [each for each in sleeper.events("job dropped") if each["job"] == job.name])
+
+
 @contextmanager
 def full_disk(cluster):
     """Make each write fail: in the kernel for SQLite, and with its own error in PostgreSQL."""

@@ -7,15 +7,17 @@ import pytest
 import sqlalchemy as sa
 from google.rpc import code_pb2
 
-from wayworks.service.errors import CallError, StartError, draining
+from wayworks.service.errors import CallError, StartError, busy, draining
 from wayworks.service.jobs import schema
 from wayworks.service.jobs.admission import Submission
 from wayworks.service.jobs.database import connect, database_url, describe
+from wayworks.service.jobs.lease import Lease
 from wayworks.service.jobs.queue import Turn, TurnQueue
 from wayworks.service.jobs.store import JobStore
 from wayworks.service.jobs.turns import TurnOverError, Turns
 from wayworks.service.settings import Settings
 from wayworks.v1 import solver_pb2 as pb
+from wayworks.v1.solve_pb2 import Progress
 
 DIED = CallError(code_pb2.INTERNAL, "it died")
 
@@ -95,6 +97,44 @@ def test_a_job_that_ran_out_of_memory_is_not_tried_again(parts):
     too_large = CallError(code_pb2.RESOURCE_EXHAUSTED, "too large")
     assert parts.turns.hand_back(turn, too_large) == pb.JOB_STATE_FAILED
     assert row_of(parts, turn).error == too_large.status.SerializeToString()
+
+
+def test_a_job_that_others_crowded_out_of_memory_is_tried_again(parts):
+    parts.turns.begin(turn := first_turn(parts))
+    assert parts.turns.hand_back(turn, busy("crowded")) == pb.JOB_STATE_PENDING
+
+
+def test_no_state_of_the_store_announces_a_plan_that_it_does_not_hold(parts):
+    parts.turns.begin(turn := first_turn(parts))
+    states = []
+
+    class Watched:
+        def __getattr__(self, name):
+            def write(*arguments):
+                result = getattr(parts.turns, name)(*arguments)
+                row = row_of(parts, turn)
+                states.append(
+                    (Progress.FromString(row.progress or b"").plan_count, bool(row.response))
+                )
+                return result
+
+            return write
+
+    lease = Lease(Watched(), turn)
+    lease.on_progress(Progress(plan_count=1))
+    lease._renew()
+    lease.on_snapshot(pb.SolveResponse(waste={"plans": [{}]}))
+    lease._renew()
+    assert set(states) == {(0, False), (1, True)}
+
+
+def test_the_beat_that_sees_a_cancel_says_that_a_plan_is_coming(parts):
+    parts.turns.begin(turn := first_turn(parts))
+    assert not parts.turns.beat(turn, None, True)
+    assert not row_of(parts, turn).finishing
+    parts.store.ask_to_cancel(turn.job_id)
+    assert parts.turns.beat(turn, None, True)
+    assert row_of(parts, turn).finishing
 
 
 def test_a_cancel_outlives_the_worker_that_was_to_obey_it(parts):

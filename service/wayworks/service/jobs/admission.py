@@ -1,12 +1,16 @@
-"""Checking a CreateJobRequest, in a solver process."""
+"""Checking a CreateJobRequest, in solver processes that do nothing else."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+from wayworks.service.calls import Call
 from wayworks.service.limits import limit_faults
 from wayworks.service.processes.channel import Parent
+from wayworks.service.processes.nursery import Nursery
+from wayworks.service.processes.pool import Pool
 from wayworks.service.settings import Settings
 from wayworks.service.tasks import refuse
 from wayworks.service.wire import decode
@@ -29,7 +33,31 @@ class Submission:
     digest: bytes
 
 
-def admit(_: Parent, encoded: bytes, settings: Settings) -> Submission:
+class Admission:
+    """A job waits for no other kind of call, and a small one for no large one."""
+
+    def __init__(self, settings: Settings, nursery: Nursery) -> None:
+        self._settings, self._nursery = settings, nursery
+        self._for_small = Pool("admit", 1, nursery, warm=False)
+
+    @cached_property
+    def _for_large(self) -> Pool:
+        """Most servers never see a large job, and so save this memory."""
+        return Pool("admit", max(1, self._settings.check_slots - 1), self._nursery, warm=False)
+
+    async def until_ready(self) -> None:
+        await self._for_small.ready.wait()
+
+    async def drain(self) -> None:
+        """A job that has arrived is still stored."""
+
+    async def admit(self, call: Call) -> Submission:
+        settings, pool = self._settings, self._for_large if call.is_large else self._for_small
+        async with pool.borrow(call.wait_s(settings.check_wait)) as process:
+            return await process.run_within(settings.max_check_time, _admit, call.request, settings)
+
+
+def _admit(_: Parent, encoded: bytes, settings: Settings) -> Submission:
     call = decode(CreateJobRequest, encoded)
     request, labels = call.job.request, dict(call.job.labels)
     refuse(label_faults(labels, "job.labels") + _text_faults(call.request_id, "request_id"))

@@ -7,7 +7,6 @@ from time import monotonic
 
 from wayworks.service import metrics
 from wayworks.service.calls import Call, Method
-from wayworks.service.direct import DirectCalls
 from wayworks.service.errors import CallError, draining, invalid, invalid_field
 from wayworks.service.events import Feed
 from wayworks.service.jobs import admission, views
@@ -22,13 +21,15 @@ from wayworks.v1.solver_pb2 import JOB_VIEW_BASIC, JOB_VIEW_RESPONSE
 
 JOB_METHODS = ("CreateJob", "GetJob", "ListJobs", "WatchJob", "CancelJob", "DeleteJob")
 DEFAULT_PAGE_SIZE, LARGEST_PAGE_SIZE = 50, 1000
-CANCEL_PATIENCE_S = 0.7
-FINISH_PATIENCE_S = 10.0  # For a worker that has seen the cancel and is building a large plan.
+# How long a cancel waits for the worker, which may have a newer plan than the saved one.
+NO_PLAN_PATIENCE_S = 0.7
+SILENCE_PATIENCE_S = 3.0
+FINISH_PATIENCE_S = 20.0  # It has seen the cancel, and is building a large plan.
 
 
 class JobCalls:
-    def __init__(self, host: JobHost, direct: DirectCalls) -> None:
-        self._host, self._store, self._direct = host, host.store, direct
+    def __init__(self, host: JobHost, door: admission.Admission) -> None:
+        self._host, self._store, self._door = host, host.store, door
         self._access = StoreAccess(host.store, one_writer=host.is_sqlite)
 
     def methods(self) -> dict[str, Method]:
@@ -36,7 +37,7 @@ class JobCalls:
         return dict(zip(JOB_METHODS, methods, strict=True))
 
     async def _create(self, call: Call) -> bytes:
-        submission = await self._direct.check(admission.admit, call)
+        submission = await self._door.admit(call)
         job, is_new = await self._access.write(self._store.create, submission)
         if is_new:
             log.info("job created", job=views.job_name(job.id), bytes=len(submission.request))
@@ -113,7 +114,7 @@ class JobCalls:
         began = monotonic()
         job = await self._job(job_id, JOB_VIEW_BASIC)
         while job.end_time is None:
-            if monotonic() - began > (FINISH_PATIENCE_S if job.finishing else CANCEL_PATIENCE_S):
+            if monotonic() - began > _cancel_patience_s(job):
                 return False
             job = await self._access.look_again(job)
         return True
@@ -126,6 +127,12 @@ class JobCalls:
 
     async def _job(self, job_id: str, view: int) -> JobRow:
         return await self._access.read(self._store.get, job_id, view)
+
+
+def _cancel_patience_s(job: JobRow) -> float:
+    if job.finishing:
+        return FINISH_PATIENCE_S
+    return SILENCE_PATIENCE_S if job.saves else NO_PLAN_PATIENCE_S
 
 
 def _job_id(name: str) -> str:

@@ -1,8 +1,6 @@
 """Finding the database, and connecting to it."""
 
-import os
 import sqlite3
-import stat
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -12,18 +10,20 @@ import platformdirs
 import sqlalchemy as sa
 from google.rpc import code_pb2
 
-from wayworks.service.errors import CallError, StartError, busy
-from wayworks.service.logs import log
+from wayworks.service.errors import CallError, StartError, busy, invalid_field
+from wayworks.service.jobs.postgres import allow_time_for, postgres_engine
+from wayworks.service.jobs.room import Room
 from wayworks.service.settings import Settings
 
 FILE_NAME = "jobs.db"
 LOCK_PATIENCE_S = 10
 POSTGRESQL_DISK_FULL = "53100"
-POSTGRESQL_DEFAULTS = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
+POSTGRESQL_UNTRANSLATABLE = "22P05"
+OLDEST_SQLITE = (3, 35)  # The first with RETURNING.
 
 
 def database_url(settings: Settings) -> sa.URL | None:
-    """Return where jobs are kept, or None if nothing is set and no folder can be written."""
+    """Return where jobs are kept, or None if nothing is set and the data folder is unwritable."""
     if settings.database is None:
         return _default_url()
     try:
@@ -36,7 +36,7 @@ def database_url(settings: Settings) -> sa.URL | None:
             path.parent.mkdir(parents=True, exist_ok=True)
         return _sqlite_url(path)
     if url.get_backend_name() in ("postgresql", "postgres") and url.database:
-        return url.set(drivername="postgresql+psycopg", query={**POSTGRESQL_DEFAULTS, **url.query})
+        return url.set(drivername="postgresql+psycopg")
     raise StartError("the database must be sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME")
 
 
@@ -46,29 +46,45 @@ def describe(url: sa.URL) -> str:
 
 
 def connect(url: sa.URL, lease_s: float) -> sa.Engine:
+    # Parameters would bring requests into error messages.
+    options: dict[str, Any] = {"hide_parameters": True, "pool_size": 10}
+    options["pool_timeout"] = LOCK_PATIENCE_S
     is_sqlite = url.get_backend_name() == "sqlite"
-    engine = sa.create_engine(
-        url,
-        hide_parameters=True,  # They would bring requests into error messages.
-        pool_pre_ping=not is_sqlite,
-        pool_size=10,
-        pool_timeout=LOCK_PATIENCE_S,
-        # A SQLite transaction then takes the write lock with its first write. Reads take none.
-        connect_args={"timeout": LOCK_PATIENCE_S, "isolation_level": "IMMEDIATE"}
-        if is_sqlite
-        else {},
+    engine = (
+        _sqlite_engine(url, **options) if is_sqlite else postgres_engine(url, lease_s, **options)
     )
+
+    @sa.event.listens_for(engine, "do_execute")
+    def mind_large_values(cursor: Any, _: str, parameters: Any, __: object) -> None:
+        values = parameters.values() if isinstance(parameters, dict) else parameters
+        blobs = (getattr(value, "obj", value) for value in values)  # Both drivers wrap them.
+        if size := sum(len(blob) for blob in blobs if isinstance(blob, bytes)):
+            if is_sqlite:
+                Room(engine).check_fits(size)
+            else:
+                allow_time_for(cursor.connection, size)
+
+    return engine
+
+
+def _sqlite_engine(url: sa.URL, **options: Any) -> sa.Engine:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise StartError(
+            f"jobs need SQLite 3.35 or later, and this Python has {sqlite3.sqlite_version}: use a"
+            " newer one, the container, or --database postgresql://USER:PASSWORD@HOST/NAME"
+        )
+    with suppress(OSError):  # SQLite would let every user of the machine read a new store.
+        Path(str(url.database)).touch(mode=0o600, exist_ok=False)
+    # A transaction then takes the write lock with its first write. Reads take none.
+    arguments = {"timeout": LOCK_PATIENCE_S, "isolation_level": "IMMEDIATE"}
+    engine = sa.create_engine(url, connect_args=arguments, **options)
 
     @sa.event.listens_for(engine, "connect")
     def set_up(connection: Any, _: object) -> None:
-        if is_sqlite:
-            connection.execute("PRAGMA foreign_keys = ON")
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute(f"PRAGMA journal_size_limit = {2**24}")
-        else:  # Release the locks of a process that freezes in a transaction.
-            patience_ms = round(1000 * min(max(lease_s, 5), 3600))
-            connection.execute(f"SET idle_in_transaction_session_timeout = {patience_ms}")
-            connection.commit()
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA journal_size_limit = {2**24}")
+        connection.execute(f"PRAGMA wal_autocheckpoint = {Room(engine).step_pages}")
 
     return engine
 
@@ -85,7 +101,10 @@ def store_error(failure: sa.exc.SQLAlchemyError) -> CallError:
         getattr(original, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
         or getattr(original, "sqlstate", None) == POSTGRESQL_DISK_FULL
     ):
-        return busy("the disk of the job store is full", retry_s=10)
+        return busy("the disk of the job store is full; delete some jobs", retry_s=10)
+    if getattr(original, "sqlstate", None) == POSTGRESQL_UNTRANSLATABLE:
+        message = "a label or the request_id has a letter that the database's encoding lacks"
+        return invalid_field("request", f"{message}; a database in UTF8 has them all")
     return CallError(code_pb2.UNAVAILABLE, "the job store is failing; the server's log says why")
 
 
@@ -98,23 +117,7 @@ def _default_url() -> sa.URL | None:
         folder = Path(platformdirs.user_data_dir("wayworks"))
         if folder.is_absolute():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            if not (folder / FILE_NAME).exists():  # One on a full disk must open, to be emptied.
+                tempfile.TemporaryFile(dir=folder).close()
             return _sqlite_url(folder / FILE_NAME)
-    if (temporary := _private_temporary_folder()) is None:
-        return None
-    log.warning(
-        "the data folder cannot be written, so jobs are kept in a temporary one, "
-        "where a restart of the machine or container may lose them; set --database"
-    )
-    return _sqlite_url(temporary / FILE_NAME)
-
-
-def _private_temporary_folder() -> Path | None:
-    """Return None rather than a folder in which another user could read or plant jobs."""
-    with suppress(OSError, AttributeError):  # Windows has no getuid.
-        folder = Path(tempfile.gettempdir(), f"wayworks-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-        if status.st_uid == os.getuid() and stat.S_IMODE(status.st_mode) == 0o700:
-            return folder
     return None

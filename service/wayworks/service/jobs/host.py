@@ -1,6 +1,9 @@
 """The job half of a server or worker: the store, its sweeper, and the processes for jobs."""
 
 import asyncio
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from time import monotonic
 from typing import NoReturn
 
 import sqlalchemy as sa
@@ -9,12 +12,15 @@ from dbos import error as dbos_error
 from wayworks.service import metrics
 from wayworks.service.errors import CallError, StartError, draining
 from wayworks.service.jobs import runner
+from wayworks.service.jobs.claim import claim
 from wayworks.service.jobs.database import cause_of, connect, describe
 from wayworks.service.jobs.executors import new_executor
 from wayworks.service.jobs.queue import TurnQueue
+from wayworks.service.jobs.room import Room
 from wayworks.service.jobs.schema import migrate
 from wayworks.service.jobs.store import JobStore
 from wayworks.service.jobs.sweeper import Sweeper
+from wayworks.service.jobs.threads import in_thread
 from wayworks.service.jobs.turns import Turns
 from wayworks.service.jobs.views import state_name
 from wayworks.service.logs import log
@@ -23,22 +29,28 @@ from wayworks.service.processes.process import SolverProcess
 from wayworks.service.settings import Settings
 from wayworks.v1.solve_pb2 import STOP_REASON_SHUTDOWN
 
+LAST_SWEEP_S = 1.0  # If the store is slower, the next sweeper finds that our processes have died.
+
 
 class JobHost:
-    def __init__(self, settings: Settings, url: sa.URL) -> None:
-        """Open the store, which blocks. Raises StartError."""
+    def __init__(self, settings: Settings, url: sa.URL, secret: bytes | None = None) -> None:
+        """Open the store, which blocks. Raises StartError. Only a server has a `secret`."""
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._settings, self._url = settings, url
         try:
             engine = connect(url, settings.lease)
-            migrate(engine)
-            queue = TurnQueue(engine)
-            queue.create()
-        except (sa.exc.SQLAlchemyError, dbos_error.DBOSException) as failure:
+            self._room = Room(engine) if self.is_sqlite else None
+            with self._room.opening() if self._room else nullcontext():
+                migrate(engine)
+                queue = TurnQueue(engine)
+                queue.create()
+                self.store = JobStore(engine, queue, settings)
+                if settings.database is None and secret is not None:
+                    self._claim = claim(Path(str(url.database)), secret, self.store.holds_jobs)
+        except (sa.exc.SQLAlchemyError, dbos_error.DBOSException, OSError) as failure:
             message = f"cannot open the job store {describe(url)}: {cause_of(failure)}"
             raise StartError(message) from None
         log.info("keeping jobs", database=describe(url))
-        self.store = JobStore(engine, queue, settings)
         turns = Turns(engine, queue, settings.max_attempts)
         self._sweeper = Sweeper(self.store, turns, queue, settings.lease)
         self._sweeping = asyncio.Lock()
@@ -58,7 +70,7 @@ class JobHost:
 
     async def drain(self) -> None:
         """Have each running job saved and handed back. One that is too slow keeps its last save."""
-        self.draining = True
+        self.draining, until = True, monotonic() + self._settings.drain_time
         self._sweeps.cancel()
         deaths = dict.fromkeys(self._running, draining())
         running = list(self._running.values())
@@ -68,7 +80,8 @@ class JobHost:
         for process in running:
             process.kill()
             await process.death
-        await self._sweep(deaths)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._sweep(deaths), max(until - monotonic(), LAST_SWEEP_S))
 
     async def _run_jobs_in(self, process: SolverProcess) -> None:
         executor = new_executor(process.pid)
@@ -99,7 +112,7 @@ class JobHost:
     async def _sweep(self, deaths: dict[str, CallError] | None = None) -> None:
         async with self._sweeping:
             try:
-                await asyncio.to_thread(self._sweeper.sweep, deaths or {})
+                await in_thread(lambda: self._sweep_now(deaths or {}))
             except Exception as failure:  # Sweeps must go on, whatever the database does.
                 if self._store_answers:
                     log.error("the job store is failing", cause=cause_of(failure))
@@ -109,3 +122,8 @@ class JobHost:
                     log.info("the job store works again")
                 self._store_answers = True
             metrics.STORE_UP.set(self._store_answers)
+
+    def _sweep_now(self, deaths: dict[str, CallError]) -> None:
+        if self._room:
+            self._room.tidy()
+        self._sweeper.sweep(deaths)

@@ -80,10 +80,10 @@ class Lease:
 
     def _renew(self) -> None:
         try:
-            has_plan = self.progress is not None and self.progress.plan_count > 0
-            self._cancelled = self._turns.beat(
-                self._turn, self.progress, self._cancelled and has_plan
-            )
+            progress, has_plan = self.progress, self._best is not None
+            if progress and progress.plan_count and self._saved is None:
+                progress = None  # A first plan is announced in the transaction that saves it.
+            self._cancelled = self._turns.beat(self._turn, progress, has_plan)
             self.save()
             self._store_fails = False
         except sa.exc.SQLAlchemyError as failure:

@@ -99,6 +99,7 @@ def launch_executor(engine: sa.Engine, executor: str) -> None:
         system_database_engine=engine,
         serializer=DBOSPortableJSONSerializer(),
         run_migrations=False,
+        use_listen_notify=False,  # Our workflows wait for nothing, and a pooler passes none on.
         enable_otlp=False,
         log_level="ERROR",  # It would warn of a failing database at every poll.
     )

@@ -3,6 +3,7 @@
 import time
 import uuid
 from collections.abc import Collection, Mapping
+from time import monotonic
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,6 +13,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from wayworks.service.errors import CallError, busy
 from wayworks.service.jobs.admission import Submission
 from wayworks.service.jobs.queue import Turn, TurnQueue
+from wayworks.service.jobs.room import Room
 from wayworks.service.jobs.schema import jobs, label_index, requests, responses
 from wayworks.service.jobs.views import JobRow, job_name
 from wayworks.service.settings import Settings
@@ -24,6 +26,7 @@ from wayworks.v1.solver_pb2 import (
 )
 
 EXPIRY_BATCH = 500
+EXPIRY_S = 0.5  # Of each sweep.
 
 unfinished = jobs.c.state.in_([JOB_STATE_PENDING, JOB_STATE_RUNNING])
 
@@ -43,6 +46,7 @@ class JobStore:
     def __init__(self, engine: sa.Engine, queue: TurnQueue, settings: Settings) -> None:
         self._engine, self._queue, self._settings = engine, queue, settings
         self._insert = sqlite.insert if engine.dialect.name == "sqlite" else postgresql.insert
+        self._freeing = Room(engine).freeing if engine.dialect.name == "sqlite" else engine.begin
 
     def create(self, submission: Submission) -> tuple[JobRow, bool]:
         """Return the job and whether it is new, which it is not if its request_id has one."""
@@ -86,6 +90,9 @@ class JobStore:
             query = query.where(jobs.c.id.in_(labelled))
         return self._read(query)
 
+    def holds_jobs(self) -> bool:
+        return bool(self._read(_kept_jobs().limit(1)))
+
     def count_unfinished(self) -> dict[int, int]:
         count = sa.func.count().label("jobs")
         query = sa.select(jobs.c.state, count).where(unfinished).group_by(jobs.c.state)
@@ -94,7 +101,7 @@ class JobStore:
     def ask_to_cancel(self, job_id: str) -> bool:
         """End a waiting job and return True, or ask the worker of a running one to end it."""
         this_job = jobs.update().where(jobs.c.id == job_id, unfinished)
-        with self._engine.begin() as connection:
+        with self._freeing() as connection:
             connection.execute(this_job.values(cancel_asked=True))
             waiting = this_job.where(jobs.c.state == JOB_STATE_PENDING)
             return connection.execute(waiting.values(ending(JOB_STATE_CANCELLED))).rowcount > 0
@@ -102,23 +109,26 @@ class JobStore:
     def cancel_now(self, job_id: str) -> bool:
         """End a job with the plan that is saved. Return False if it had ended already."""
         this_job = jobs.update().where(jobs.c.id == job_id, unfinished)
-        with self._engine.begin() as connection:
+        with self._freeing() as connection:
             return connection.execute(this_job.values(ending(JOB_STATE_CANCELLED))).rowcount > 0
 
     def delete(self, job_id: str) -> None:
         if self.get(job_id, JOB_VIEW_BASIC).end_time is None:
             message = f"{job_name(job_id)} has not ended; cancel it first"
             raise CallError(code_pb2.FAILED_PRECONDITION, message)
-        with self._engine.begin() as connection:
+        with self._freeing() as connection:
             if not connection.execute(jobs.delete().where(jobs.c.id == job_id)).rowcount:
                 raise not_found(job_id)
 
     def remove_expired(self) -> None:
         """Reads hide a job from the moment that it expires. This frees its room."""
         query = sa.select(jobs.c.id).where(jobs.c.expire_time <= time.time()).limit(EXPIRY_BATCH)
-        if expired := [job.id for job in self._read(query)]:
-            with self._engine.begin() as connection:
-                connection.execute(jobs.delete().where(jobs.c.id.in_(expired)))
+        until = monotonic() + EXPIRY_S
+        for job in self._read(query):  # One by one, since many large ones would hold a lock long.
+            with self._freeing() as connection:
+                connection.execute(jobs.delete().where(jobs.c.id == job.id))
+            if monotonic() > until:
+                return
 
     def _add(self, connection: sa.Connection, submission: Submission) -> JobRow | None:
         insert = self._insert(jobs).values(

@@ -34,6 +34,7 @@ class Sweeper:
     def sweep(self, deaths: dict[str, CallError]) -> None:
         """`deaths` tells what ended some executors of this process."""
         earlier, self._silences = self._silences, {}  # If this sweep fails, all counts start anew.
+        self._store.remove_expired()  # First, since on a full disk the other writes need its room.
         taken = self._queue.taken()
         jobs = self._store.get_many({each.turn.job_id for each in taken}) if taken else {}
         silences, done = {}, []
@@ -50,7 +51,6 @@ class Sweeper:
             else:
                 silences[each.turn] = beats, sweeps
         self._queue.forget(done)
-        self._store.remove_expired()
         counts = self._store.count_unfinished()
         for state in (JOB_STATE_PENDING, JOB_STATE_RUNNING):
             metrics.JOBS.labels(state_name(state)).set(counts.get(state, 0))

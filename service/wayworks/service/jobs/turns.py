@@ -48,8 +48,9 @@ class Turns:
                 raise TurnOverError
         return Work(row.request, row.response, Progress.FromString(row.progress or b""))
 
-    def beat(self, turn: Turn, progress: Progress | None, finishing: bool) -> bool:
+    def beat(self, turn: Turn, progress: Progress | None, has_plan: bool) -> bool:
         """Renew the lease, and return whether a caller has asked to cancel."""
+        finishing = jobs.c.cancel_asked if has_plan else False
         # Without a transaction, so that a worker that freezes is unlikely to hold a lock.
         with self._engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
             _write(connection, turn, progress, beats=jobs.c.beats + 1, finishing=finishing)
@@ -82,7 +83,8 @@ class Turns:
             shut_down = loss.status.code == code_pb2.UNAVAILABLE
             if job.state == JOB_STATE_RUNNING and not shut_down:
                 losses += 1
-                if loss.status.code == code_pb2.RESOURCE_EXHAUSTED:  # It would run out again.
+                # Without RetryInfo, it ran out of memory alone, and would do so again.
+                if loss.status.code == code_pb2.RESOURCE_EXHAUSTED and not loss.status.details:
                     return _fail(connection, turn, loss)
                 if losses >= self._max_attempts:
                     message = f"the job lost its worker {losses} times; the last time, {loss}"

@@ -30,6 +30,13 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Started:
+    """From the process, first of all. On Windows its parent has started only a launcher of it."""
+
+    pid: int
+
+
+@dataclass(frozen=True)
 class Ended:
     """From the process: the task's result or its error. All else that it sends is news."""
 

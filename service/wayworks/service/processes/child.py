@@ -16,6 +16,7 @@ from wayworks.service.processes.channel import (
     AbandonedError,
     Ended,
     Parent,
+    Started,
     Stop,
     Task,
     frame,
@@ -27,6 +28,9 @@ def do_tasks() -> NoReturn:
     orders = os.fdopen(os.dup(0), "rb")
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not reach the pipe.
+    # On Windows a library that loads asks about standard input, and would wait for our read of it.
+    os.dup2(nothing := os.open(os.devnull, os.O_RDONLY), 0)
+    os.close(nothing)
     sending = threading.Lock()
     tasks: SimpleQueue[tuple[Task, Parent]] = SimpleQueue()
 
@@ -38,6 +42,7 @@ def do_tasks() -> NoReturn:
             except OSError:
                 os._exit(0)
 
+    tell(Started(os.getpid()))
     threading.Thread(target=_listen, args=(orders, tasks, tell), daemon=True).start()
     while True:
         tell(_attempt(*tasks.get()))

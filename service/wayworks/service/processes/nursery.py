@@ -2,20 +2,23 @@
 
 import asyncio
 import os
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
 from time import monotonic
 
 from wayworks.service import metrics
 from wayworks.service.errors import CallError
 from wayworks.service.logs import configure_logs, log
 from wayworks.service.processes.channel import Parent
+from wayworks.service.processes.memory import MemoryWatch
 from wayworks.service.processes.process import SolverProcess
 from wayworks.service.settings import Settings
 from wayworks.solvers import driver
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 
 RETRY_S = 3.0  # The least time between two starts, in case no process can live.
+
+Use = Callable[[SolverProcess], Awaitable[None]]
 
 
 class Nursery:
@@ -24,15 +27,27 @@ class Nursery:
         self._settings = settings
         self._first_warm_up = {name: asyncio.Lock() for name in settings.preload}
         self._compiling: set[object] = set()
-        self._keepers: list[asyncio.Task[None]] = []
+        self._memory = MemoryWatch()
+        self._keepers: list[asyncio.Task[None]] = [asyncio.create_task(self._memory.watch())]
 
     @property
     def compiling(self) -> bool:
         return bool(self._compiling)
 
-    def keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[None]]) -> None:
-        """Hand a warm process to `use`, and a new one each time that it raises CallError."""
-        self._keepers.append(asyncio.create_task(self._keep(kind, use)))
+    def keep(self, kind: str, use: Use, warm: bool = True) -> None:
+        """Hand a process to `use`, and a new one each time that it raises CallError."""
+        self._keepers.append(asyncio.create_task(self._keep(kind, use, warm)))
+
+    @asynccontextmanager
+    async def process(self, most_memory: int, noun: str) -> AsyncIterator[SolverProcess]:
+        """Start a process, which is killed when the block ends."""
+        process = await SolverProcess.spawn(noun)
+        self._memory.add(process, most_memory)
+        try:
+            yield process
+        finally:
+            process.kill()
+            await asyncio.shield(process.death)
 
     def precompile(self) -> None:
         """Fill the cache with all that is not preloaded, using only time that nobody else wants."""
@@ -43,25 +58,24 @@ class Nursery:
             keeper.cancel()
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
-    async def _keep(self, kind: str, use: Callable[[SolverProcess], Awaitable[None]]) -> None:
+    async def _keep(self, kind: str, use: Use, warm: bool) -> None:
         while True:
             earliest_retry = monotonic() + RETRY_S
             try:
-                await self._with_process(use)
+                await self._with_process(kind, use, warm)
             except (CallError, OSError) as failure:
                 metrics.PROCESS_DEATHS.labels(kind).inc()
                 log.warning("replacing a solver process", kind=kind, cause=str(failure))
                 await asyncio.sleep(earliest_retry - monotonic())
 
-    async def _with_process(self, use: Callable[[SolverProcess], Awaitable[object]]) -> None:
-        process = await SolverProcess.spawn(self._settings.max_worker_memory)
-        try:
+    async def _with_process(self, kind: str, use: Use, warm: bool = True) -> None:
+        async with self.process(self._settings.max_worker_memory, "the solver process") as process:
             await process.run(_load, self._settings)
-            await self._warm(process)
+            if warm:
+                await self._warm(process)
+            self._memory.note_at_rest(process)
+            log.info("solver process started", kind=kind, pid=process.pid)
             await use(process)
-        finally:
-            process.kill()
-            await asyncio.shield(process.death)
 
     async def _warm(self, process: SolverProcess) -> None:
         """Let one process compile each problem, while the others wait to load what it has made."""
@@ -91,7 +105,7 @@ class Nursery:
             await process.run(_warm_others)
 
         with suppress(CallError, OSError):  # A search then compiles what it needs.
-            await self._with_process(compile_in)
+            await self._with_process("compile", compile_in)
             log.info("every algorithm is compiled")
 
 

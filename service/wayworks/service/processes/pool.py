@@ -1,53 +1,58 @@
-"""A fixed number of warm solver processes, lent to one call at a time."""
+"""A fixed number of solver processes, lent to one call at a time."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager, suppress
-from typing import NoReturn
+from typing import NoReturn, TypeVar
+
+from google.rpc import code_pb2
 
 from wayworks.service import metrics
-from wayworks.service.errors import CallError, busy, draining
+from wayworks.service.errors import CallError, draining
 from wayworks.service.processes.channel import Parent
 from wayworks.service.processes.nursery import Nursery
 from wayworks.service.processes.process import SolverProcess
+from wayworks.service.slots import Slots
 from wayworks.v1 import solve_pb2
 
 ABANDON_PATIENCE_S = 2.0  # A search stops at its next step, but reading a request has no steps.
+START_PATIENCE_S = 600.0  # A first start compiles the solvers.
+
+Result = TypeVar("Result")
 
 
 class Pool:
-    def __init__(self, kind: str, size: int, nursery: Nursery) -> None:
+    def __init__(self, kind: str, size: int, nursery: Nursery, warm: bool = True) -> None:
         self.ready = asyncio.Event()
         self._kind, self._size = kind, size
-        self._slots = asyncio.Semaphore(size)
+        advice = "try again, or create a job" if kind == "solve" else "try again"
+        self._slots = Slots(size, kind, advice)
         self._idle: asyncio.LifoQueue[SolverProcess] = asyncio.LifoQueue()
         self._alive: set[SolverProcess] = set()
         self._returns: set[asyncio.Task[None]] = set()
         self._draining = False
         for _ in range(size):
-            nursery.keep(kind, self._offer)
+            nursery.keep(kind, self._offer, warm)
 
     @asynccontextmanager
-    async def borrow(self, wait_s: float | None = None) -> AsyncIterator[SolverProcess]:
+    async def borrow(self, wait_s: float) -> AsyncIterator[SolverProcess]:
         """Lend a process. A task that the borrower leaves behind is stopped.
 
-        Wait `wait_s` for a busy process, but as long as it takes for one that is starting.
+        Wait `wait_s` for a busy process, and longer for one that is starting.
         """
-        await self._take_slot(wait_s)
-        try:
-            process = await self._live_process()
-        except BaseException:
-            self._slots.release()
-            raise
-        metrics.BUSY_SLOTS.labels(self._kind).inc()
-        try:
-            if self._draining:
-                raise draining()
-            yield process
-        finally:
-            metrics.BUSY_SLOTS.labels(self._kind).dec()
-            self._take_back(process)
-            self._slots.release()
+        await self.until_started()
+        async with self._slots.taken(wait_s):
+            process = await _once_started(self._live_process())
+            try:
+                if self._draining:
+                    raise draining()
+                with metrics.BUSY_SLOTS.labels(self._kind).track_inprogress():
+                    yield process
+            finally:
+                self._take_back(process)
+
+    async def until_started(self) -> None:
+        await _once_started(self.ready.wait())
 
     def drain(self) -> None:
         """Ask every search for its best plan, and lend no more."""
@@ -64,15 +69,6 @@ class Pool:
             raise await asyncio.shield(process.death)
         finally:
             self._alive.remove(process)
-
-    async def _take_slot(self, wait_s: float | None) -> None:
-        await self.ready.wait()
-        try:
-            async with asyncio.timeout(wait_s):
-                await self._slots.acquire()
-        except TimeoutError:
-            message = f"all {self._size} {self._kind} slots are busy; try again, or create a job"
-            raise busy(message) from None
 
     async def _live_process(self) -> SolverProcess:
         """Skip a process that died while it was idle, which is no fault of this call."""
@@ -96,6 +92,15 @@ class Pool:
         task = asyncio.create_task(when_settled())
         self._returns.add(task)
         task.add_done_callback(self._returns.discard)
+
+
+async def _once_started(start: Awaitable[Result]) -> Result:
+    try:
+        async with asyncio.timeout(START_PATIENCE_S):
+            return await start
+    except TimeoutError:
+        message = "no solver process has started; the server's log says why"
+        raise CallError(code_pb2.UNAVAILABLE, message) from None
 
 
 def _answer(_: Parent) -> None:

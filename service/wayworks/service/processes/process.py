@@ -13,10 +13,9 @@ import psutil
 from google.rpc import code_pb2
 
 from wayworks.service.errors import CallError
-from wayworks.service.processes.channel import LENGTH, Ended, Parent, Stop, Task, frame
+from wayworks.service.processes.channel import LENGTH, Ended, Parent, Started, Stop, Task, frame
 from wayworks.v1.solve_pb2 import StopReason
 
-MEMORY_CHECK_S = 0.2
 PIPE_BUFFER_BYTES = 2**20
 
 Arguments = ParamSpec("Arguments")
@@ -26,20 +25,19 @@ Result = TypeVar("Result")
 class SolverProcess:
     """Runs one task at a time. A task is a module's function that takes a `Parent` first."""
 
-    def __init__(self, process: asyncio.subprocess.Process, most_memory: int, noun: str) -> None:
+    def __init__(self, process: asyncio.subprocess.Process, noun: str) -> None:
         assert process.stdin is not None
         assert process.stdout is not None
-        self.pid, self._noun = process.pid, noun
+        self.pid, self.noun = process.pid, noun  # The id is final once a task has ended.
         self.on_news: Callable[[Any], None] = lambda _: None
         self._process, self._orders, self._replies = process, process.stdin, process.stdout
         self._cause: CallError | None = None
         self._task: asyncio.Future[Ended] = asyncio.Future()
         self._task.set_result(Ended())
-        self._memory_watch = asyncio.create_task(self._watch_memory(most_memory))
         self.death = asyncio.create_task(self._listen())
 
     @classmethod
-    async def spawn(cls, most_memory: int, noun: str = "the solver process") -> Self:
+    async def spawn(cls, noun: str) -> Self:
         process = await asyncio.create_subprocess_exec(
             *(sys.executable, "-P", "-m", "wayworks.service.processes"),
             stdin=asyncio.subprocess.PIPE,
@@ -47,7 +45,7 @@ class SolverProcess:
             limit=PIPE_BUFFER_BYTES,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},  # It starts idle threads otherwise.
         )
-        return cls(process, most_memory, noun)
+        return cls(process, noun)
 
     async def run(
         self,
@@ -66,6 +64,22 @@ class SolverProcess:
         result: Result = ended.result
         return result
 
+    async def run_within(
+        self,
+        most_s: float,
+        task: Callable[Concatenate[Parent, Arguments], Result],
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> Result:
+        """As `run`, but kill the process if the task takes longer."""
+        message = f"{self.noun} needed more than its {most_s:g} s; cut the area or the period down"
+        late = CallError(code_pb2.RESOURCE_EXHAUSTED, message)
+        timer = asyncio.get_running_loop().call_later(most_s, self.kill, late)
+        try:
+            return await self.run(task, *arguments, **keywords)
+        finally:
+            timer.cancel()
+
     def stop(self, reason: "StopReason.ValueType | None") -> None:
         if not self._task.done():
             self._send(Stop(reason))
@@ -80,10 +94,17 @@ class SolverProcess:
     def kill(self, cause: CallError | None = None) -> None:
         self._cause = self._cause or cause
         if self._process.returncode is None:
-            with suppress(psutil.Error):  # asyncio's kill may reap it and so lose its status.
-                process = psutil.Process(self.pid)
-                for each in (process, *process.children()):  # A workbook has a reader of its own.
+            for each in self.family():  # asyncio's kill may reap it and so lose its status.
+                with suppress(psutil.Error):
                     each.kill()
+
+    def family(self) -> list[psutil.Process]:
+        """Return it with its launcher and its helpers, such as the reader of a workbook."""
+        try:
+            first = psutil.Process(self._process.pid)
+            return [first, *first.children(recursive=True)]
+        except psutil.Error:
+            return []
 
     def _send(self, order: object) -> None:
         for part in frame(order):
@@ -96,9 +117,8 @@ class SolverProcess:
                 (length,) = LENGTH.unpack(await self._replies.readexactly(LENGTH.size))
                 self._receive(pickle.loads(await self._replies.readexactly(length)))
         self._orders.close()
-        self._memory_watch.cancel()
         ending = _ending(await self._process.wait())
-        cause = self._cause or CallError(code_pb2.INTERNAL, f"{self._noun} {ending}")
+        cause = self._cause or CallError(code_pb2.INTERNAL, f"{self.noun} {ending}")
         if not self._task.done():
             self._task.set_result(Ended(error=cause))
         return cause
@@ -106,17 +126,10 @@ class SolverProcess:
     def _receive(self, message: object) -> None:
         if isinstance(message, Ended):
             self._task.set_result(message)
+        elif isinstance(message, Started):
+            self.pid = message.pid
         else:
             self.on_news(message)
-
-    async def _watch_memory(self, most: int) -> None:
-        """Measure what is resident: most of the address space is never used."""
-        with suppress(psutil.Error):
-            process = psutil.Process(self.pid)
-            while process.memory_info().rss <= most:
-                await asyncio.sleep(MEMORY_CHECK_S)
-            message = f"{self._noun} needed more than its {most // 2**20} MiB of memory"
-            self.kill(CallError(code_pb2.RESOURCE_EXHAUSTED, message))
 
 
 def _ending(status: int) -> str:
