@@ -1,6 +1,5 @@
 """The page in a real Chromium. A map can stay blank with no error, so these look at its pixels."""
 
-import re
 
 from playwright.sync_api import expect
 
@@ -80,19 +79,6 @@ def test_the_timeline_and_the_unserved_lead_to_the_map(show):
     page.locator(".day[data-truck='1'] .unload").click()
     expect(page.locator("#route-name")).to_have_text("truck 2")
     expect(page.locator("#steps [aria-current]")).to_contain_text("Unload at quarry")
-
-
-def test_tiles_are_asked_for_only_once_they_are_switched_on(show):
-    page = show(*village())
-    blank = {"content_type": "image/svg+xml", "body": "<svg xmlns='http://www.w3.org/2000/svg'/>"}
-    page.route(re.compile("^https:"), lambda route: route.fulfill(**blank))
-    assert show.complaints == []
-    page.get_by_label("Online map").check()
-    expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
-    expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
-    page.close()
-    assert all(re.match(r"https://tile\.openstreetmap\.org/", url) for url in show.complaints)
-    show.complaints.clear()
 
 
 def test_a_sweep_has_its_curve_with_the_recommended_plan(show):

@@ -21,8 +21,7 @@ class StreetMap {
     this.map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
     if (fromOsm) this.map.attributionControl.addAttribution(OSM_CREDIT);
     if (inDegrees) L.control.scale({ imperial: false }).addTo(this.map);
-    const tiles = L.tileLayer(OSM_TILES, { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6 });
-    on("#online-map", "change", (box) => (box.checked ? tiles.addTo(this.map) : tiles.remove()));
+    if (byId("online-map")) this.offerTiles(byId("online-map"), byId("online-map-note"));
 
     const drawn = shapes.filter((shape) => shape.length);
     const streets = backdrop(drawn, { color: "#c6ccd3", weight: 1.3 });
@@ -40,6 +39,21 @@ class StreetMap {
       this.drawLabels();
     });
     this.drawLabels();
+  }
+
+  /** OpenStreetMap blocks a request with no Referer, which only a page from a web server sends. */
+  offerTiles(box, note) {
+    if (!["http:", "https:"].includes(location.protocol)) {
+      box.disabled = true;
+      note.textContent = "(it refuses pages opened from disk; use a web server)";
+      return;
+    }
+    // The policy overrides a server's "no-referrer", and keeps the page's path to ourselves.
+    const options = { attribution: OSM_CREDIT, maxZoom: 19, opacity: 0.6, referrerPolicy: "origin" };
+    const tiles = L.tileLayer(OSM_TILES, options);
+    tiles.on("loading remove", () => (note.textContent = ""));
+    tiles.on("tileerror", () => (note.textContent = "(it cannot be reached, or has refused)"));
+    box.addEventListener("change", () => (box.checked ? tiles.addTo(this.map) : tiles.remove()));
   }
 
   /** Returns the lines of successive arcs. An arc is 2 * link, or 2 * link + 1 in reverse. */
