@@ -4,11 +4,14 @@ import json
 import os
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from tests.cities import EXAMPLES
+from tests.layers import LINE, saved
 from wayworks.files.messages import read_message
 from wayworks.v1.solver_pb2 import SolveRequest
 
@@ -42,6 +45,25 @@ def test_the_layers_in_subfolders_are_read(wayworks):
     one, other = (read_message(name, SolveRequest).debris for name in ("a.json", "b.json"))
     assert one.blockages
     assert one == other
+
+
+@pytest.mark.parametrize("source", ["gis/roads.gpkg", "gis", "gis.zip"])
+def test_a_geopackage_is_not_read_without_its_newest_edits(wayworks, source):
+    def run():
+        shutil.make_archive("gis", "zip", "gis")
+        return wayworks(f"import pavement {source} --out a.json")
+
+    Path("gis").mkdir()
+    layer = saved("roads.gpkg", [LINE], {"area_m2": [900], "pci": [80]}, SPATIAL_INDEX=False)
+    Path("gis/roads.gpkg").write_bytes(layer["roads.gpkg"])
+    with closing(sqlite3.connect("gis/roads.gpkg")) as gis:
+        gis.executescript("PRAGMA journal_mode = WAL; SELECT * FROM roads")
+        assert (Path("gis/roads.gpkg-wal").exists(), run().status) == (True, 0)
+        gis.executescript("UPDATE roads SET pci = 30")
+        ran = run()
+        assert (ran.status, "may still lie in roads.gpkg-wal" in ran.err) == (2, True)
+    assert run().status == 0
+    assert read_message("a.json", SolveRequest).pavement.sections[0].condition == 30
 
 
 def test_what_lies_below_a_feed_is_not_read(wayworks):

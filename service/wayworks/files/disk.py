@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from wayworks.files.errors import FileError
-from wayworks.files.formats.endings import SHAPEFILE_PARTS, ending_of
+from wayworks.files.formats.endings import GEOPACKAGE_LOG, SHAPEFILE_PARTS, ending_of
 from wayworks.files.formats.limits import MOST_BYTES, check_size
 from wayworks.files.inputs import InputFile, Inputs
 from wayworks.solvers.findings import named
@@ -33,7 +33,11 @@ def gather(paths: Iterable[Path]) -> dict[str, bytes]:
 
 def paths_of(names: Iterable[str]) -> list[Path]:
     """Find files and folders, each maybe named as FILE:LAYER, and the files that go with them."""
-    return list({path: None for name in names for path in _parts_of(without_layer(name))})
+    paths = [path for name in names for path in _parts_of(without_layer(name))]
+    logs = [Path(f"{path}{GEOPACKAGE_LOG}") for path in paths if ending_of(path.name) == ".gpkg"]
+    return list(
+        dict.fromkeys(paths + [log for log in logs if log.is_file() and log.stat().st_size])
+    )
 
 
 def without_layer(name: str) -> Path:

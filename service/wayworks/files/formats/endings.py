@@ -3,6 +3,7 @@
 from pathlib import PurePosixPath
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+GEOPACKAGE_LOG = "-wal"  # Follows the name of an open GeoPackage, and holds its newest edits.
 
 
 def ending_of(name: str) -> str:

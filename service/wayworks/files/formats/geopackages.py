@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from wayworks.files.errors import FileError
+from wayworks.files.formats.endings import GEOPACKAGE_LOG
 from wayworks.files.formats.gdal import read_with_gdal
 from wayworks.files.formats.layers import Layer
 from wayworks.files.formats.systems import refuse_outside_files
@@ -26,6 +27,9 @@ _LAYERS = "SELECT table_name, data_type = 'features' FROM gpkg_contents WHERE da
 
 def opened(file: InputFile) -> tuple[bytes, dict[str, bool]]:
     """Return a copy that has only stored values, and for each layer whether it has shapes."""
+    if (log := file.parent / f"{file.name}{GEOPACKAGE_LOG}").is_file() and log.content:
+        advice = "Close it in your GIS, or after a crash open and close it"
+        raise FileError.at(file, f"its newest edits may still lie in {log.name}. {advice}")
     content = read_bytes(file)
     try:
         with closing(sqlite3.connect(":memory:")) as database:

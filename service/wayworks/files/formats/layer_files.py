@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from wayworks.files.errors import FileError
 from wayworks.files.formats import geopackages
 from wayworks.files.formats.archives import ZIP_MARK, Archive
-from wayworks.files.formats.endings import SHAPEFILE_PARTS, ending_of
+from wayworks.files.formats.endings import GEOPACKAGE_LOG, SHAPEFILE_PARTS, ending_of
 from wayworks.files.formats.text import opening_of, read_bytes
 from wayworks.files.inputs import InputFile, Inputs
 
@@ -59,7 +59,7 @@ def _members(file: InputFile) -> list[InputFile]:
     inputs = file.inputs
     if not file.is_dir():
         archive = Archive(file, read_bytes(file), "zip archive")
-        wanted = (*_ENDINGS, *SHAPEFILE_PARTS)
+        wanted = (*_ENDINGS, *SHAPEFILE_PARTS, f".gpkg{GEOPACKAGE_LOG}")
         names = [name for name in archive.names if ending_of(PurePosixPath(name).name) in wanted]
         archive.check(names)
         contents = {f"{file.path}/{name}": archive.read(name) for name in names}

@@ -1,6 +1,5 @@
 """The page in a real Chromium. A map can stay blank with no error, so these look at its pixels."""
 
-
 from playwright.sync_api import expect
 
 from tests.cities import cells, line_city
