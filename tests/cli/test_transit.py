@@ -67,11 +67,13 @@ def test_a_table_takes_the_place_of_the_feeds_plan(wayworks):
     assert "in place of the source's" in ran.out
 
 
-def test_a_time_without_a_unit_is_seconds_with_a_warning(wayworks):
-    ran = wayworks("import transit feed --min-headway 90 --headways 600,7.5m --out a.json")
+def test_a_time_that_may_mean_minutes_needs_its_unit(wayworks):
+    for flag in ("--min-headway 90", "--headways 600,90"):
+        ran = wayworks(f"import transit feed {flag} --out a.json")
+        assert (ran.status, "write 90s, 90m or 90h" in ran.err) == (2, True)
+    wayworks("import transit feed --min-headway 90s --headways 600,7.5m --out a.json")
     fleet = read_message("a.json", SolveRequest).transit.fleet
     assert (fleet.min_headway_s, sorted(fleet.headways_s)) == (90, [450, 600])
-    assert re.findall(r"For minutes, write (\w+)", ran.err) == ["90m"]
 
 
 def test_the_demo_writes_the_page(wayworks):

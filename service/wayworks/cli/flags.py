@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wayworks.cli.figures import FIGURES
-from wayworks.cli.terminal import complain
 
 if TYPE_CHECKING:
     from wayworks.client import Client
@@ -101,10 +100,10 @@ def duration(text: str) -> timedelta:
 
 
 def long_duration(text: str) -> timedelta:
-    """Read a time that people think of in minutes. A bare number is seconds all the same."""
+    """Read a time that people think of in minutes, so that a small one needs its unit."""
     time, text = duration(text), text.strip()
     if not text[-1].isalpha() and 0 < time.total_seconds() <= LIKELY_MINUTES:
-        complain(f"{text} has no unit, so it is seconds. For minutes, write {text}m", "warning")
+        raise typer.BadParameter(f"{text} needs a unit: write {text}s, {text}m or {text}h")
     return time
 
 
