@@ -193,7 +193,7 @@ def test_the_loss_of_the_server_keeps_the_best_plan(folder):
         assert_a_plan_was_kept(run, solve_pb2.STOP_REASON_SHUTDOWN)
 
 
-def test_a_terminal_gets_a_live_bar_and_a_summary_but_no_json(folder):
+def test_a_terminal_gets_a_live_bar_and_a_summary_and_the_plan_goes_to_a_file(folder):
     ours, theirs = pty.openpty()
     command = [*WAYWORKS, "solve", "endless.json", "--time-limit", "1s"]
     screen = b""
@@ -207,6 +207,7 @@ def test_a_terminal_gets_a_live_bar_and_a_summary_but_no_json(folder):
     assert b"\x1b[2K" in screen  # A line is erased, to be drawn again.
     assert b"Found a plan" in screen
     assert b"{" not in screen
+    assert read_message("wayworks-result.json", SolveResponse).waste.plans
 
 
 def test_plain_progress_is_a_few_lines_from_the_first_cost_to_the_last(capsys):

@@ -1,5 +1,7 @@
 """wayworks solve"""
 
+import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wayworks.cli.flags import (
@@ -12,7 +14,6 @@ from wayworks.cli.flags import (
     with_groups,
 )
 from wayworks.cli.interrupts import ignore_interrupts, on_interrupt, raise_on_interrupt
-from wayworks.cli.terminal import say
 
 if TYPE_CHECKING:
     from wayworks.cli.progress import ProgressView
@@ -33,15 +34,16 @@ def solve(
 ) -> None:
     """Search for the best plan, here or on a server. Ctrl-C stops early and keeps it.
 
+    Without --out the result goes to standard output, or on a terminal to wayworks-result.json.
     The exit status is 0 with a plan, 1 without one, and 2 for bad input.
     """
     from wayworks.cli.output import Output
     from wayworks.cli.progress import ProgressView
 
+    if out is None and sys.stdout.isatty():
+        out = Path("wayworks-result.json")  # A summary alone would lose the plan.
     output = Output(out, overwrite, [request_file], search.initial_plan)
     request = search.read_request(request_file)
-    if not output.file and not output.piped:
-        say("Only a summary will be shown. Add --out FILE to keep the plan.")
     with ProgressView(request, quiet) as view:
         if remote.server:
             with remote.connect() as client:
