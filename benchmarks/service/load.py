@@ -1,20 +1,23 @@
-"""Many jobs from many clients, with and without workers being killed."""
+"""Many jobs from many clients, with and without their server and workers being killed."""
 
 import random
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
 from benchmarks.service.figures import Figure
-from tests.servers import Server, Worker
+from tests.servers import Command, Server, Worker
 from tests.service.calling import Jobs, endless, tiny
+from wayworks.client import Client
 from wayworks.v1 import solver_pb2 as pb
 
 JOBS, CLIENTS = 500, 20
+PATIENCE_S = 300
 SHORT_SEARCH = {"nanos": 100_000_000}
 
 
@@ -44,20 +47,32 @@ def measure_throughput(folder: Path, database: str) -> Iterator[Figure]:
 
 
 def measure_under_kills(folder: Path, database: str) -> Iterator[Figure]:
-    with Server(folder, database=database, workers=0) as server, ThreadPoolExecutor(1) as beside:
-        jobs, finished = Jobs(server), threading.Event()
-        workers = [Worker(folder, database=database) for _ in range(2)]
-        killing = beside.submit(_kill_at_random, workers, folder, database, finished)
+    settings = {"database": database, "max_attempts": 1000}  # Bad luck is not what is measured.
+    server, finished = Server(folder, workers=0, **settings), threading.Event()
+    starters = [partial(Server, folder, workers=0, port=server.port, **settings)]
+    starters += [partial(Worker, folder, **settings)] * 2
+    commands = [server, *(start() for start in starters[1:])]
+    request = endless(time_limit=SHORT_SEARCH)
+
+    def run(_: int) -> pb.Job:
+        job = client.submit(request)
+        list(job.watch())
+        return job.get()
+
+    with ExitStack() as stack:
+        stack.callback(lambda: [command.kill() for command in commands])
+        client = stack.enter_context(Client(server.address, retry_s=PATIENCE_S))
+        threads = stack.enter_context(ThreadPoolExecutor(CLIENTS + 1))
+        killing = threads.submit(_kill_at_random, commands, starters, finished)
         try:
             began = perf_counter()
-            watched = run_jobs(jobs, endless(time_limit=SHORT_SEARCH), "kills")
+            watched = list(threads.map(run, range(JOBS)))
             taken_s = perf_counter() - began
         finally:
             finished.set()
-            kills = killing.result()
-        stored = [jobs.get(job) for job in jobs.list(page_size=2 * JOBS).jobs]
+        kills = killing.result()
+        stored = [client.job(job.name).get() for job in client.list_jobs()]
 
-    commands = [server, *workers]
     endings = Counter(each["job"] for command in commands for each in command.events("job ended"))
     takeovers = sum(len(command.events("job lost its worker")) for command in commands)
     first_seen = {job.name: job for job in watched}
@@ -75,23 +90,19 @@ def measure_under_kills(folder: Path, database: str) -> Iterator[Figure]:
 
 
 def _kill_at_random(
-    workers: list[Worker], folder: Path, database: str, finished: threading.Event
+    commands: list[Command], starters: list[Callable[[], Command]], finished: threading.Event
 ) -> int:
-    """Keep two workers, and kill one of them or its solver process every few seconds."""
-    rng, kills, alive = random.Random(1), 0, list(workers)
-    try:
-        while True:
-            victim = rng.choice(alive).wait_until_ready()
-            if finished.wait(rng.uniform(2, 6)):
-                return kills
-            if rng.random() < 0.5:
-                for solver in victim.children():
-                    solver.kill()
-            else:
-                victim.kill()
-                workers.append(Worker(folder, database=database))
-                alive[alive.index(victim)] = workers[-1]
-            kills += 1
-    finally:
-        for worker in alive:
-            worker.kill()
+    """Every few seconds kill the server, a worker or its process. List the replacements too."""
+    rng, kills, alive = random.Random(1), 0, list(commands)
+    while True:
+        victim = alive[at := rng.randrange(len(alive))].wait_until_ready()
+        if finished.wait(rng.uniform(1, 3)):
+            return kills
+        if at and rng.random() < 0.5:
+            for solver in victim.children():
+                solver.kill()
+        else:
+            victim.kill()
+            alive[at] = starters[at]()
+            commands.append(alive[at])
+        kills += 1

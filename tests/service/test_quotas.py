@@ -54,3 +54,10 @@ def test_on_a_host_of_64_cores(tmp_path, monkeypatch, layout, files, threads, wo
     assert (settings.threads, settings.workers) == (threads, workers)
     assert settings.max_worker_memory == memory_gib * GIB
     assert settings.max_import_memory == min(memory_gib, 4) * GIB
+
+
+def test_a_small_container_has_fewer_slots_unless_they_are_set(monkeypatch):
+    monkeypatch.setattr("wayworks.service.settings.memory_quota", lambda: GIB)
+    monkeypatch.setenv("WAYWORKS_CHECK_SLOTS", "3")
+    settings = Settings()
+    assert (settings.solve_slots, settings.check_slots, settings.import_slots) == (1, 3, 1)

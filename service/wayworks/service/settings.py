@@ -30,6 +30,7 @@ from wayworks.solvers.options import (
 from wayworks.solvers.problems import PROBLEM_NAMES
 
 PREFIX = "WAYWORKS_"
+ROOMY_BYTES = 2 * 2**30  # Of a memory quota, for the usual slots and one worker.
 UNIT_S = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 # Those that the command line and the solvers read for themselves.
 OTHER_VARIABLES = (
@@ -87,7 +88,7 @@ def _within_quota(most_gib: int) -> ByteSize:
 
 def _default_workers() -> int:
     by_cores, quota = usable_cores() // 4, memory_quota()
-    return max(1, min(by_cores, quota // 2**31) if quota else by_cores)
+    return max(1, min(by_cores, quota // ROOMY_BYTES) if quota else by_cores)
 
 
 Seconds = Annotated[float, BeforeValidator(_seconds), Field(le=100 * LONGEST_LIMIT_S)]
@@ -142,6 +143,13 @@ class Settings(BaseSettings):
     )
     max_queue_length: Count = 10_000
     max_concurrent_calls: Count = 1_000
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fits_a_small_container(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Each idle process takes some 200 MiB."""
+        is_small = (memory_quota() or ROOMY_BYTES) < ROOMY_BYTES
+        return dict.fromkeys(("solve_slots", "check_slots", "import_slots") * is_small, 1) | given
 
     @field_validator("port", "metrics_port", mode="before")
     @classmethod
