@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
-from wayworks.solvers.compiled import step
+from wayworks.solvers.compiled import kernel, step
 from wayworks.solvers.debris.ground import (
     NODES_PER_STEP,
     Ground,
@@ -22,9 +22,11 @@ from wayworks.solvers.debris.ground import (
     plant,
     trace,
 )
+from wayworks.solvers.debris.guided import driving_bounds, grow_towards
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.reduction import Reduction
 from wayworks.solvers.debris.walks import LegRow, Walks, walks_of
+from wayworks.solvers.roads.landmarks import TREES_BEFORE_LANDMARKS, Bounds
 
 
 class Dispatch:
@@ -35,6 +37,7 @@ class Dispatch:
         model: DebrisModel,
         orders: Sequence[Sequence[int]] | None = None,
         level: Reduction | None = None,
+        patience: int = TREES_BEFORE_LANDMARKS,
     ) -> None:
         self.model, self.ground = model, level.ground if level else ground_of(model)
         self.crews, self.sites = model.crews.copy(), model.sites.copy()
@@ -42,6 +45,7 @@ class Dispatch:
             for table in (self.crews, self.sites):
                 table["node"] = level.node_of[table["node"]]
         self.orders = None if orders is None else [list(order)[::-1] for order in orders]
+        self.patience = patience * self.ground.node_count  # Nodes to settle without landmarks.
         self.legs: list[LegRow] = []
         self.clearing: list[Bools] = []  # [leg][step]
         self.goals = np.zeros(self.ground.node_count, dtype=np.int32)
@@ -58,18 +62,24 @@ class Dispatch:
         own_links = [np.zeros(0, dtype=np.int32) for _ in model.crew_ids]
         free = [(at_s, crew, node) for crew, (node, at_s, _) in enumerate(self.crews.tolist())]
         heapq.heapify(free)
-        work = 0
+        work, bounds = 0, None
         while free and (self.orders is not None or len(self.legs) < len(model.site_ids)):
             now_s, crew, node = heapq.heappop(free)
             if self.orders is not None:
                 if not self.orders[crew]:
                     continue
-                self.goals[self.sites["node"][self.orders[crew][-1]]] = 1
+                target = self.sites["node"].item(self.orders[crew][-1])
+                self.goals[target] = 1
+                if self.patience <= 0 and bounds is None:
+                    bounds = yield from driving_bounds(ground, node)
             pace = 1 / model.crews["rate"][crew]
             open_s[own_links[crew]] = 0
-            node, now_s, count, settled = go_to_goal(
-                ground, tree, node, now_s, pace, open_s, self.goals, path, clearing
-            )
+            start = ground, tree, node, now_s, pace, open_s
+            if bounds is None:
+                node, now_s, count, settled = go_to_goal(*start, self.goals, path, clearing)
+            else:
+                node, now_s, count, settled = _go_to(*start, bounds, target, path, clearing)
+            self.patience -= settled
             if not model.shared:
                 own_links[crew] = np.append(own_links[crew], path[:count][clearing[:count]] >> 1)
                 open_s[own_links[crew]] = np.inf
@@ -112,10 +122,39 @@ def go_to_goal(
     goal = np.int64(tree.order[settled - 1])
     if goals[goal] == 0:
         return NONE, now_s, 0, settled
-    count = trace(ground, tree, int(goal), path)
+    count = _walk(ground, tree, int(goal), pace, open_s, path, clearing)
+    return int(goal), tree.labels[goal].time_s, count, settled
+
+
+@step
+def _go_to(
+    ground: Ground,
+    tree: Tree,
+    node: int,
+    now_s: float,
+    pace: float,
+    open_s: Floats,
+    bounds: Bounds,
+    goal: int,
+    path: Ints,
+    clearing: Bools,
+) -> tuple[int, float, int, int]:
+    """As `go_to_goal`, for one goal that is within reach."""
+    plant(tree, 0, node, now_s)
+    settled = grow_towards(ground, tree, pace, open_s, bounds, goal)
+    count = _walk(ground, tree, goal, pace, open_s, path, clearing)
+    return goal, tree.labels[goal].time_s, count, settled
+
+
+@kernel
+def _walk(
+    ground: Ground, tree: Tree, goal: int, pace: float, open_s: Floats, path: Ints, clearing: Bools
+) -> int:
+    """Write the path to a settled node, open the links on it, and return its length."""
+    count = trace(ground, tree, goal, path)
     for index in range(count):
         arc, link = ground.arcs[path[index]], path[index] >> 1
         clearing[index] = open_s[link] == np.inf
         if clearing[index]:
             open_s[link] = tree.labels[arc.tail].time_s + pace * arc.clear_s
-    return int(goal), tree.labels[goal].time_s, count, settled
+    return count

@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import inf
 
 from wayworks.solvers.contract import Parameters, Run, Step
+from wayworks.solvers.debris.dispatch import Dispatch
 from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.model import DebrisModel, read_model
 from wayworks.v1.debris_pb2 import (
@@ -44,5 +45,6 @@ def solve_samples(
     for model in sample_models():
         starts = [evaluate(model, orders)]
         run = Run(1, 1, 1, parameters, starts, ITERATIONS, lambda: inf, lambda n: n / ITERATIONS)
+        Dispatch(model, [[0]] + [[]] * (len(model.crews) - 1), patience=0).finish()
         *_, last = search(model, run)
         last.outcome()

@@ -13,6 +13,7 @@ from wayworks.solvers.pavement.model import PavementModel, read_model
 from wayworks.solvers.pavement.ranking import committed_schedules, ranked_schedules
 from wayworks.solvers.pavement.sample import sample_instance
 from wayworks.solvers.pavement.schedules import Schedules, build_plan
+from wayworks.solvers.wire import warm_up_wire
 from wayworks.v1.pavement_pb2 import Reference
 from wayworks.v1.solve_pb2 import Finding
 
@@ -40,6 +41,7 @@ def reference_faults(model: PavementModel, name: str) -> list[Finding]:
 
 
 def warm_up_references() -> None:
+    warm_up_wire()
     references(read_model(sample_instance()))
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wayworks.solvers.arrays import NONE
+from wayworks.solvers.arrays import NONE, Ints
 from wayworks.solvers.pavement.model import PavementModel
-from wayworks.v1.pavement_pb2 import PavementPlan
+from wayworks.solvers.wire import Longs, Names, Rows, encoded, extend
+from wayworks.v1.pavement_pb2 import PavementPlan, Work
 
 Schedules = NDArray[np.int16]
 
@@ -14,24 +15,37 @@ def no_works(model: PavementModel) -> Schedules:
     return np.full((len(model.sections), model.years), NONE, dtype=np.int16)
 
 
+def names_of(model: PavementModel) -> tuple[Names, Names]:
+    """Return the ids of the sections, and those of the treatments."""
+    return Names(list(model.section_index)), Names(list(model.treatment_index))
+
+
 def build_plan(model: PavementModel, schedules: Schedules) -> PavementPlan:
     """List the works by year, and within a year in the order of the sections."""
-    section_ids, treatment_ids = list(model.section_index), list(model.treatment_index)
     years, sections = np.nonzero(schedules.T != NONE)
-    plan, first = PavementPlan(), model.instance.first_year
-    add = plan.works.add
-    for year, section, treatment in zip(
-        years.tolist(), sections.tolist(), schedules[sections, years].tolist(), strict=True
-    ):
-        add(section=section_ids[section], year=first + year, treatment=treatment_ids[treatment])
+    section_names, treatment_names = model.derived(names_of)
+    works = encoded(
+        Work,
+        section=section_names.spans.take(sections),
+        year=years + model.instance.first_year,
+        treatment=treatment_names.spans.take(schedules[sections, years]),
+    )
+    plan = PavementPlan()
+    extend(plan, "works", works)
     return plan
 
 
 def schedules_of(model: PavementModel, plan: PavementPlan) -> Schedules:
     """Keep the works that name a section, a treatment and a year of the plan, legal or not."""
-    schedules, first = no_works(model), model.instance.first_year
-    for work in reversed(plan.works):
-        section = model.section_index.get(work.section)
-        if section is not None and 0 <= work.year - first < model.years:
-            schedules[section, work.year - first] = model.treatment_index.get(work.treatment, NONE)
+    section, year, treatment = columns_of(model, Rows.of(plan).rows("works"))
+    known = np.flatnonzero((section != NONE) & (year >= 0) & (year < model.years))[::-1]
+    schedules = no_works(model)
+    schedules[section[known], year[known]] = treatment[known]  # Of two, the first is written last.
     return schedules
+
+
+def columns_of(model: PavementModel, works: Rows) -> tuple[Ints, Longs, Ints]:
+    """Return each work's section, year from 0 and treatment. What is unknown is NONE."""
+    sections, treatments = model.derived(names_of)
+    year = works.integers("year") - model.instance.first_year
+    return works.indices("section", sections), year, works.indices("treatment", treatments)

@@ -85,15 +85,28 @@ def offer(
     arc: np.int32,
 ) -> int:
     """Label a point if this way to it is the best so far, and return the heap's new size."""
+    if relabel(search, point, cost, time_s, parent, arc):
+        return push(search.heap, size, cost, time_s, point)
+    return size
+
+
+@kernel
+def relabel(
+    search: Search, point: np.int32, cost: float, time_s: float, parent: np.int32, arc: np.int32
+) -> bool:
     label = search.labels[point]
     if cost > label.cost or (cost == label.cost and (label.settled or time_s >= label.time_s)):
-        return size
+        return False
     if label.cost == np.inf:
         search.touched[0] += 1
         search.touched[search.touched[0]] = point
     label.cost, label.time_s, label.parent, label.arc = cost, time_s, parent, arc
-    heap, slot = search.heap, size + 1
-    new = heap[0]  # The heap starts at 1, which leaves this entry free.
+    return True
+
+
+@kernel
+def push(heap: Records, size: int, cost: float, time_s: float, point: np.int32) -> int:
+    new, slot = heap[0], size + 1  # The heap starts at 1, which leaves this entry free.
     new.cost, new.time_s, new.point = cost, time_s, point
     while slot > 1 and _precedes(new, heap[slot >> 1]):
         heap[slot] = heap[slot >> 1]
@@ -103,12 +116,10 @@ def offer(
 
 
 @kernel
-def settle_next(edges: Edges, search: Search, size: int) -> tuple[int, int]:
-    """Return the nearest unsettled point, or NONE for a stale entry, and the heap's new size."""
-    heap = search.heap
+def pop(heap: Records, size: int) -> np.int32:
+    """Return the first point. The heap is then one smaller."""
     point, last, slot = np.int32(heap[1].point), heap[size], 1
-    size -= 1
-    while 2 * slot <= size:
+    while 2 * slot < size:
         child = 2 * slot
         child += _precedes(heap[child + 1], heap[child])  # Past the end lies `last` itself.
         if not _precedes(heap[child], last):
@@ -116,6 +127,13 @@ def settle_next(edges: Edges, search: Search, size: int) -> tuple[int, int]:
         heap[slot] = heap[child]
         slot = child
     heap[slot] = last
+    return point
+
+
+@kernel
+def settle_next(edges: Edges, search: Search, size: int) -> tuple[int, int]:
+    """Return the nearest unsettled point, or NONE for a stale entry, and the heap's new size."""
+    point, size = pop(search.heap, size), size - 1
     label = search.labels[point]
     if label.settled:
         return NONE, size

@@ -4,6 +4,7 @@ An arc is one direction of a link: `2 * link` is forward and `2 * link + 1` is r
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import Bools, Floats, Ints
 from wayworks.solvers.roads.columns import Columns
+from wayworks.solvers.wire import Names
 from wayworks.v1.roads_pb2 import PathStep, RoadNetwork
 
 
@@ -27,6 +29,10 @@ class Network:
     time_s: Floats  # [arc]
     cost: Floats  # [arc]
     length_m: Floats  # [arc]
+
+    @cached_property
+    def link_names(self) -> Names:
+        return Names(self.link_ids)
 
     def arc_of(self, step: PathStep) -> int:
         return 2 * self.link_index[step.link] + step.reverse

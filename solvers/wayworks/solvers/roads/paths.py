@@ -32,6 +32,12 @@ class PathFinder:
         self._search = new_search(edges)
         self._arcs = np.zeros(len(edges.first), dtype=np.int32)
 
+    def keeps_tree_from(self, point: int) -> bool:
+        return point in self._from
+
+    def keeps_tree_to(self, point: int) -> bool:
+        return point in self._to
+
     def tree_from(self, departure: int) -> Records:
         """Return the labels of the paths from a yard to every point."""
         if self._from[departure] is None:
@@ -48,14 +54,14 @@ class PathFinder:
         if source == target:
             return Path(0.0, 0.0, [])
         if target in self._to:
-            cost, time_s, count = _walk_back(self.tree_to(target), source, self._arcs)
+            cost, time_s, count = walk_back(self.tree_to(target), source, self._arcs)
             return Path(cost, time_s, self._arcs[:count].tolist())
         if source in self._from:
             labels = self.tree_from(source)
         else:
             _search_until(self.edges, self._search, source, target)
             labels = self._search.labels
-        cost, time_s, count = _walk_back(labels, target, self._arcs)
+        cost, time_s, count = walk_back(labels, target, self._arcs)
         return Path(cost, time_s, self._arcs[:count].tolist()[::-1])
 
 
@@ -68,7 +74,7 @@ def _search_until(edges: Edges, search: Search, source: int, target: int) -> Non
 
 
 @step
-def _walk_back(labels: Records, end: int, arcs: Ints) -> tuple[float, float, int]:
+def walk_back(labels: Records, end: int, arcs: Ints) -> tuple[float, float, int]:
     """Write the arcs from a point to its tree's root, and return their cost, time and number."""
     count, point = 0, end
     while labels[end].settled and point != NONE:

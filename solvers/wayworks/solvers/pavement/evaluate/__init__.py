@@ -4,8 +4,6 @@ It is plain numpy, and shares no arithmetic with the searches.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
-from operator import attrgetter
 
 import numpy as np
 
@@ -18,25 +16,31 @@ from wayworks.solvers.pavement.evaluate.limits import limit_faults
 from wayworks.solvers.pavement.evaluate.lives import Indices, simulate
 from wayworks.solvers.pavement.evaluate.works import WORKS, WorkRules
 from wayworks.solvers.pavement.model import PavementModel
-from wayworks.solvers.pavement.schedules import Schedules, no_works
+from wayworks.solvers.pavement.schedules import Schedules, columns_of, no_works
+from wayworks.solvers.wire import Rows, encoded, extend
 from wayworks.v1.pavement_pb2 import PavementPlan, Work
 from wayworks.v1.solve_pb2 import Finding
 
 
 def evaluate(model: PavementModel, given: PavementPlan) -> Evaluation:
-    plan = PavementPlan()
-    plan.works.extend(given.works)
-    listed = plan.works[:]  # A slice is quicker to go through than the field.
-    schedules, place, faults = _read_works(model, listed)
+    listed = Rows.of(given).rows("works")
+    schedules, place, faults = _read_works(model, given.works, listed)
     lives = simulate(model, schedules)
     works = lives.works
 
     outputs = np.zeros((3, len(listed)))  # They stay 0 for a work that is not scored.
     outputs[:, place] = works.price, model.sign * works.before + 0.0, model.sign * works.after + 0.0
-    for work, cost, before, after in zip(listed, *outputs.tolist(), strict=True):
-        work.cost = cost
-        work.condition_before = before
-        work.condition_after = after
+    rows = encoded(
+        Work,
+        section=listed.texts("section"),
+        year=listed.integers("year"),
+        treatment=listed.texts("treatment"),
+        cost=outputs[0],
+        condition_before=outputs[1],
+        condition_after=outputs[2],
+    )
+    plan = PavementPlan()
+    extend(plan, "works", rows)
     figures, years = summarise(model, lives)
     plan.figures.CopyFrom(figures)
     plan.years.extend(years)
@@ -47,16 +51,10 @@ def evaluate(model: PavementModel, given: PavementPlan) -> Evaluation:
 
 
 def _read_works(
-    model: PavementModel, works: Sequence[Work]
+    model: PavementModel, works: Sequence[Work], listed: Rows
 ) -> tuple[Schedules, Indices, list[Finding]]:
     """Return the works that can be scored, their places in the order of Works, and the others."""
-
-    def indices(field: str, known: dict[str, int]) -> Indices:
-        return np.fromiter(map(known.get, map(attrgetter(field), works), repeat(NONE)), np.intp)
-
-    section = indices("section", model.section_index)
-    treatment = indices("treatment", model.treatment_index)
-    year = np.fromiter(map(attrgetter("year"), works), np.intp) - model.instance.first_year
+    section, year, treatment = columns_of(model, listed)
     in_horizon = (year >= 0) & (year < model.years)
     sound = np.flatnonzero((section != NONE) & (treatment != NONE) & in_horizon)
     _, first = np.unique(year[sound] * len(model.sections) + section[sound], return_index=True)

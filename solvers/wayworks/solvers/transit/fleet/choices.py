@@ -10,8 +10,9 @@ from wayworks.solvers.checks import number, rows_where
 from wayworks.solvers.findings import error, named, quoted, shortened
 from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose
+from wayworks.solvers.wire import Rows, encoded, extend
 from wayworks.v1.solve_pb2 import Finding
-from wayworks.v1.transit_pb2 import TransitPlan
+from wayworks.v1.transit_pb2 import Service, TransitPlan
 
 NAMED_LINES = 5
 # A little less than the evaluator allows, so that rounding cannot take a plan past its limit.
@@ -27,7 +28,7 @@ class Choices:
     is no choice.
     """
 
-    line_ids: list[str]
+    model: FleetModel
     first: Ints  # [line + 1]
     line: Ints  # [choice]
     buses: Ints  # [choice]
@@ -43,17 +44,16 @@ class Choices:
         return self.first[1:] - 1
 
     def plan(self, allocation: Ints) -> TransitPlan:
-        plan = TransitPlan()
-        add = plan.services.add
-        columns = self.buses[allocation].tolist(), self.headway_s[allocation].tolist()
-        for name, buses, headway_s in zip(self.line_ids, *columns, strict=True):
-            add(line=name, buses=buses, headway_s=headway_s)
+        plan, lines = TransitPlan(), self.model.line_names.spans
+        buses, headways_s = self.buses[allocation], self.headway_s[allocation]
+        extend(plan, "services", encoded(Service, line=lines, buses=buses, headway_s=headways_s))
         return plan
 
     def nearest(self, plan: TransitPlan) -> Ints:
         """Return the allocation that is most like any plan, with no more buses where it can."""
-        given = {service.line: service.buses for service in plan.services}
-        wanted = np.array([given.get(name, 0) for name in self.line_ids])
+        services = Rows.of(plan).rows("services")
+        wanted = np.zeros(len(self.least) + 1, np.int64)  # An unknown line writes to the last.
+        wanted[services.indices("line", self.model.line_names)] = services.integers("buses")
         fitting = np.bincount(self.line, self.buses <= wanted[self.line]).astype(np.int32)
         allocation: Ints = self.least + np.maximum(fitting - 1, 0)
         return allocation
@@ -83,7 +83,7 @@ def list_choices(model: FleetModel) -> tuple[Choices | None, list[Finding]]:
     line, buses, headway_s = line[useful], buses[useful], headway_s[useful]
     first = np.searchsorted(line, np.arange(len(counts) + 1)).astype(np.int32)
     usable = int(buses[first[1:] - 1].sum() - fewest.sum())
-    return Choices(model.line_ids, first, line, buses, headway_s, int(min(spare, usable))), []
+    return Choices(model, first, line, buses, headway_s, int(min(spare, usable))), []
 
 
 def _no_choice(model: FleetModel, line: int, shortest_s: Any) -> Finding:

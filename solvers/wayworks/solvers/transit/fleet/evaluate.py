@@ -4,42 +4,54 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wayworks.solvers.arrays import Floats
+from wayworks.solvers.arrays import Bools, Floats, Ints
 from wayworks.solvers.checks import LARGEST, number, rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.findings import counted, error, named, quoted, shortened
 from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, SHORTEST_HEADWAY_S, loose
+from wayworks.solvers.wire import Longs, Rows, encoded, extend
 from wayworks.v1.solve_pb2 import Finding
-from wayworks.v1.transit_pb2 import Service, TransitFigures, TransitPlan
+from wayworks.v1.transit_pb2 import Service, ServiceFigures, TransitFigures, TransitPlan
 
 MOST_INT32 = 2**31 - 1
 
 
 def evaluate_fleet(model: FleetModel, given: TransitPlan) -> Evaluation:
-    plan = TransitPlan()
-    plan.CopyFrom(given)
-    plan.ClearField("figures")
-    services = plan.services[:]
-    faults: list[Finding] = []
-    if plan.routes:
+    services, faults = Rows.of(given).rows("services"), list[Finding]()
+    if given.routes:
         faults.append(error("WRONG_KIND_OF_PLAN", "a fleet plan has no routes", "transit.routes"))
-    places = _places_of_lines(model, services, faults)
-    if len(places) < len(services) or len(places) < len(model.line_ids):
-        for service in services:
-            service.ClearField("figures")
-    if len(places) == len(model.line_ids):
-        faults += _score(model, plan, [services[place] for place in places], places)
+    lines, count = services.indices("line", model.line_names), len(model.line_ids)
+    if len(lines) == count and (lines == np.arange(count)).all():
+        places = lines
+    else:
+        places = np.array(
+            _places_of_lines(model, [s.line for s in given.services], faults), np.int32
+        )
+    plan = _scored(model, services, places, faults) if len(places) == count else None
+    if plan is None or len(places) < len(services) or given.routes:
+        plan = _beside_the_unscored(given, plan, places)
     return Evaluation(plan, not faults, shortened(faults))
 
 
-def _places_of_lines(
-    model: FleetModel, services: list[Service], faults: list[Finding]
-) -> list[int]:
+def _beside_the_unscored(
+    given: TransitPlan, scored: TransitPlan | None, places: Ints
+) -> TransitPlan:
+    """Return all of a faulty plan, with figures for the services at the places if they have any."""
+    plan = TransitPlan()
+    plan.CopyFrom(given)
+    plan.ClearField("figures")
+    for service in plan.services:
+        service.ClearField("figures")
+    if scored is not None:
+        plan.figures.CopyFrom(scored.figures)
+        for place, service in zip(sorted(places.tolist()), scored.services, strict=True):
+            plan.services[place].CopyFrom(service)
+    return plan
+
+
+def _places_of_lines(model: FleetModel, names: list[str], faults: list[Finding]) -> list[int]:
     """Return the place of each line's service, for the lines that have one."""
-    names = [service.line for service in services]
-    if names == model.line_ids:
-        return list(range(len(names)))
     known, first = set(model.line_ids), dict[str, int]()
     for place, name in enumerate(names):
         field = f"transit.services[{place}].line"
@@ -53,35 +65,32 @@ def _places_of_lines(
     return [first[name] for name in model.line_ids if name in first]
 
 
-def _score(
-    model: FleetModel, plan: TransitPlan, services: list[Service], places: list[int]
-) -> list[Finding]:
-    """Write the figures if they can be had, and return the faults. `services` go by line."""
+def _scored(
+    model: FleetModel, services: Rows, places: Ints, faults: list[Finding]
+) -> TransitPlan | None:
+    """Return the services at the lines' places with figures, if there are any. Add the faults."""
 
     def fault(line: int, code: str, field: str, message: str) -> Finding:
         name, path = model.line_ids[line], f"transit.services[{places[line]}].{field}"
         return error(code, f"line {quoted(name)} {message}", path, [name])
 
-    buses = np.array([service.buses for service in services])
-    headways_s = np.array([service.headway_s for service in services])
-    shortest_s = model.shortest_headways(np.maximum(buses, 1))
-    open_lines = [n for n in rows_where(headways_s == 0) if not services[n].HasField("headway_s")]
-    headways_s[open_lines] = shortest_s[open_lines]
-    faults = [fault(*each) for each in _unusable(buses, headways_s, open_lines)]
-    if faults:
-        for service in services:
-            service.ClearField("figures")
-        return faults
-    for line in open_lines:
-        services[line].headway_s = headways_s[line]
+    buses, headways_s = services.integers("buses")[places], services.doubles("headway_s")[places]
+    is_open = ~services.has_double("headway_s")[places]
+    headways_s[is_open] = model.shortest_headways(np.maximum(buses, 1))[is_open]
+    if unusable := [fault(*each) for each in _unusable(buses, headways_s, is_open)]:
+        faults += unusable
+        return None
     usage = model.usage(headways_s)
     load_factors = model.load_factors(usage.peak_load_per_h, headways_s)
-    columns = usage.boardings_per_h.tolist(), usage.peak_load_per_h.tolist(), load_factors.tolist()
-    for service, boardings, peak_load, load_factor in zip(services, *columns, strict=True):
-        figures = service.figures
-        figures.boardings_per_h = boardings
-        figures.peak_load_per_h = peak_load
-        figures.load_factor = load_factor
+    figures = encoded(
+        ServiceFigures,
+        boardings_per_h=usage.boardings_per_h,
+        peak_load_per_h=usage.peak_load_per_h,
+        load_factor=load_factors,
+    )
+    lines, plan = model.line_names.spans, TransitPlan()
+    rows = encoded(Service, line=lines, buses=buses, headway_s=headways_s, figures=figures)
+    extend(plan, "services", rows.take(np.argsort(places, kind="stable")))
     total = int(buses.sum())
     plan.figures.CopyFrom(
         TransitFigures(
@@ -94,22 +103,22 @@ def _score(
             bus_m_per_h=(model.length_m * 3600 / headways_s).sum(),
         )
     )
-    faults = [fault(*each) for each in _broken_rules(model, buses, headways_s, load_factors)]
+    faults += [fault(*each) for each in _broken_rules(model, buses, headways_s, load_factors)]
     if total > model.max_buses:
         message = f"the plan needs {total} buses, and max_buses is {model.max_buses}"
         faults.append(error("TOO_MANY_BUSES", message, "transit.services"))
-    return faults
+    return plan
 
 
 LineFault = tuple[int, str, str, str]  # The line, the code, the field and the message.
 
 
-def _unusable(buses: Floats, headways_s: Floats, open_lines: list[int]) -> Iterator[LineFault]:
+def _unusable(buses: Longs, headways_s: Floats, is_open: Bools) -> Iterator[LineFault]:
     usable = (headways_s >= SHORTEST_HEADWAY_S) & (headways_s <= 2 * LARGEST)
     for line in rows_where((buses < 1) | ~usable):
         if buses[line] < 1:
             yield line, "NO_BUSES", "buses", f"needs at least one bus, not {buses[line]}"
-        elif line in open_lines:
+        elif is_open[line]:
             message = f"cannot hold any listed headway with a fleet of {buses[line]}"
             yield line, "TOO_FEW_BUSES", "buses", message
         else:
@@ -118,7 +127,7 @@ def _unusable(buses: Floats, headways_s: Floats, open_lines: list[int]) -> Itera
 
 
 def _broken_rules(
-    model: FleetModel, buses: Floats, headways_s: Floats, load_factors: Floats
+    model: FleetModel, buses: Longs, headways_s: Floats, load_factors: Floats
 ) -> Iterator[LineFault]:
     def above(values: Floats, limits: Floats | float) -> list[int]:
         return rows_where(values > loose(limits, HEADWAY_SLACK))

@@ -10,6 +10,7 @@ from wayworks.solvers.arrays import Floats
 from wayworks.solvers.derived import Deriving
 from wayworks.solvers.transit.fleet.assignment import Assignment, Usage
 from wayworks.solvers.transit.rules import HEADWAY_SLACK, loose, setting
+from wayworks.solvers.wire import Names
 from wayworks.v1.transit_pb2 import TransitInstance
 
 
@@ -35,6 +36,10 @@ class FleetModel(Deriving):
     @cached_property
     def assignment(self) -> Assignment | None:
         return Assignment(self.instance.fleet) if self.instance.fleet.demand else None
+
+    @cached_property
+    def line_names(self) -> Names:
+        return Names(self.line_ids)
 
     @cached_property
     def weights(self) -> Floats:

@@ -8,7 +8,7 @@ from wayworks.solvers.checks import number, rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.findings import counted, error, info, shortened, warning
 from wayworks.solvers.steps import finished
-from wayworks.solvers.waste.evaluate.completion import complete_route, has_paths, name_dumps
+from wayworks.solvers.waste.evaluate.completion import complete_routes, has_paths, name_dumps
 from wayworks.solvers.waste.evaluate.driving import Drive, follow
 from wayworks.solvers.waste.evaluate.faults import (
     PLAN,
@@ -45,8 +45,7 @@ def evaluate_in_pieces(model: WasteModel, given: WastePlan) -> Generator[None, N
     # A route with no paths may need none, and is then taken as it stands.
     completed = sorted(_unfinished_routes(model, itinerary, drive).intersection(bare))
     if completed:
-        for index in completed:
-            yield from complete_route(model, plan.routes[index])
+        yield from complete_routes(model, [plan.routes[index] for index in completed])
         itinerary = read_itinerary(model, plan)
         drive = follow(model, itinerary)
 

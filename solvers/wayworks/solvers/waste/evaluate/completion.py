@@ -1,13 +1,17 @@
 """Filling in a route of which only the order of tasks is given."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from google.protobuf.message import Message
 
-from wayworks.solvers.arrays import NONE
+from wayworks.solvers.arrays import NONE, Ints
+from wayworks.solvers.roads.landmarks import Navigator, Start
+from wayworks.solvers.roads.path_steps import write_paths
 from wayworks.solvers.waste.evaluate.itinerary import dump_index, type_index
-from wayworks.solvers.waste.model import SLACK, WasteModel
+from wayworks.solvers.waste.model import VehicleType, WasteModel
 from wayworks.v1.waste_pb2 import Trip, Visit, WasteRoute
 
 
@@ -26,7 +30,7 @@ class _Way(NamedTuple):
 
     merit: tuple[int, float, float]  # Drives for which there is no path, cost and time.
     option: _Option
-    arcs: list[int]  # The drive to the option.
+    arcs: Ints  # The drive to the option.
     before: "_Way | None"
 
 
@@ -36,10 +40,20 @@ def has_paths(route: WasteRoute) -> bool:
     )
 
 
-def complete_route(model: WasteModel, route: WasteRoute) -> Iterator[None]:
+def complete_routes(model: WasteModel, routes: Sequence[WasteRoute]) -> Iterator[None]:
     """Write the cheapest paths, directions and dumps. A drive that has no path stays empty."""
-    kind = model.types[model.derived(type_index)[route.vehicle_type]]
-    finder, graph = model.layers[kind.layer].finder, model.graph
+    navigators: dict[int, Navigator] = {}
+    for route in routes:
+        kind = model.types[model.derived(type_index)[route.vehicle_type]]
+        if kind.layer not in navigators:
+            navigators[kind.layer] = Navigator(model.layers[kind.layer].finder)
+        yield from _complete_route(model, route, kind, navigators[kind.layer])
+
+
+def _complete_route(
+    model: WasteModel, route: WasteRoute, kind: VehicleType, navigator: Navigator
+) -> Iterator[None]:
+    graph, factor = model.graph, kind.cost_factor
     depot = _Option(graph.arrival[kind.depot], graph.departure[kind.depot])
     stages: list[tuple[Visit | Trip | WasteRoute, list[_Option]]] = []
     for trip in route.trips:
@@ -47,31 +61,34 @@ def complete_route(model: WasteModel, route: WasteRoute) -> Iterator[None]:
         stages.append((trip, _dump_options(model, trip)))
     stages = [(stop, options) for stop, options in stages if options] + [(route, [depot])]
 
-    def extended(way: _Way, option: _Option) -> _Way:
-        gaps, cost, time_s = way.merit
-        path = finder.path(way.option.exit, option.entry)
+    def extended(ways: list[_Way], option: _Option) -> _Way:
+        """Go on from the best of some ways with as many gaps. They come cheapest first."""
+        gaps, cost, time_s = ways[0].merit
+        starts = [
+            Start(w.option.exit, (w.merit[1] - cost) / (factor or 1), w.merit[2]) for w in ways
+        ]
+        path = navigator.path(starts, option.entry)
         if path.cost == np.inf:
             gaps += 1
         else:
-            cost, time_s = cost + kind.cost_factor * path.cost, time_s + path.time_s
-        return _Way((gaps, cost + option.cost, time_s + option.time_s), option, path.arcs, way)
+            cost, time_s = cost + factor * path.cost, path.time_s
+        merit = gaps, cost + option.cost, time_s + option.time_s
+        return _Way(merit, option, path.arcs, ways[path.start])
 
-    def best_way(ways: list[_Way], option: _Option) -> _Way:
-        """The ways come best first. One that cannot win even with a free drive needs no search."""
-        best = extended(ways[0], option)
-        for way in ways[1:]:
-            if way.merit[:2] <= (best.merit[0], best.merit[1] - option.cost + SLACK):
-                best = min(best, extended(way, option), key=lambda way: way.merit)
-        return best
-
-    ways = [_Way((0, 0.0, 0.0), depot, [], None)]
+    ways = [_Way((0, 0.0, 0.0), depot, np.zeros(0, np.int32), None)]
     for _, options in stages:
-        ways = sorted((best_way(ways, option) for option in options), key=lambda way: way.merit)
+        yield from navigator.prepare(depot.exit)
+        # One search serves several ways, unless driving is free and so cannot weigh them.
+        groups = [list(group) for _, group in groupby(ways, lambda way: way.merit[0])]
+        groups = groups if factor else [[way] for way in ways]
+        best = (min((extended(each, option) for each in groups), key=_merit) for option in options)
+        ways = sorted(best, key=_merit)
         yield
-    way = ways[0]
-    for stop, _ in reversed(stages):
-        _write(model, stop, way)
-        way = way.before or way
+    _write(model, [stop for stop, _ in stages], ways[0])
+
+
+def _merit(way: _Way) -> tuple[int, float, float]:
+    return way.merit
 
 
 def name_dumps(model: WasteModel, route: WasteRoute) -> bool:
@@ -131,13 +148,15 @@ def _dump_options(model: WasteModel, trip: Trip) -> list[_Option]:
     ]
 
 
-def _write(model: WasteModel, stop: Visit | Trip | WasteRoute, way: _Way) -> None:
-    choice = way.option.choice
-    if isinstance(stop, Visit):
-        path, stop.reverse = stop.path, choice != NONE and bool(choice & 1)
-    elif isinstance(stop, Trip):
-        path, stop.dump = stop.dump_path, model.instance.dumps[choice].id
-    else:
-        path = stop.return_path
-    for arc in way.arcs:
-        path.add(link=model.network.link_ids[arc >> 1], reverse=bool(arc & 1))
+def _write(model: WasteModel, stops: list[Visit | Trip | WasteRoute], way: _Way) -> None:
+    paths: dict[str, list[tuple[Message, Ints]]] = {"path": [], "dump_path": [], "return_path": []}
+    for stop in reversed(stops):
+        choice, field = way.option.choice, "return_path"
+        if isinstance(stop, Visit):
+            field, stop.reverse = "path", choice != NONE and bool(choice & 1)
+        elif isinstance(stop, Trip):
+            field, stop.dump = "dump_path", model.instance.dumps[choice].id
+        paths[field].append((stop, way.arcs))
+        way = way.before or way
+    for field, legs in paths.items():
+        write_paths(legs, field, model.network.link_names)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Ints
+from wayworks.solvers.roads.path_steps import read_paths
 from wayworks.solvers.waste.model import WasteModel
-from wayworks.v1.roads_pb2 import PathStep
+from wayworks.solvers.wire import Rows
 from wayworks.v1.waste_pb2 import WastePlan
 
 START, TASK, DUMP, HOME = range(4)
@@ -45,34 +46,40 @@ def dump_index(model: WasteModel) -> dict[str, int]:
 
 
 def read_itinerary(model: WasteModel, plan: WastePlan) -> Itinerary:
-    find_link, find_task = model.network.link_index.get, model.task_index.get
     types, dumps = model.derived(type_index), model.derived(dump_index)
-    arcs: list[int] = []
+    routes, links = Rows.of(plan).rows("routes"), model.network.link_names
+    trips = routes.rows("trips")
+    to_depot, to_dump = (
+        read_paths(routes, "return_path", links),
+        read_paths(trips, "dump_path", links),
+    )
+    to_task = read_paths(trips.rows("visits"), "path", links)
+    paths, nowhere = [np.zeros(0, np.int32)], np.zeros(0, np.int32)
     stops: list[int] = []
 
-    def add_leg(path: list[PathStep], *stop: int) -> None:
-        for step in path:
-            arcs.append(2 * find_link(step.link, NONE) + step.reverse)
-        stops.append(len(arcs))
+    def add_leg(path: Ints, *stop: int) -> None:
+        paths.append(path)
         stops.extend(stop)
-        arcs.append(NONE)
 
-    # Slices of repeated fields are several times quicker to go through than the fields.
+    to_each_dump, to_each_task = iter(to_dump), iter(to_task)
     for r, route in enumerate(plan.routes):
-        kind = types.get(route.vehicle_type)
-        if kind is None:
-            continue
-        add_leg([], START, kind, False, r, NONE, NONE)
+        kind, known = types.get(route.vehicle_type, NONE), (len(paths), len(stops))
+        add_leg(nowhere, START, kind, False, r, NONE, NONE)
         for t, trip in enumerate(route.trips):
-            for v, visit in enumerate(trip.visits[:]):
-                if (task := find_task(visit.task)) is not None:
-                    add_leg(visit.path[:], TASK, task, visit.reverse, r, t, v)
-            add_leg(trip.dump_path[:], DUMP, dumps.get(trip.dump, NONE), False, r, t, NONE)
-        add_leg(route.return_path[:], HOME, kind, False, r, NONE, NONE)
+            # A slice of a repeated field is several times quicker to go through than the field.
+            for v, (visit, path) in enumerate(zip(trip.visits[:], to_each_task, strict=False)):
+                if (task := model.task_index.get(visit.task)) is not None:
+                    add_leg(path, TASK, task, visit.reverse, r, t, v)
+            add_leg(next(to_each_dump), DUMP, dumps.get(trip.dump, NONE), False, r, t, NONE)
+        add_leg(to_depot[r], HOME, kind, False, r, NONE, NONE)
+        if kind == NONE:
+            del paths[known[0] :], stops[known[1] :]
 
-    columns = np.array(stops, dtype=np.int32).reshape(-1, len(Stops._fields)).T
-    arc = np.array(arcs, dtype=np.int32)
-    itinerary = Itinerary(arc, np.full_like(arc, NONE), Stops(*columns))
+    ends = np.cumsum([len(path) for path in paths])[1:]
+    arc = np.insert(np.concatenate(paths), ends, NONE)
+    columns = np.array(stops, dtype=np.int32).reshape(-1, len(Stops._fields) - 1).T
+    events = (ends + np.arange(len(ends))).astype(np.int32)
+    itinerary = Itinerary(arc, np.full_like(arc, NONE), Stops(events, *columns))
     _place_stops(model, itinerary)
     return itinerary
 
