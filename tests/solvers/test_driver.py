@@ -9,8 +9,8 @@ from wayworks.solvers import InvalidRequestError, evaluate, solve, validate
 from wayworks.solvers.contract import Outcome, Step
 from wayworks.solvers.driver import Control, drive
 from wayworks.solvers.findings import quoted
+from wayworks.solvers.inspection import SolverError
 from wayworks.solvers.problems import problem_named
-from wayworks.solvers.response import SolverError
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solver_pb2 import Plan, SolveRequest
 

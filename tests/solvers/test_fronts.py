@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from wayworks.solvers.fronts import scaled, thinned, undominated
+from wayworks.solvers.fronts import by_worth, scaled, thinned, undominated
 
 
 def test_the_front_holds_each_undominated_point_once():
@@ -30,3 +30,13 @@ def test_thinning_takes_the_evenest_choice_that_holds_the_wanted_and_the_ends():
         assert unevenness[tuple(thinned(front, wanted, most))] == pytest.approx(
             min(unevenness.values())
         )
+
+
+def test_thinning_a_long_even_front_takes_every_so_manyth_point():
+    front = np.arange(9001.0)[:, None] * [1, -1]
+    assert thinned(front, [4500], 3001) == list(range(0, 9001, 3))
+
+
+def test_the_order_of_worth_is_the_recommended_the_ends_and_the_middle_of_each_widest_gap():
+    assert by_worth(range(10, 19), 2) == [12, 10, 18, 15, 13, 16, 11, 14, 17]
+    assert by_worth([7], 0) == [7]

@@ -211,8 +211,9 @@ class SolveOptions(_message.Message):
     """
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
-        """Wall time from the decoded request to the response. Set-up counts, and compiling does not.
-        Default: 10 s, or no limit when iteration_limit is set.
+        """Wall time from the decoded request to the response. Set-up and building the plans count, and
+        compiling does not. Default: 10 s beyond the time to score an initial_plan, or no limit when
+        iteration_limit is set.
         """
 
     @_builtins.property
@@ -393,7 +394,9 @@ class Progress(_message.Message):
     bound: _builtins.float
     """A proven limit on the objective of any plan. Absent without a proof."""
     plan_count: _builtins.int
-    """The number of plans that stopping now would return."""
+    """The number of plans that stopping now would return, at most max_plans. Where plans are slow to
+    build, it counts those that a prompt answer can hold. Any that are built already come on top.
+    """
     @_builtins.property
     def figures(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Figures of the best plan so far, such as "cost". Empty until there is a plan."""

@@ -36,6 +36,15 @@ class Clock:
         yield
         self._started += monotonic() - began
 
+    @contextmanager
+    def extended(self, options: SolveOptions) -> Iterator[None]:
+        """Add a stretch of time to the time limit, in whole seconds, here and in the options."""
+        limit_s, self._limit_s, began = self._limit_s, math.inf, monotonic()
+        yield
+        added_s = round(monotonic() - began)
+        self._limit_s = limit_s + added_s
+        options.time_limit.seconds += added_s
+
     def seconds_left(self) -> float:
         if self._limit_s == math.inf:  # A deadline may cut such a search, but must not steer it.
             return math.inf
@@ -43,6 +52,10 @@ class Clock:
 
     def _until_cut_s(self) -> float:
         return min(self._limit_s - self.elapsed_s(), self._deadline - monotonic()) - self._finish_s
+
+    def latest_end(self, grace_s: float) -> float:
+        """Return when a response that is begun now must be built, on the monotonic clock."""
+        return min(max(self._started + self._limit_s, monotonic()) + grace_s, self._deadline)
 
     def share_used(self, iterations: int) -> float:
         elapsed_s = self.elapsed_s()

@@ -31,10 +31,27 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Drafts(Sequence[Any]):
+    """Plans in a search's own form, each of which is built only if there is time for it.
+
+    An item never changes, so the plan of an earlier snapshot can stand for the same object.
+    """
+
+    items: Sequence[Any]
+    build: Callable[[Any], Any]
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.build(self.items[index])
+
+
+@dataclass(frozen=True)
 class Outcome:
     """What a search has to show. The driver evaluates the plans."""
 
-    plans: Sequence[Any] = ()
+    plans: Sequence[Any] = ()  # The worthiest first, as the last may be left out.
     findings: Sequence[Finding] = ()
     proven: bool = False  # That the plans are optimal or, with none, that there can be none.
     extra: Any = None  # What it has found beside the plans, for the problem's `complete`.
@@ -49,9 +66,9 @@ class Step:
     objective: float | None = None  # Of the best plan; lower is better. None without a plan.
     figures: Mapping[str, float] = field(default_factory=dict)
     bound: float | None = None
-    plan_count: int = 0
+    plan_count: int = 0  # That `outcome` has for a result.
     outcome: Callable[[], Outcome] = Outcome  # Builds the best plans. Valid until the next step.
-    finish_s: float = 0.0  # About how long building and evaluating them will take.
+    finish_s: float = 0.0  # About how long building and evaluating them takes. 0: time one.
     has_more: bool = False  # Whether work is left even if the plans are proven.
 
 

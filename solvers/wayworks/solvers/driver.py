@@ -1,14 +1,15 @@
 """The one loop that runs every algorithm: limits, progress, cancelling and the last evaluation."""
 
 from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass, field
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, field, replace
 from time import monotonic
 
 from wayworks.solvers.clock import Clock
 from wayworks.solvers.contract import Problem, Run, Step
 from wayworks.solvers.findings import InvalidRequestError, error, errors_in, unsaid
 from wayworks.solvers.options import option_faults, with_defaults
+from wayworks.solvers.pace import SNAPSHOT_SHARE, Allowance, Pace
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 from wayworks.solvers.response import Responder
 from wayworks.v1 import solve_pb2
@@ -23,7 +24,6 @@ from wayworks.v1.solver_pb2 import (
 
 PROGRESS_INTERVAL_S = 0.1
 SNAPSHOT_INTERVAL_S = 1.0
-SNAPSHOT_SHARE = 0.04  # Of the time, for building and saving plans.
 MOST_LISTED_FINDINGS = 10_000
 
 _warm: set[tuple[str, str]] = set()
@@ -98,17 +98,22 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
     options = with_defaults(request.options, problem)
     algorithm = problem.algorithms[options.algorithm]
     clock = Clock(options, started, control.spent_s, control.deadline)
-    reporter = _Reporter(control, clock)
+    pace = Pace(clock, control.stop_reason)
+    reporter = _Reporter(control, clock, pace)
     with clock.paused():
         compiling = Progress(phase="compiling", elapsed_s=clock.elapsed_s())
         warm_up(problem, options.algorithm, lambda: reporter.progress(compiling))
 
     def stop_reason(step: Step) -> "StopReason.ValueType | None":
-        return control.stop_reason() or clock.limit_reached(step)
+        reserving = replace(step, finish_s=pace.reserve_s(step))
+        return pace.stop_reason() or clock.limit_reached(reserving)
 
     step, reason = Step("preparing"), None
-    responder = Responder(problem, request, options, warnings, control.saved)
-    responder.read_baseline(must_stop=lambda: bool(stop_reason(step)))
+    responder = Responder(problem, request, options, warnings, control.saved, pace)
+    # A limit that the caller did not choose must not cost today's plan, or the search after it.
+    is_default = options.HasField("time_limit") and not request.options.HasField("time_limit")
+    with clock.extended(options) if is_default else nullcontext():
+        responder.read_baseline(must_stop=lambda: bool(stop_reason(step)))
     run = Run(
         seed=options.seed,
         threads=options.threads,
@@ -121,10 +126,12 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
     )
     with closing(algorithm.search(responder.model, run)) as steps:
         for step in steps:
+            responder.time_one_plan(step)
             reporter.step(step, responder)
             if reason := stop_reason(step):
                 break
-        response = responder.respond(step)
+        response = responder.respond(step, reporter.last_allowance(step, responder))
+    reason = response.stats.stop_reason or reason
     proven = response.status in (solve_pb2.SOLVE_STATUS_OPTIMAL, solve_pb2.SOLVE_STATUS_INFEASIBLE)
     is_cut = step.has_more or not proven
     response.stats.stop_reason = reason if reason and is_cut else solve_pb2.STOP_REASON_COMPLETED
@@ -135,8 +142,8 @@ def drive(request: SolveRequest, control: Control) -> SolveResponse:
 class _Reporter:
     """Passes progress and snapshots to the host, no more often than they are worth."""
 
-    def __init__(self, control: Control, clock: Clock) -> None:
-        self.control, self.clock = control, clock
+    def __init__(self, control: Control, clock: Clock, pace: Pace) -> None:
+        self.control, self.clock, self.pace = control, clock, pace
         self.next_progress = self.next_snapshot = 0.0
         self.saved_objective = float("inf")
         self.has_saved_plan = False
@@ -147,18 +154,32 @@ class _Reporter:
             self.next_progress = monotonic() + PROGRESS_INTERVAL_S
 
     def step(self, step: Step, responder: Responder) -> None:
-        count = responder.plan_count(step)
-        if self.control.on_snapshot:
-            if self._is_due(step, count):
-                self._save(step, responder, self.control.on_snapshot)
-            count *= self.has_saved_plan
+        deliver = self.control.on_snapshot
+        if deliver and self._is_due(step, responder.plan_count(step)):
+            self._save(step, responder, deliver)
+        self._announce(step, responder.plan_count(step), responder)
+
+    def last_allowance(self, step: Step, responder: Responder) -> Allowance:
+        """Go on reporting while a long front is built."""
+        allowance = self.pace.allowance(step, is_snapshot=False)
+        building, promised = replace(step, phase="building the plans"), responder.plan_count(step)
+
+        def announcing(count: int, size: int) -> "StopReason.ValueType | None":
+            if promised < count <= step.plan_count and not self.pace.stop_reason():
+                self._announce(building, min(count, responder.max_plans), responder)
+            return allowance(count, size)
+
+        return announcing
+
+    def _announce(self, step: Step, count: int, responder: Responder) -> None:
+        is_safe = self.has_saved_plan or not self.control.on_snapshot
         self.progress(
             Progress(
                 elapsed_s=self.clock.elapsed_s(),
                 phase=step.phase,
                 figures=step.figures,
                 bound=step.bound,
-                plan_count=count,
+                plan_count=count if is_safe else 0,
                 objectives=responder.objectives,
             )
         )
@@ -173,7 +194,8 @@ class _Reporter:
         self, step: Step, responder: Responder, deliver: Callable[[SolveResponse], None]
     ) -> None:
         began = monotonic()
-        snapshot = responder.respond(step)
+        snapshot = responder.respond(step, self.pace.allowance(step, is_snapshot=True))
+        snapshot.stats.ClearField("stop_reason")
         snapshot.stats.elapsed_s = self.clock.elapsed_s()
         deliver(snapshot)
         self.has_saved_plan |= bool(getattr(snapshot, str(snapshot.WhichOneof("problem"))).plans)

@@ -1,6 +1,8 @@
 """Choosing among plans with two objectives. A point is a plan's two values; less is better."""
 
+import heapq
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,10 +21,11 @@ def no_worse(value: float, other: float) -> bool:
 def undominated(points: Floats) -> list[int]:
     """Return the points of the front, from best to worst in the first value and without repeats."""
     kept: list[int] = []
+    first, second = points.T.tolist()
     for index in np.lexsort((points[:, 1], points[:, 0])).tolist():
-        if kept and no_worse(points[kept[-1], 1], points[index, 1]):
+        if kept and no_worse(second[kept[-1]], second[index]):
             continue
-        while kept and no_worse(points[index, 0], points[kept[-1], 0]):
+        while kept and no_worse(first[index], first[kept[-1]]):
             kept.pop()
         kept.append(index)
     return kept
@@ -43,22 +46,27 @@ def thinned(front: Floats, wanted: Sequence[int], most: int) -> list[int]:
     fixed = sorted(list(dict.fromkeys([*wanted, 0, count - 1]))[:most])
     if len(fixed) == most:
         return fixed
-    # The evenest choice has the least sum of squared gaps. It is a shortest path of `most` points
-    # that leaps no fixed one. The point of rank r lies from r to r + spare.
+    from wayworks.solvers.evenness import evenest  # Evaluating a timetable needs no numba.
+
     along = np.append(0, np.cumsum(np.hypot(*np.diff(scaled(front), axis=0).T)))
-    next_fixed = np.array([*fixed, count])[np.searchsorted(fixed, np.arange(count), side="right")]
-    offsets = np.arange(count - most + 1)
-    least, parents = np.where(offsets == 0, 0, np.inf), []
-    for rank in range(1, most):
-        start, end = (rank - 1 + offsets)[:, None], rank + offsets
-        allowed = (start < end) & (end <= next_fixed[start])
-        totals = np.where(allowed, least[:, None] + (along[end] - along[start]) ** 2, np.inf)
-        least = totals.min(axis=0)
-        parents.append(totals.argmin(axis=0))
-    chosen = [count - most]
-    for parent in reversed(parents):
-        chosen.append(int(parent[chosen[-1]]))
-    return [rank + offset for rank, offset in enumerate(reversed(chosen))]
+    chosen: list[int] = evenest(along, np.isin(np.arange(count), fixed), most).tolist()
+    return chosen
+
+
+def warm_up_thinning() -> None:
+    thinned(np.arange(8.0).reshape(4, 2), [], 3)
+
+
+def by_worth(chosen: Sequence[int], recommended: int) -> list[int]:
+    """Reorder points of a front: that at the recommended place, the ends, then evenly."""
+    places = list(dict.fromkeys([recommended, 0, len(chosen) - 1]))
+    gaps = sorted((low - high, low, high) for low, high in pairwise(sorted(places)))
+    while gaps and gaps[0][0] < -1:
+        _, low, high = heapq.heappop(gaps)
+        places.append(middle := (low + high) // 2)
+        heapq.heappush(gaps, (low - middle, low, middle))
+        heapq.heappush(gaps, (middle - high, middle, high))
+    return [chosen[place] for place in places]
 
 
 def hypervolume(points: Points, known: Points, maximised: Sequence[bool]) -> float:

@@ -1,24 +1,23 @@
 """From the state of a search to a response in which every plan has passed the evaluator."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from time import monotonic
 from typing import Any
 
 from wayworks.solvers.baselines import keep_baseline
-from wayworks.solvers.contract import Evaluation, Problem, Step
+from wayworks.solvers.contract import Evaluation, Problem, Selection, Step
 from wayworks.solvers.findings import error, errors_in, info, unsaid, warning
+from wayworks.solvers.inspection import Inspector, Passed
+from wayworks.solvers.pace import Allowance, Pace
 from wayworks.v1 import solve_pb2
-from wayworks.v1.solve_pb2 import Finding, SolveOptions, SolveStats
+from wayworks.v1.solve_pb2 import Finding, SolveOptions, SolveStats, StopReason
 from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
 
+MOST_PLAN_BYTES = 240 * 2**20  # Clients take 256 MiB, and a response holds more than its plans.
 LISTED_BASELINE_FAULTS = 5
 BASELINE_GRACE_S = 0.5  # For filling in its paths, so that a very short limit does not lose it.
-
-
-class SolverError(RuntimeError):
-    """A search made a plan that breaks a rule. This is a fault of ours, never the caller's."""
 
 
 @cache
@@ -36,22 +35,29 @@ class Responder:
         options: SolveOptions,
         warnings: Sequence[Finding],
         saved: SolveResponse | None,
+        pace: Pace,
     ) -> None:
         self._problem, self._options, self._warnings = problem, options, warnings
         self._instance, self._notes = getattr(request, problem.name), request.notes
         self.model = problem.prepare(self._instance)
+        self.max_plans = options.max_plans
         self.objectives = problem.objectives(self.model)
         # Snapshots are timed by the clock, so their plans must not have a say in such a front.
         self._is_repeatable_front = len(self.objectives) > 1 and options.HasField("iteration_limit")
         # Before the search, so that they take their time from its limit and never delay a stop.
         self._references = problem.references(self.model) if problem.references else []
         self._saved: Any = getattr(saved, problem.name) if saved else None
+        self._pace, evaluate = pace, partial(problem.evaluate, self.model)
+        self._inspector = Inspector(evaluate, options.algorithm, pace)
+        has_passed = saved is not None and saved.stats.version == wayworks_version()
         saved_plans = self._saved.plans if self._saved else []
-        self.starts = [problem.evaluate(self.model, plan) for plan in saved_plans]
+        self.starts = [Evaluation(p, True) if has_passed else evaluate(p) for p in saved_plans]
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
         self._select = problem.algorithms[options.algorithm].select or problem.select
-        self._known = [start.plan for start in self.starts if start.feasible]
+        self._known = [_sized(start.plan) for start in self.starts if start.feasible]
+        self._todays: list[Passed] = []  # The baseline, if a result may hold it.
+        self._room = MOST_PLAN_BYTES
 
     def read_baseline(self, must_stop: Callable[[], bool]) -> None:
         """Score the initial plan, and add it to the starts of an algorithm that improves on it."""
@@ -61,10 +67,15 @@ class Responder:
         if self._baseline is None and self._saved and self._saved.HasField("baseline"):
             self._baseline = self._problem.evaluate(self.model, self._saved.baseline)
         keep_baseline(self.model, self._baseline)
-        if self._baseline and self._improves_baseline:
+        if self._baseline is None:
+            return
+        today = _sized(self._baseline.plan)
+        self._room -= today.size
+        if self._improves_baseline:
             self.starts.append(self._baseline)
             if self._baseline.feasible:
-                self._known.append(self._baseline.plan)
+                self._todays = [today]
+                self._known.append(today)
 
     def _evaluated_in_time(self, plan: Any, must_stop: Callable[[], bool]) -> Evaluation | None:
         if self._problem.evaluate_in_pieces is None:
@@ -79,13 +90,25 @@ class Responder:
             return evaluation
         return None
 
-    def plan_count(self, step: Step) -> int:
-        """Return the number of plans that stopping at this step would give."""
-        return min(step.plan_count or int(bool(self._known)), self._options.max_plans)
+    def time_one_plan(self, step: Step) -> None:
+        """Tell the pace what a plan takes, if it has no estimate."""
+        if self._pace.needs_trial(step):
+            self._inspector.passed(step.outcome().plans, lambda *_: StopReason.ValueType(0), 0)
 
-    def respond(self, step: Step) -> SolveResponse:
+    def plan_count(self, step: Step) -> int:
+        """Return the number of plans that stopping at this step is sure to give."""
+        count = min(step.plan_count, self._pace.prompt_count(step)) or len(self._known[:1])
+        return min(count, self.max_plans)
+
+    def respond(self, step: Step, allowance: Allowance) -> SolveResponse:
+        """If a stop or the time limit shortens the response, that is its stop_reason."""
         outcome = step.outcome()
-        plans = [self._checked(plan) for plan in outcome.plans] + self._known
+        plans, refusal = self._inspector.passed(outcome.plans, allowance, self._room)
+        wanted = min(len(outcome.plans), self.max_plans)
+        is_cut = len(plans) < wanted
+        is_optimal = outcome.proven and bool(plans) and not is_cut
+        # An earlier plan may be beaten by one of a proven front for which max_plans had no room.
+        plans += self._todays if is_optimal and len(self.objectives) > 1 else self._known
         stats = SolveStats(
             iterations=step.iterations,
             options=self._options,
@@ -99,16 +122,21 @@ class Responder:
         if self._references:
             result.references.extend(self._references)
         if plans:
-            selection = self._select(self.model, plans, self._options.max_plans)
-            if not self._is_repeatable_front:
-                self._known = list(selection.plans)
-            result.plans.extend(selection.plans)
+            selection, is_too_large = self._selection(plans)
+            for plan in selection.plans:
+                result.plans.add().CopyFrom(plan)  # `extend` would encode and decode it.
             result.recommended = selection.recommended
             _drop_errors(response)  # They explain a lack of plans, and a start has supplied one.
             response.findings.extend(selection.findings)
-            optimal = outcome.proven and outcome.plans
+            if is_cut and refusal:
+                response.stats.stop_reason = refusal
+            if (is_cut or is_too_large) and len(selection.plans) < wanted:
+                cause = None if is_too_large else refusal
+                response.findings.append(_shortened(len(selection.plans), wanted, cause))
             response.status = (
-                solve_pb2.SOLVE_STATUS_OPTIMAL if optimal else solve_pb2.SOLVE_STATUS_FEASIBLE
+                solve_pb2.SOLVE_STATUS_OPTIMAL
+                if is_optimal and not is_too_large
+                else solve_pb2.SOLVE_STATUS_FEASIBLE
             )
         elif outcome.proven:
             response.status = solve_pb2.SOLVE_STATUS_INFEASIBLE
@@ -132,12 +160,19 @@ class Responder:
         response.findings.extend(unsaid(self._notes, response.findings))
         return response
 
-    def _checked(self, plan: Any) -> Any:
-        evaluation = self._problem.evaluate(self.model, plan)
-        if not evaluation.feasible:
-            faults = "; ".join(fault.message for fault in errors_in(evaluation.findings)[:3])
-            raise SolverError(f"{self._options.algorithm} made a plan that breaks a rule: {faults}")
-        return evaluation.plan
+    def _selection(self, passed: list[Passed]) -> tuple[Selection, bool]:
+        """Choose the plans of a result, and say whether a message has room for fewer than that."""
+        by_id, most = {id(each.plan): each for each in passed}, self.max_plans
+        while True:
+            selection = self._select(self.model, [each.plan for each in passed], most)
+            chosen = [by_id.get(id(plan)) or _sized(plan) for plan in selection.plans]
+            size = sum(each.size for each in chosen)
+            if size <= self._room or len(chosen) == 1:
+                break
+            most = max(1, len(chosen) * self._room // size)
+        if not self._is_repeatable_front:
+            self._known = chosen
+        return selection, most < self.max_plans
 
     def _baseline_findings(self, baseline: Evaluation, has_plan: bool) -> list[Finding]:
         faults = errors_in(baseline.findings)
@@ -164,6 +199,25 @@ class Responder:
             code, message = "INITIAL_PLAN_INFEASIBLE", "breaks rules"
         ids = dict.fromkeys(name for fault in faults for name in fault.ids)
         return [*notes, warning(code, f"the initial plan {message}: {listed}", field, ids)]
+
+
+def _sized(plan: Any) -> Passed:
+    return Passed(plan, plan.ByteSize())
+
+
+def _shortened(count: int, wanted: int, refusal: int | None) -> Finding:
+    field = "options.time_limit"
+    if refusal is None:
+        field = "options.max_plans"
+        cause = "more would not fit into a message of 256 MiB, whatever max_plans is"
+    elif refusal == solve_pb2.STOP_REASON_TIME_LIMIT:
+        cause = "there was no time to build and check more; raise time_limit"
+    elif refusal == solve_pb2.STOP_REASON_UNSPECIFIED:
+        field, cause = "", "it is a snapshot of a search that had not ended"
+    else:
+        field, cause = "", "a stop is answered at once; let the search run to its end for more"
+    message = f"the result holds {count:,} of {wanted:,} plans that were found, because {cause}"
+    return warning("FRONT_SHORTENED", message, field)
 
 
 def _drop_errors(response: SolveResponse) -> None:

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.transit.towns import many_lines
 from tests.plain_transit import plain_assignment, plain_fleet_front
 from tests.transit_instances import (
     codes,
@@ -17,7 +19,11 @@ from tests.transit_instances import (
     solved,
 )
 from wayworks.solvers import InvalidRequestError, driver
+from wayworks.solvers.steps import finished
 from wayworks.solvers.transit.fleet.by_trips import TripSearch
+from wayworks.solvers.transit.fleet.choices import list_choices
+from wayworks.solvers.transit.fleet.knapsack import Knapsack, Marginal
+from wayworks.solvers.transit.model import read_model
 from wayworks.v1.solve_pb2 import (
     SOLVE_STATUS_FEASIBLE,
     SOLVE_STATUS_INFEASIBLE,
@@ -46,6 +52,18 @@ def test_the_front_is_that_of_all_allocations(with_demand, seed):
     assert points_of(response) == pytest.approx(front)
     assert response.status == (SOLVE_STATUS_OPTIMAL if front else SOLVE_STATUS_INFEASIBLE)
     assert front or PROOFS & set(codes(response))
+
+
+def test_adding_buses_by_their_gain_gives_the_front_of_the_dynamic_programme():
+    model = read_model(many_lines(40).transit)
+    choices, _ = list_choices(model)
+    costs = model.weights[choices.line] * choices.headway_s
+    marginal, knapsack = Marginal(choices, costs), Knapsack(choices, costs)
+    finished(knapsack.solve())
+    assert marginal.applies
+    assert marginal.least_cost == pytest.approx(knapsack.least_cost, rel=1e-12)
+    allocations = marginal.allocations(np.arange(choices.spare + 1))
+    assert costs[allocations].sum(axis=1) == pytest.approx(knapsack.least_cost, rel=1e-12)
 
 
 @given(SEEDS)

@@ -19,7 +19,7 @@ from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.scenarios import scenario_model
 from wayworks.solvers.debris.selection import score_of, without_useless_help
 from wayworks.solvers.findings import counted, errors_in, warning
-from wayworks.solvers.response import SolverError
+from wayworks.solvers.inspection import SolverError
 from wayworks.solvers.threads import Crew
 from wayworks.v1.debris_pb2 import DebrisPlan, DebrisResult, StudyResult
 from wayworks.v1.solve_pb2 import Finding, SolveOptions

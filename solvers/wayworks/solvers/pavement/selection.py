@@ -25,7 +25,7 @@ def select(model: PavementModel, plans: Sequence[PavementPlan], most: int) -> Se
     else:
         points = np.array([_point(model, plan) for plan in plans])
         front = undominated(points)
-        chosen, recommended = _thin(model, points[front], most)
+        chosen, recommended = choose(model, points[front], most)
         kept = [plans[front[index]] for index in chosen]
     return Selection(kept, recommended, _abandoned(model, kept[recommended], recommended))
 
@@ -34,7 +34,7 @@ def _point(model: PavementModel, plan: PavementPlan) -> list[float]:
     return [model.sense(name) * getattr(plan.figures, name) for name in model.objectives]
 
 
-def _thin(model: PavementModel, front: Floats, most: int) -> tuple[list[int], int]:
+def choose(model: PavementModel, front: Floats, most: int) -> tuple[list[int], int]:
     """Return the points to keep, and the place among them of the recommended."""
     by_merit = np.argsort(scaled(front).sum(axis=1), kind="stable").tolist()
     wanted = by_merit[:1]

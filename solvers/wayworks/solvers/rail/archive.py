@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wayworks.solvers.contract import Outcome, Step
+from wayworks.solvers.contract import Drafts, Outcome, Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
+from wayworks.solvers.fronts import by_worth
 from wayworks.solvers.rail.board import Board
 from wayworks.solvers.rail.railway import Railway
-from wayworks.solvers.rail.schedule import Found, Schedule
+from wayworks.solvers.rail.schedule import Found, Schedule, write_plan
 from wayworks.solvers.rail.selection import choose
 from wayworks.solvers.rail.validate import LAST_S
-from wayworks.v1.rail_pb2 import RailPlan
 from wayworks.v1.solve_pb2 import Finding
 
 FINISH_S_PER_CALL = 4e-6  # To write a plan and evaluate it.
@@ -32,7 +33,7 @@ class Archive:
         self.can_run, self.floor = self.desk.each_alone()
         self.bound = self.floor.time
         self.gains = 0
-        self._plans: dict[Schedule, RailPlan | None] = {}
+        self._ways_home: dict[Schedule, NDArray[np.int64] | None] = {}
         self._shown: list[Found] = []
         self._recommended = 0
 
@@ -89,13 +90,22 @@ class Archive:
     def _outcome(self) -> Outcome:
         if not self.front:
             return Outcome(findings=self.findings, proven=self.is_proven)
-        is_whole = self.is_proven or len(self.front) * len(self.railway.stops) <= FEW_CALLS
-        schedules = [found.schedule for found in (self.front if is_whole else self.shortlist())]
-        self._plans = {s: self._plans.get(s) or self.desk.plan_of(s) for s in schedules}
-        plans = [plan for plan in self._plans.values() if plan is not None]
-        if not plans:
+        shown = self.shortlist()
+        worthiest = [shown[at] for at in by_worth(range(len(shown)), self._recommended)]
+        is_whole = len(self.front) * len(self.railway.stops) <= FEW_CALLS
+        known, homes = self._ways_home, {}
+        for schedule in dict.fromkeys(f.schedule for f in worthiest + self.front * is_whole):
+            homes[schedule] = (
+                known[schedule] if schedule in known else self.desk.ways_home(schedule)
+            )
+        self._ways_home = homes
+        ways = {schedule: times for schedule, times in homes.items() if times is not None}
+        if not ways:
             message = (
                 f"a locomotive cannot be home by {LAST_S} s, the last time that a plan can hold"
             )
             return Outcome(findings=[error("NO_LOCOMOTIVE", message, "rail.locomotives")])
-        return Outcome(plans, proven=self.is_proven and len(plans) == len(schedules))
+        drafts = Drafts(
+            list(ways), lambda schedule: write_plan(self.railway, schedule, ways[schedule])
+        )
+        return Outcome(drafts, proven=self.is_proven and len(ways) == len(homes))

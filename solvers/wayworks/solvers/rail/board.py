@@ -3,6 +3,7 @@
 from collections.abc import Generator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import NONE, Bools, Records
 from wayworks.solvers.rail.evaluate.movements import Longs
@@ -99,15 +100,17 @@ class Board:
             yield
 
     def plan_of(self, schedule: Schedule) -> RailPlan | None:
+        times = self.ways_home(schedule)
+        return None if times is None else write_plan(self.railway, schedule, times)
+
+    def ways_home(self, schedule: Schedule) -> NDArray[np.int64] | None:
         """Return None if a locomotive cannot be home by the last time that a plan can hold."""
-        railway, times = self.railway, np.zeros(0, dtype=np.int64)
-        if any(map(railway.returns, range(len(railway.counts)))):
-            self.load(schedule)
-            times = np.empty(len(self.state["stops"]), dtype=np.int64)
-            if (count := loading.path_ways_home(self.states, times)) == NONE:
-                return None
-            times = times[:count]
-        return write_plan(railway, schedule, times)
+        if not any(map(self.railway.returns, range(len(self.railway.counts)))):
+            return np.zeros(0, dtype=np.int64)
+        self.load(schedule)
+        times = np.empty(len(self.state["stops"]), dtype=np.int64)
+        count = loading.path_ways_home(self.states, times)
+        return None if count == NONE else times[:count]
 
 
 def _merged(spans: list[tuple[int, int, int]]) -> list[tuple[int, int, int]]:

@@ -9,6 +9,7 @@ import numpy as np
 from wayworks.solvers.contract import Outcome, Parameters, Run, Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
+from wayworks.solvers.fronts import warm_up_thinning
 from wayworks.solvers.rail.archive import Archive
 from wayworks.solvers.rail.auto.search import SMALL_TRAINS, Search
 from wayworks.solvers.rail.auto.worker import Worker
@@ -93,4 +94,5 @@ def warm_up(model: Model) -> None:
     finished(worker.polish(np.zeros(1), 1, 1.0))
     worker.window(np.zeros(1), 1)
     archive.offer_schedule(worker.board.schedule())
-    archive.step("").outcome()
+    list(archive.step("").outcome().plans)
+    warm_up_thinning()

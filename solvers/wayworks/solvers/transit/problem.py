@@ -1,7 +1,10 @@
 """Transit as the driver sees it."""
 
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
+
+import numpy as np
 
 from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Problem, Run, Step
 from wayworks.solvers.effort import Effort
@@ -16,7 +19,7 @@ from wayworks.solvers.transit.fleet.model import FleetModel
 from wayworks.solvers.transit.fleet.swarms import MopsoParameters, VepsoParameters, mopso, vepso
 from wayworks.solvers.transit.model import Model, evaluate, read_model
 from wayworks.solvers.transit.sample import design_sample, fleet_sample
-from wayworks.solvers.transit.selection import select
+from wayworks.solvers.transit.selection import select, thinned_by_area
 from wayworks.solvers.transit.validate import validate
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.transit_pb2 import TransitInstance
@@ -44,15 +47,19 @@ def _auto(model: FleetModel, choices: Choices, effort: Effort) -> Iterator[Step]
 
 
 def _warm_up(share_out: FleetSearch, parameters: type[Parameters]) -> None:
+    thinned_by_area(np.zeros((4, 2)), 0, 3)
     # A design is annealed when its sets outnumber the iterations, and otherwise listed.
     samples = [(fleet_sample(False), 200), (fleet_sample(True), 200)]
     if share_out is _auto:
         samples += [(design_sample(), 100), (design_sample(), 1000)]
     for instance, limit in samples:
         run = Run(1, 1, 3, parameters(), (), limit, lambda: float("inf"), lambda _: 0.0)
-        for step in _search(share_out, read_model(instance), run):
-            if step.iterations >= limit and step.plan_count:
-                break
+        model = read_model(instance)
+        with closing(_search(share_out, model, run)) as steps:
+            for step in steps:
+                if step.iterations >= limit and step.plan_count:
+                    break
+            evaluate(model, step.outcome().plans[0])
 
 
 def _refuse_design(instance: TransitInstance) -> list[Finding]:

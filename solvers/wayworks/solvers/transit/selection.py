@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wayworks.solvers.arrays import Floats
+from wayworks.solvers.arrays import Bools, Floats
+from wayworks.solvers.compiled import step
 from wayworks.solvers.contract import Selection
 from wayworks.solvers.fronts import no_worse, scaled, undominated
 from wayworks.solvers.transit.fleet.model import FleetModel
@@ -32,11 +33,6 @@ def choose(model: Model, points: Floats, most: int) -> tuple[list[int], int]:
     return [front[at] for at in kept], kept.index(recommended)
 
 
-def shortlist(model: Model, points: Floats, most: int) -> list[int]:
-    """Return the points that are worth building into plans. The knee needs both ends."""
-    return choose(model, points, max(most, 3))[0] if len(points) else []
-
-
 def _recommended(front: Floats, today: float | None) -> int:
     if today is not None and no_worse(front[0, 0], today):
         return sum(no_worse(cost, today) for cost in front[:, 0].tolist()) - 1
@@ -49,18 +45,30 @@ def thinned_by_area(front: Floats, wanted: int, most: int) -> list[int]:
     fixed = list(dict.fromkeys([wanted, 0, count - 1]))[:most]
     if most <= len(fixed):
         return sorted(fixed)
-    cost, trip_s = front.T.tolist()
-    before, after = list(range(-1, count - 1)), list(range(1, count + 1))
+    is_fixed = np.isin(np.arange(count), fixed)
+    kept: list[int] = np.flatnonzero(_largest(np.ascontiguousarray(front), is_fixed, most)).tolist()
+    return kept
+
+
+@step
+def _largest(front: Floats, is_fixed: Bools, most: int) -> Bools:
+    count = len(front)
+    before, after, is_kept = (
+        np.arange(-1, count - 1),
+        np.arange(1, count + 1),
+        np.ones(count, np.bool_),
+    )
 
     def area(at: int) -> float:
-        return float((cost[after[at]] - cost[at]) * (trip_s[before[at]] - trip_s[at]))
+        return float((front[after[at], 0] - front[at, 0]) * (front[before[at], 1] - front[at, 1]))
 
-    queue = [(area(at), at) for at in range(count) if at not in fixed]
+    queue = [(area(at), at) for at in range(count) if not is_fixed[at]]
     heapq.heapify(queue)
-    while len(queue) + len(fixed) > most:
+    while count > most:
         listed, at = heapq.heappop(queue)
         if area(at) > listed:  # A neighbour has gone since. Areas only grow.
             heapq.heappush(queue, (area(at), at))
         else:
             after[before[at]], before[after[at]] = after[at], before[at]
-    return sorted(fixed + [at for _, at in queue])
+            is_kept[at], count = False, count - 1
+    return is_kept

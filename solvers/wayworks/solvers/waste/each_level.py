@@ -76,6 +76,10 @@ def solve_sample(search: Callable[[WasteModel, Run], Steps], parameters: Paramet
     last.outcome()
 
 
+def _rank(plan: WastePlan) -> tuple[bool, float]:
+    return is_risky(plan), plan.figures.expected_cost
+
+
 class _Sweep:
     def __init__(self, model: WasteModel) -> None:
         self.model = model
@@ -83,7 +87,7 @@ class _Sweep:
         self.plans: dict[float, WastePlan] = {}
         self.findings: dict[str, Finding] = {}  # The searches' own, the last of each code.
         self.refuted = {level for level, each in self.screenings.items() if each.infeasible}
-        self.iterations, self.finish_s = 0, 0.0
+        self.iterations = 0
 
     def steps(self, run: Run, search: LevelSearch) -> Steps:
         levels = [level for level in SWEEP_LEVELS if level not in self.refuted]
@@ -107,14 +111,9 @@ class _Sweep:
         screened = self.screenings[level].findings
         self.findings |= {each.code: each for each in outcome.findings if each not in screened}
         self.iterations += step.iterations
-        self.finish_s += step.finish_s
 
     def _step(self, step: Step) -> Step:
-        best = min(
-            self.plans.values(),
-            key=lambda plan: (is_risky(plan), plan.figures.expected_cost),
-            default=None,
-        )
+        best = min(self.plans.values(), key=_rank, default=None)
         names = ("cost", "expected_cost", "vehicles", "trips")
         return Step(
             phase=step.phase,
@@ -123,11 +122,11 @@ class _Sweep:
             figures={name: getattr(best.figures, name) for name in names} if best else step.figures,
             plan_count=len(self.plans) + step.plan_count,
             outcome=lambda: self._outcome(step.outcome()),
-            finish_s=self.finish_s + step.finish_s,
+            finish_s=step.finish_s,  # The driver times the others, which need no paths.
         )
 
     def _outcome(self, current: Outcome) -> Outcome:
-        plans = [*self.plans.values(), *current.plans]
+        plans = [*sorted(self.plans.values(), key=_rank), *current.plans]
         found = {plan.credibility for plan in plans}
         shown = self.screenings[min(found, key=SWEEP_LEVELS.index, default=0.0)]
         left_out = [

@@ -1,18 +1,21 @@
 """Telling the driver where the search stands."""
 
+from functools import partial
+
 import numpy as np
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.contract import Outcome, Step
+from wayworks.solvers.contract import Drafts, Outcome, Step
 from wayworks.solvers.effort import Effort
 from wayworks.solvers.findings import error
-from wayworks.solvers.fronts import scaled
+from wayworks.solvers.fronts import by_worth, scaled
 from wayworks.solvers.pavement.auto.front import Front
 from wayworks.solvers.pavement.auto.standing import Standing
 from wayworks.solvers.pavement.evaluate.figures import by_name
 from wayworks.solvers.pavement.model import PavementModel
 from wayworks.solvers.pavement.references import reference_faults, reference_schedules, references
 from wayworks.solvers.pavement.schedules import build_plan
+from wayworks.solvers.pavement.selection import choose
 
 FINISH_S_PER_WORK = 6e-6  # To build a plan and evaluate it.
 FINISH_S_PER_SECTION_YEAR = 3e-7
@@ -71,8 +74,17 @@ def front_step(model: PavementModel, front: Front, effort: Effort) -> Step:
     """The figures are those of the plan that would be recommended."""
 
     def outcome() -> Outcome:
-        plans = [build_plan(model, point.schedules) for point in front.shown()]
-        return Outcome(plans, [] if plans else [NO_PLAN], front.complete)
+        if not (shown := front.shown()):
+            return Outcome(findings=[NO_PLAN], proven=front.complete)
+        if model.objectives[0] == front.minimised:
+            shown = shown[::-1]
+        values = np.array([point[:2] for point in shown])
+        values = values if model.objectives[0] == front.minimised else values[:, ::-1]
+        worthiest = by_worth(*choose(model, values, max(effort.run.max_plans, 3)))
+        # The others come last. They may yet beat a plan of an earlier snapshot.
+        order = dict.fromkeys([*worthiest, *range(len(shown))])
+        drafts = Drafts([shown[at].schedules for at in order], partial(build_plan, model))
+        return Outcome(drafts, proven=front.complete)
 
     points = front.points or front.shown()
     if not points:

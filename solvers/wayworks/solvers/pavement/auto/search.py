@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step
 from wayworks.solvers.effort import Effort
+from wayworks.solvers.fronts import warm_up_thinning
 from wayworks.solvers.pavement.auto.columns import legalise
 from wayworks.solvers.pavement.auto.conflicts import conflict, impossible_limits, measured_conflict
 from wayworks.solvers.pavement.auto.dead_ends import dead_ends
@@ -143,6 +144,7 @@ def warm_up() -> None:
     )
     *_, last = search(False, model, run)
     last.outcome()
+    warm_up_thinning()
     dead_ends(model, make_calendars(model), [0])
 
 

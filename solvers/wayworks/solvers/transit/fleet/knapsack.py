@@ -35,12 +35,39 @@ class Knapsack:
 
     def allocations(self, added: Ints) -> Ints:
         """Return the allocations with so many buses added, as [plan, line]."""
-        left = np.array(added, dtype=np.int64)
-        allocations = np.empty((len(left), len(self._taken)), np.int32)
-        for line in reversed(range(len(self._taken))):
-            allocations[:, line] = self._choices.first[line] + self._taken[line, left]
-            left -= self._added[allocations[:, line]]
-        return allocations
+        return _trace_back(self._choices.first, self._added, self._taken, added.astype(np.int32))
+
+
+class Marginal:
+    """The same when each bus gains less than the one before: add them in order of gain (Fox)."""
+
+    def __init__(self, choices: Choices, costs: Floats) -> None:
+        later = np.setdiff1d(np.arange(len(costs)), choices.least, assume_unique=True)
+        rises, lines = costs[later] - costs[later - 1], choices.line[later]
+        self.applies = bool(
+            (choices.buses[later] - choices.buses[later - 1] == 1).all()
+            and (np.diff(rises)[np.diff(lines) == 0] >= 0).all()
+        )
+        order = np.argsort(rises, kind="stable")[: choices.spare]
+        self._least, self._lines = choices.least, lines[order]
+        self.least_cost = costs[choices.least].sum() + np.append(0, np.cumsum(rises[order]))
+
+    def solve(self) -> Iterator[None]:
+        return iter(())
+
+    def allocations(self, added: Ints) -> Ints:
+        counts = [np.bincount(self._lines[:n], minlength=len(self._least)) for n in added.tolist()]
+        return self._least + np.array(counts, np.int32)
+
+
+@step
+def _trace_back(first: Ints, added: Ints, taken: NDArray[np.uint16], left: Ints) -> Ints:
+    allocations = np.empty((len(left), len(taken)), np.int32)
+    for line in range(len(taken) - 1, -1, -1):
+        for plan in range(len(left)):
+            allocations[plan, line] = first[line] + taken[line, left[plan]]
+            left[plan] -= added[allocations[plan, line]]
+    return allocations
 
 
 @step

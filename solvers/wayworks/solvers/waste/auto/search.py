@@ -42,7 +42,8 @@ def search(model: WasteModel, run: Run) -> Generator[Step, None, None]:
         findings = screening.findings
         if screening.infeasible or not screening.servable.any():
             plans = [] if screening.infeasible else [build_plan(model, [], model.credibility)]
-            yield Step("screening", outcome=lambda: Outcome(plans, findings, proven=True))
+            outcome = Outcome(plans, findings, proven=True)
+            yield Step("screening", plan_count=len(plans), outcome=lambda: outcome)
             return
         if len(model.task_ids) <= run.parameters.exact_tasks and (
             yield from _prove(model, screening)

@@ -1,11 +1,13 @@
 """A plan for each level of credibility, and then a search on the expected cost itself."""
 
 from collections.abc import Generator, Sequence
+from copy import copy
 from time import monotonic
 from typing import NamedTuple
 
 from wayworks.solvers.arrays import Ints
 from wayworks.solvers.contract import Outcome, Step
+from wayworks.solvers.fronts import by_worth
 from wayworks.solvers.waste.auto.budget import Budget
 from wayworks.solvers.waste.auto.catalogue import Catalogue, make_catalogue
 from wayworks.solvers.waste.auto.improve import improve
@@ -150,9 +152,13 @@ class Sweep:
 
     def _step(self, phase: str, level: float | None = None) -> Step:
         def outcome() -> Outcome:
+            # On a copy, as a snapshot comes when the clock says and must not steer the search.
+            shown = copy(self)
             if level is not None:
-                self._share(self.incumbents[level].best.tour)
-            return self._outcome()
+                shown.found = dict(self.found)
+                shown.incumbents = {at: copy(each) for at, each in self.incumbents.items()}
+                shown._share(self.incumbents[level].best.tour)
+            return shown._outcome()
 
         if not self.found:
             return Step(phase, self.budget.iterations, outcome=outcome)
@@ -176,11 +182,13 @@ class Sweep:
         findings = [*self.screenings[shown].findings]
         for level in sorted(EFFORT.keys() - self.found.keys()):
             findings.append(level_infeasible(level, self.screenings[level]))
-        return Outcome([found.plan for found in self.found.values()], findings)
+        plans = [self.found[level].plan for level in sorted(self.found)]
+        order = by_worth(range(len(plans)), sorted(self.found).index(best.plan.credibility))
+        return Outcome([plans[at] for at in order], findings)
 
 
 def _at_level(plan: WastePlan, level: float) -> WastePlan:
-    copy = WastePlan()
-    copy.CopyFrom(plan)
-    copy.credibility = level
-    return copy
+    moved = WastePlan()
+    moved.CopyFrom(plan)
+    moved.credibility = level
+    return moved
