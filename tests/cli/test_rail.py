@@ -59,14 +59,13 @@ def test_a_server_exports_the_same_files(server, format):
 
 
 def test_the_flags_reach_the_request(wayworks):
-    flags = "--step 30s --objective makespan --time-weight 0 --gtfs feed --slack 30 --haul-gtfs"
+    flags = "--step 30s --objective makespan --time-weight 0 --gtfs feed --slack 30s --haul-gtfs"
     ran = wayworks(f"import rail valley {flags} --gtfs-weight 3 --out a.json")
     rail = read_message("a.json", SolveRequest).rail
     assert (rail.step_s, rail.objective, rail.HasField("time_weight")) == (30, 2, True)
     first = rail.trains[0]
     assert (first.weight, first.self_propelled, first.calls[0].latest_departure_s) == (3, 0, 25_230)
     assert "The day is 2027-01-01" in ran.out
-    assert "For minutes, write 30m" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -76,6 +75,7 @@ def test_the_flags_reach_the_request(wayworks):
         ("today.csv", "this is one table"),
         ("feed", "it has no file stations.csv"),
         ("valley --slack 5m", "no meaning without --gtfs"),
+        ("valley --gtfs feed --slack 30", "30m"),
         ("valley --gtfs feed --date tomorrow", "is not a date"),
         ("valley --gtfs feed --date 2027-03-13", "nothing runs on 2027-03-13"),
         ("valley --step 1.5s", "whole seconds"),

@@ -69,7 +69,7 @@ class Flag(_message.Message):
     commas: _builtins.bool
     """On the command line: its items are given in one flag, with commas between them."""
     minutes: _builtins.bool
-    """On the command line: people think of this duration in minutes, so a bare number gets a warning."""
+    """On the command line: people think of this duration in minutes, so a small bare number is refused."""
     @_builtins.property
     def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The only words allowed. Default: any text."""

@@ -30,7 +30,6 @@ from wayworks.v1.rail_pb2 import RailImport, RailInstance, Train
 RAIL_TYPES = {2, *range(100, 118)}
 TRAM_AND_METRO_TYPES = {0, 1, 300, *range(400, 405), *range(900, 907)}
 DAYS_BEFORE, MOST_DAYS_AFTER = 3, 31
-LIKELY_MINUTES = 119  # A slack of so few seconds was probably meant in minutes.
 
 
 class FeedReader:
@@ -124,10 +123,7 @@ class FeedReader:
         return met
 
     def _slack_s(self, steps: Steps) -> int:
-        if 0 < (given_s := seconds(self._options.slack)) <= LIKELY_MINUTES:
-            message = f"--slack is {given_s:g} seconds. For minutes, write {given_s:g}m"
-            self._report.doubt("SLACK_IN_SECONDS", message)
-        return steps.snap(given_s, math.ceil, "--slack", "the flag")
+        return steps.snap(seconds(self._options.slack), math.ceil, "--slack", "the flag")
 
     def _trips_by_day(self, until_s: int) -> tuple[dict[int, list[Trip]], list[Trip]]:
         """Return the trains by their days after this one, and this day's trams and metros."""
