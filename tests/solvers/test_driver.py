@@ -149,3 +149,10 @@ def test_ids_in_messages_lose_their_control_characters_but_not_their_spelling():
     assert quoted("a\n\x1b[2J") == r"'a\n\x1b[2J'"
     assert quoted("می\u200cرود") == "'می\u200cرود'"
     assert quoted(r"\u200c") == r"'\\u200c'"
+
+
+def test_a_saved_plan_is_scored_again_whichever_version_saved_it():
+    request = request_for(grid_city(6), iteration_limit=100)
+    saved = solve(request)
+    saved.waste.plans[0].figures.cost = 1
+    assert cost_of(drive(request, Control(saved=saved))) > 1

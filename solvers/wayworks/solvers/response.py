@@ -49,9 +49,9 @@ class Responder:
         self._saved: Any = getattr(saved, problem.name) if saved else None
         self._pace, evaluate = pace, partial(problem.evaluate, self.model)
         self._inspector = Inspector(evaluate, options.algorithm, pace)
-        has_passed = saved is not None and saved.stats.version == wayworks_version()
+        # They are checked again, since an older program may have saved them.
         saved_plans = self._saved.plans if self._saved else []
-        self.starts = [Evaluation(p, True) if has_passed else evaluate(p) for p in saved_plans]
+        self.starts = [evaluate(plan) for plan in saved_plans]
         self._baseline: Evaluation | None = None
         self._improves_baseline = problem.algorithms[options.algorithm].improves_baseline
         self._select = problem.algorithms[options.algorithm].select or problem.select
