@@ -20,13 +20,15 @@ ENV PATH=/opt/wayworks/bin:$PATH \
     WAYWORKS_CACHE_DIR=/opt/wayworks/compiled
 RUN wayworks warmup \
     && chmod -R a+rX /opt/wayworks/compiled \
-    && install --directory --mode 1777 /data
+    && install --directory --mode 1777 /data \
+    && mkdir /opt/wayworks/data && ln --symbolic /data /opt/wayworks/data/wayworks
 
 # Nothing depends on this user: any other id works too.
 USER 10001:10001
+# /data/jobs.db is the default store and not a named one, so servers with other tokens keep apart.
 ENV WAYWORKS_HOST=0.0.0.0 \
     WAYWORKS_PRECOMPILE=false \
-    WAYWORKS_DATABASE=sqlite:////data/jobs.db
+    XDG_DATA_HOME=/opt/wayworks/data
 VOLUME /data
 WORKDIR /data
 EXPOSE 50051

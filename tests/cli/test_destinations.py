@@ -147,6 +147,13 @@ def test_not_even_overwrite_replaces_an_input(wayworks, link):
     assert_refused(wayworks, line, "a.csv", cause="the inputs")
 
 
+def test_neither_a_verdict_nor_parameters_take_the_place_of_a_plan(wayworks):
+    assert wayworks(f"{SOLVE} --out a.json").status == 0
+    assert_refused(wayworks, "validate quick.json --out a.json", "a.json")
+    line = "tune quick.json --factor a=1,2 --initial-plan a.json --out a.json --overwrite"
+    assert_refused(wayworks, line, "a.json", cause="the inputs")
+
+
 def test_overwrite_spares_an_edited_starter(wayworks):
     wayworks("import pavement streets.csv --out a.json")
     shutil.copy("policy.json", "a.policy.json")

@@ -79,6 +79,12 @@ def test_sigterm_answers_solves_with_their_best_plans_and_sends_watchers_away(tm
         assert len(server.events()) == len(server.log_file.read_text().splitlines())
 
 
+def test_a_server_whose_processes_cannot_fit_in_memory_gives_up(tmp_path):
+    said = complaint("serve", tmp_path, max_worker_memory="128MiB")
+    assert "cannot get ready" in said
+    assert "WAYWORKS_PRELOAD" in said
+
+
 def test_a_port_in_use_is_refused(tmp_path):
     with socket.create_server(("127.0.0.1", 0), reuse_port=True) as taken:
         port = taken.getsockname()[1]

@@ -39,11 +39,12 @@ class Output:
         inputs: Iterable[Path] = (),
         start: Path | None = None,
         pipes: bool = True,
+        label: str = RESULT,
     ) -> None:
         """The result may replace `start`, the initial plan's file, if it has a plan itself."""
         self._start = [start] if start else []
         self.piped = is_standard_output(out) if out else pipes and not sys.stdout.isatty()
-        self.file = Destination(out, RESULT, overwrite) if out and not self.piped else None
+        self.file = Destination(out, label, overwrite) if out and not self.piped else None
         self.tell = say if self.piped else show
         if self.file:
             check_ending(self.file.path)

@@ -41,7 +41,7 @@ def tune(
     factors = {name: _levels(name, text) for name, text in pairs(factor, "--factor").items()}
     choice = Destination(out, "parameters", overwrite) if out else None
     if choice:
-        check_place(choice.path, request_files)
+        check_place(choice.path, [*request_files, *filter(None, [search.initial_plan])])
         check_unedited({choice: None})
 
     def report(done: int, total: int) -> None:

@@ -23,7 +23,7 @@ def validate(
     from wayworks.cli.output import Output
     from wayworks.solvers.findings import errors_in
 
-    output = Output(out, overwrite, [request_file], pipes=False)
+    output = Output(out, overwrite, [request_file], pipes=False, label="verdict")
     request = read_request(request_file)
     if remote.server:
         with remote.connect() as client:

@@ -5,6 +5,7 @@ import signal
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import asynccontextmanager
 
+from wayworks.service.errors import StartError
 from wayworks.service.logs import configure_logs, log
 from wayworks.service.metrics import serve_metrics
 from wayworks.service.processes.nursery import Nursery
@@ -27,15 +28,20 @@ class Lifetime:
 
         async def start() -> None:
             await getting_ready
+            starving.cancel()
             log.info("ready")
             if self._settings.precompile:
                 self.nursery.precompile()
 
-        async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(chore) for chore in (start(), *meanwhile)]
-            await self._signalled.wait()
-            for task in tasks:
-                task.cancel()
+        try:
+            async with asyncio.TaskGroup() as group:
+                starving = group.create_task(self.nursery.refuse_to_starve())
+                tasks = [starving, *map(group.create_task, (start(), *meanwhile))]
+                await self._signalled.wait()
+                for task in tasks:
+                    task.cancel()
+        except* StartError as refusals:
+            raise refusals.exceptions[0] from None
         log.info("draining")
 
 

@@ -14,7 +14,7 @@ from wayworks.service.imports import ImportCalls
 from wayworks.service.jobs.admission import Admission
 from wayworks.service.jobs.calls import JOB_METHODS, JobCalls
 from wayworks.service.jobs.database import database_url
-from wayworks.service.jobs.host import JobHost
+from wayworks.service.jobs.host import JobHost, UnwritableStoreError
 from wayworks.service.lifetime import lifetime
 from wayworks.service.logs import log
 from wayworks.service.security import (
@@ -40,8 +40,7 @@ async def serve(settings: Settings) -> None:
         direct, imports = DirectCalls(settings, life.nursery), ImportCalls(settings, life.nursery)
         methods = direct.methods() | imports.methods()
         parts: list[DirectCalls | ImportCalls | JobHost | Admission] = [direct, imports]
-        if url := database_url(settings):
-            jobs = await asyncio.to_thread(JobHost, settings, url, admission_secret(settings))
+        if jobs := await asyncio.to_thread(_job_host, settings):
             jobs.start(life.nursery)
             admission = Admission(settings, life.nursery)
             methods |= JobCalls(jobs, admission).methods()
@@ -71,11 +70,26 @@ async def serve(settings: Settings) -> None:
         await server.start()
         log.info("listening", host=settings.host, port=port, version=wayworks_version())
         later = [name for name in PROBLEM_NAMES if name not in settings.preload]
-        await life.until_signalled(get_ready(), *map(report_when_compiled, later))
+        try:
+            await life.until_signalled(get_ready(), *map(report_when_compiled, later))
+        except StartError:
+            await server.stop(None)
+            raise
 
         await status.enter_graceful_shutdown()
         await asyncio.gather(reception.drain(settings.drain_time), *(p.drain() for p in parts))
         await server.stop(LAST_BYTES_S)
+
+
+def _job_host(settings: Settings) -> JobHost | None:
+    try:
+        url = database_url(settings)
+        return JobHost(settings, url, admission_secret(settings)) if url else None
+    except UnwritableStoreError as refusal:
+        if settings.database:
+            raise
+        log.warning("the default job store cannot be written", cause=str(refusal))
+        return None
 
 
 async def _refuse_jobs(_: Call) -> bytes:

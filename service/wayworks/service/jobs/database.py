@@ -1,7 +1,6 @@
 """Finding the database, and connecting to it."""
 
 import sqlite3
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,11 +18,17 @@ FILE_NAME = "jobs.db"
 LOCK_PATIENCE_S = 10
 POSTGRESQL_DISK_FULL = "53100"
 POSTGRESQL_UNTRANSLATABLE = "22P05"
+SQLITE_UNWRITABLE = (
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+)
 OLDEST_SQLITE = (3, 35)  # The first with RETURNING.
 
 
 def database_url(settings: Settings) -> sa.URL | None:
-    """Return where jobs are kept, or None if nothing is set and the data folder is unwritable."""
+    """Return where jobs are kept, or None if nothing is set and there is no data folder."""
     if settings.database is None:
         return _default_url()
     try:
@@ -83,8 +88,7 @@ def _sqlite_engine(url: sa.URL, **options: Any) -> sa.Engine:
     def set_up(connection: Any, _: object) -> None:
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA synchronous = FULL")
-        connection.execute(f"PRAGMA journal_size_limit = {2**24}")
-        connection.execute(f"PRAGMA wal_autocheckpoint = {Room(engine).step_pages}")
+        Room(engine).set_up(connection)
 
     return engine
 
@@ -92,6 +96,11 @@ def _sqlite_engine(url: sa.URL, **options: Any) -> sa.Engine:
 def cause_of(failure: Exception) -> str:
     """Return the first line of what the database said. Further lines may quote values."""
     return str(getattr(failure, "orig", failure)).partition("\n")[0]
+
+
+def is_unwritable(failure: Exception) -> bool:
+    code = getattr(getattr(failure, "orig", failure), "sqlite_errorcode", 0) & 0xFF
+    return code in SQLITE_UNWRITABLE
 
 
 def store_error(failure: sa.exc.SQLAlchemyError) -> CallError:
@@ -117,7 +126,5 @@ def _default_url() -> sa.URL | None:
         folder = Path(platformdirs.user_data_dir("wayworks"))
         if folder.is_absolute():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not (folder / FILE_NAME).exists():  # One on a full disk must open, to be emptied.
-                tempfile.TemporaryFile(dir=folder).close()
-            return _sqlite_url(folder / FILE_NAME)
+            return _sqlite_url(folder.resolve() / FILE_NAME)
     return None

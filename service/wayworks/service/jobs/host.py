@@ -13,7 +13,7 @@ from wayworks.service import metrics
 from wayworks.service.errors import CallError, StartError, draining
 from wayworks.service.jobs import runner
 from wayworks.service.jobs.claim import claim
-from wayworks.service.jobs.database import cause_of, connect, describe
+from wayworks.service.jobs.database import cause_of, connect, describe, is_unwritable
 from wayworks.service.jobs.executors import new_executor
 from wayworks.service.jobs.queue import TurnQueue
 from wayworks.service.jobs.room import Room
@@ -32,13 +32,17 @@ from wayworks.v1.solve_pb2 import STOP_REASON_SHUTDOWN
 LAST_SWEEP_S = 1.0  # If the store is slower, the next sweeper finds that our processes have died.
 
 
+class UnwritableStoreError(StartError):
+    """A server that was told of no store goes on without one."""
+
+
 class JobHost:
     def __init__(self, settings: Settings, url: sa.URL, secret: bytes | None = None) -> None:
         """Open the store, which blocks. Raises StartError. Only a server has a `secret`."""
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._settings, self._url = settings, url
         try:
-            engine = connect(url, settings.lease)
+            engine = self._engine = connect(url, settings.lease)
             self._room = Room(engine) if self.is_sqlite else None
             with self._room.opening() if self._room else nullcontext():
                 migrate(engine)
@@ -49,7 +53,8 @@ class JobHost:
                     self._claim = claim(Path(str(url.database)), secret, self.store.holds_jobs)
         except (sa.exc.SQLAlchemyError, dbos_error.DBOSException, OSError) as failure:
             message = f"cannot open the job store {describe(url)}: {cause_of(failure)}"
-            raise StartError(message) from None
+            refusal = UnwritableStoreError if is_unwritable(failure) else StartError
+            raise refusal(message) from None
         log.info("keeping jobs", database=describe(url))
         turns = Turns(engine, queue, settings.max_attempts)
         self._sweeper = Sweeper(self.store, turns, queue, settings.lease)
@@ -126,4 +131,7 @@ class JobHost:
     def _sweep_now(self, deaths: dict[str, CallError]) -> None:
         if self._room:
             self._room.tidy()
+            # A sweep may only read, and so miss a stuck lock.
+            with self._engine.begin() as connection:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
         self._sweeper.sweep(deaths)

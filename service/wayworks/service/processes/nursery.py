@@ -2,12 +2,15 @@
 
 import asyncio
 import os
+from collections import deque
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
 
+from google.rpc import code_pb2
+
 from wayworks.service import metrics
-from wayworks.service.errors import CallError
+from wayworks.service.errors import CallError, StartError
 from wayworks.service.logs import configure_logs, log
 from wayworks.service.processes.channel import Parent
 from wayworks.service.processes.memory import MemoryWatch
@@ -17,6 +20,7 @@ from wayworks.solvers import driver
 from wayworks.solvers.problems import PROBLEM_NAMES, problem_named
 
 RETRY_S = 3.0  # The least time between two starts, in case no process can live.
+MOST_STARVED = 6  # A first start may lose a few while it compiles, and then fit.
 
 Use = Callable[[SolverProcess], Awaitable[None]]
 
@@ -27,6 +31,7 @@ class Nursery:
         self._settings = settings
         self._first_warm_up = {name: asyncio.Lock() for name in settings.preload}
         self._compiling: set[object] = set()
+        self._starved: deque[CallError] = deque(maxlen=MOST_STARVED)
         self._memory = MemoryWatch()
         self._keepers: list[asyncio.Task[None]] = [asyncio.create_task(self._memory.watch())]
 
@@ -49,6 +54,15 @@ class Nursery:
             process.kill()
             await asyncio.shield(process.death)
 
+    async def refuse_to_starve(self) -> None:
+        """Raises StartError when several processes have died for want of memory."""
+        while len(self._starved) < MOST_STARVED:
+            await asyncio.sleep(0.1)
+        raise StartError(
+            f"cannot get ready, because {self._starved[-1]}. Allow more, have fewer slots and"
+            " workers, or load fewer problems, as with WAYWORKS_PRELOAD=waste"
+        )
+
     def precompile(self) -> None:
         """Fill the cache with all that is not preloaded, using only time that nobody else wants."""
         self._keepers.append(asyncio.create_task(self._precompile()))
@@ -66,6 +80,11 @@ class Nursery:
             except (CallError, OSError) as failure:
                 metrics.PROCESS_DEATHS.labels(kind).inc()
                 log.warning("replacing a solver process", kind=kind, cause=str(failure))
+                if (
+                    isinstance(failure, CallError)
+                    and failure.status.code == code_pb2.RESOURCE_EXHAUSTED
+                ):
+                    self._starved.append(failure)
                 await asyncio.sleep(earliest_retry - monotonic())
 
     async def _with_process(self, kind: str, use: Use, warm: bool = True) -> None:
