@@ -21,7 +21,7 @@ def measure_growth(folder: Path, database: str) -> Iterator[Figure]:
         run_jobs(Jobs(server), tiny(), "warm-up", WARM_UP_JOBS)
         before = _resident_mib(server)
         run_jobs(Jobs(server), tiny(), "measured", MEASURED_JOBS)
-        yield Figure(f"server and its three processes after {WARM_UP_JOBS} jobs", before, "MiB")
+        yield Figure(f"server and its processes after {WARM_UP_JOBS} jobs", before, "MiB")
         growth = _resident_mib(server) - before
         yield Figure(f"growth over {MEASURED_JOBS} more jobs", growth, "MiB", 20)
 
