@@ -26,9 +26,16 @@ TRICKY_NAMES = [
 ]
 
 
+def untimed(request):
+    """Limit a request by iterations. A pause of the machine can outlast an example's second."""
+    request.options.ClearField("time_limit")
+    request.options.iteration_limit = 200
+    return request
+
+
 def village():
     """The small example with a task that is too heavy, and a plan for two trucks."""
-    request = example_request("waste")
+    request = untimed(example_request("waste"))
     request.waste.tasks.add(id="skip", link="f-g", demand_kg=5000, skip_cost=70)
     first = [["a-b", "b-c", "c-f"], ["b-e", "market", "e-f", "f-g"]]
     return request, bare_plan(first, [["a-d", "d-e"]])
@@ -50,7 +57,7 @@ def tricky_village():
 def block():
     """The small pavement example, in which all loses 4 points a year, and a legal plan."""
     works = [("high-west", 2027, "seal"), ("high-east", 2027, "resurface")]
-    return example_request("pavement"), plan_of(*works, ("church", 2028, "resurface"))
+    return untimed(example_request("pavement")), plan_of(*works, ("church", 2028, "resurface"))
 
 
 def tricky_block():

@@ -18,7 +18,7 @@ from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
 def test_from_the_example_to_a_work_list_and_back(wayworks, where):
     assert wayworks("example pavement --out roads.json").status == 0
     assert wayworks(f"validate roads.json {where}").status == 0
-    solved = wayworks(f"solve roads.json --out result.json {where}")
+    solved = wayworks(f"solve roads.json --time-limit 60s --out result.json {where}")
     (plan,) = read_message("result.json", SolveResponse).pavement.plans
     assert re.search(rf"mean condition +{plan.figures.mean_condition:.6g} ", solved.out)
     assert re.search(r"\d% above worst_first", solved.out)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.exports import village
+from tests.exports import untimed, village
 from tests.imports import imported
 from wayworks.files.disk import local_file
 from wayworks.files.errors import FileError
@@ -53,7 +53,7 @@ def write_tables(request: SolveRequest, plan: Plan, path: Path) -> None:
     ],
 )
 def test_an_export_reads_back_quietly(tmp_path, kind, table):
-    request = request_of(kind)
+    request = untimed(request_of(kind))
     request.options.iteration_limit, request.options.threads = 20, 1
     problem = request.WhichOneof("problem")
     best = getattr(solve(request), problem).plans[0]
