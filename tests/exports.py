@@ -5,9 +5,9 @@ import io
 
 import openpyxl
 
+from tests.callers import quick
 from tests.pavement_instances import plan_of
 from tests.waste_instances import bare_plan
-from wayworks.files.examples import example_request
 from wayworks.files.export import export_plan
 from wayworks.solvers import evaluate
 from wayworks.v1.solver_pb2 import ExportPlanRequest, Plan, SolveRequest, SolveResponse
@@ -26,16 +26,9 @@ TRICKY_NAMES = [
 ]
 
 
-def untimed(request):
-    """Limit a request by iterations. A pause of the machine can outlast an example's second."""
-    request.options.ClearField("time_limit")
-    request.options.iteration_limit = 200
-    return request
-
-
 def village():
     """The small example with a task that is too heavy, and a plan for two trucks."""
-    request = untimed(example_request("waste"))
+    request = quick("waste")
     request.waste.tasks.add(id="skip", link="f-g", demand_kg=5000, skip_cost=70)
     first = [["a-b", "b-c", "c-f"], ["b-e", "market", "e-f", "f-g"]]
     return request, bare_plan(first, [["a-d", "d-e"]])
@@ -57,7 +50,7 @@ def tricky_village():
 def block():
     """The small pavement example, in which all loses 4 points a year, and a legal plan."""
     works = [("high-west", 2027, "seal"), ("high-east", 2027, "resurface")]
-    return untimed(example_request("pavement")), plan_of(*works, ("church", 2028, "resurface"))
+    return quick("pavement"), plan_of(*works, ("church", 2028, "resurface"))
 
 
 def tricky_block():

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.exports import untimed, village
+from tests.callers import quick
+from tests.exports import village
 from tests.imports import imported
 from wayworks.files.disk import local_file
 from wayworks.files.errors import FileError
-from wayworks.files.examples import example_request
 from wayworks.files.export import export_plan, format_of
 from wayworks.files.plans import read_plan
 from wayworks.files.report import Report
@@ -23,7 +23,7 @@ def request_of(kind: str) -> SolveRequest:
         return imported(
             "transit", TRANSIT / "feed", job=kind, demand=TRANSIT / "demand.csv"
         ).request
-    return example_request(kind)
+    return quick(kind)
 
 
 def read_plan_table(path, request, report=None):
@@ -53,7 +53,7 @@ def write_tables(request: SolveRequest, plan: Plan, path: Path) -> None:
     ],
 )
 def test_an_export_reads_back_quietly(tmp_path, kind, table):
-    request = untimed(request_of(kind))
+    request = request_of(kind)
     request.options.iteration_limit, request.options.threads = 20, 1
     problem = request.WhichOneof("problem")
     best = getattr(solve(request), problem).plans[0]
