@@ -16,8 +16,13 @@ from wayworks.v1.solver_pb2 import SolveResponse
 
 PAIRS = [a + b for a in "abcdef" for b in "abcdef" if a < b]
 # The middle of each mark, and the points of a movement's line, as a time and a station's level.
-POINTS = """(path) => [0, 1].map((end) => path.getPointAtLength(end * path.getTotalLength()))
-  .map(({ x, y }) => [Math.round(diagrams[0].timeAt(x) / 60) * 60, Math.round(y)])"""
+# A scroll replaces every shape on the next frame, so one call both finds and measures the shape.
+POINTS = """async ([selector, diagram]) => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  const path = document.querySelector(`#diagrams ${selector}`);
+  return [0, 1].map((end) => path.getPointAtLength(end * path.getTotalLength()))
+    .map(({ x, y }) => [Math.round(diagrams[diagram].timeAt(x) / 60) * 60, Math.round(y)]);
+}"""
 
 
 def cells(content, *columns):
@@ -128,7 +133,7 @@ def test_the_diagram_draws_each_movement_at_its_times(show):
     assert (middle - top) / (bottom - top) == pytest.approx(10.5 / 23, abs=0.01)
 
     def ends(selector):
-        return page.eval_on_selector(f"#diagrams {selector}", POINTS)
+        return page.evaluate(POINTS, [selector, 0])
 
     assert ends("[data-movement='2'] .run") == [[*at("7:08"), bottom], [*at("8:26"), top]]
     assert [time for time, _ in ends("[data-movement='2'] .held")] == at("7:28", "8:11")
@@ -168,9 +173,7 @@ def test_a_conflict_days_later_is_marked_and_can_be_found(show):
     assert page.locator("#diagrams .chart").count() == 2
     assert page.locator("#diagrams .chart").first.locator(".mark").count() == 0
     page.click("text=Show on the diagram")
-    [(time, _), _] = page.eval_on_selector(
-        "#diagrams .mark.picked", POINTS.replace("diagrams[0]", "diagrams[1]")
-    )
+    [(time, _), _] = page.evaluate(POINTS, [".mark.picked", 1])
     assert time == pytest.approx(at("99:02")[0], abs=60)
     assert "block 'ce' at 99:02" in page.inner_text("#picked")
     page.locator("#diagrams [title=Earlier]").last.click()
