@@ -54,11 +54,11 @@ class _UnservedReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Unserv
     UNSERVED_REASON_UNSPECIFIED: _UnservedReason.ValueType  # 0
     """Not evaluated."""
     UNSERVED_REASON_TOO_HEAVY: _UnservedReason.ValueType  # 1
-    """Its planned weight is above the capacity of every vehicle type."""
+    """No vehicle type that may serve it has room for its planned weight and its loads."""
     UNSERVED_REASON_UNREACHABLE: _UnservedReason.ValueType  # 2
     """No truck that could carry it can both get there and get back."""
     UNSERVED_REASON_TOO_FAR: _UnservedReason.ValueType  # 3
-    """Even as a truck's only task it takes longer than the shift."""
+    """Even as a truck's only task it does not fit the shift, the hours or the windows."""
     UNSERVED_REASON_NOT_CHOSEN: _UnservedReason.ValueType  # 4
     """It could be served, but there was no room, or leaving it out is cheaper."""
 
@@ -68,18 +68,18 @@ class UnservedReason(_UnservedReason, metaclass=_UnservedReasonEnumTypeWrapper):
 UNSERVED_REASON_UNSPECIFIED: UnservedReason.ValueType  # 0
 """Not evaluated."""
 UNSERVED_REASON_TOO_HEAVY: UnservedReason.ValueType  # 1
-"""Its planned weight is above the capacity of every vehicle type."""
+"""No vehicle type that may serve it has room for its planned weight and its loads."""
 UNSERVED_REASON_UNREACHABLE: UnservedReason.ValueType  # 2
 """No truck that could carry it can both get there and get back."""
 UNSERVED_REASON_TOO_FAR: UnservedReason.ValueType  # 3
-"""Even as a truck's only task it takes longer than the shift."""
+"""Even as a truck's only task it does not fit the shift, the hours or the windows."""
 UNSERVED_REASON_NOT_CHOSEN: UnservedReason.ValueType  # 4
 """It could be served, but there was no room, or leaving it out is cheaper."""
 Global___UnservedReason: _TypeAlias = UnservedReason  # noqa: Y015
 
 @_typing.final
 class WasteInstance(_message.Message):
-    """One collection day: the streets, the work, the dumps and the fleet.
+    """A day or a week of collection: the streets, the work, the dumps and the fleet.
     All costs share one unit, which is seconds of driving unless the links say otherwise.
     """
 
@@ -93,8 +93,17 @@ class WasteInstance(_message.Message):
     UNCERTAINTY_FIELD_NUMBER: _builtins.int
     DEFAULT_SKIP_COST_FIELD_NUMBER: _builtins.int
     INITIAL_PLAN_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    PREFERENCES_FIELD_NUMBER: _builtins.int
+    MATRIX_FIELD_NUMBER: _builtins.int
+    DAY_NAMES_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
     default_skip_cost: _builtins.float
     """The price of leaving out a task that has no skip_cost. Default: such tasks must be served."""
+    days: _builtins.int
+    """The number of working days that are planned together, up to 62. Default 1."""
+    currency: _builtins.str
+    """The money of the vehicle types' rates, such as "EUR". Default: not named."""
     @_builtins.property
     def network(self) -> _roads_pb2.RoadNetwork:
         """The streets."""
@@ -123,6 +132,18 @@ class WasteInstance(_message.Message):
     def initial_plan(self) -> Global___WastePlan:
         """Today's plan: the result's baseline, and a start for auto. It may break rules. Default: none."""
 
+    @_builtins.property
+    def preferences(self) -> Global___Preferences:
+        """What tidy, even and familiar routes are worth. Default: nothing."""
+
+    @_builtins.property
+    def matrix(self) -> Global___Matrix:
+        """The drives between all nodes, for a network that has no links. Default: the links are driven."""
+
+    @_builtins.property
+    def day_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What people call each day, such as "Monday". Default: "Day 1" and so on."""
+
     def __init__(
         self,
         *,
@@ -134,10 +155,15 @@ class WasteInstance(_message.Message):
         uncertainty: Global___Uncertainty | None = ...,
         default_skip_cost: _builtins.float | None = ...,
         initial_plan: Global___WastePlan | None = ...,
+        days: _builtins.int = ...,
+        preferences: Global___Preferences | None = ...,
+        matrix: Global___Matrix | None = ...,
+        day_names: _abc.Iterable[_builtins.str] | None = ...,
+        currency: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "default_skip_cost", b"default_skip_cost", "initial_plan", b"initial_plan", "network", b"network", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "default_skip_cost", b"default_skip_cost", "initial_plan", b"initial_plan", "matrix", b"matrix", "network", b"network", "preferences", b"preferences", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "default_skip_cost", b"default_skip_cost", "dumps", b"dumps", "initial_plan", b"initial_plan", "network", b"network", "tasks", b"tasks", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty", "vehicle_types", b"vehicle_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "currency", b"currency", "day_names", b"day_names", "days", b"days", "default_skip_cost", b"default_skip_cost", "dumps", b"dumps", "initial_plan", b"initial_plan", "matrix", b"matrix", "network", b"network", "preferences", b"preferences", "tasks", b"tasks", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty", "vehicle_types", b"vehicle_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__default_skip_cost: _TypeAlias = _typing.Literal["default_skip_cost"]  # noqa: Y015
     _WhichOneofArgType__default_skip_cost: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost"]  # noqa: Y015
@@ -146,10 +172,182 @@ class WasteInstance(_message.Message):
 Global___WasteInstance: _TypeAlias = WasteInstance  # noqa: Y015
 
 @_typing.final
-class Task(_message.Message):
-    """Waste that one truck picks up in one pass."""
+class Window(_message.Message):
+    """When something may begin, in seconds after midnight. Both ends count."""
 
     DESCRIPTOR: _descriptor.Descriptor
+
+    OPEN_S_FIELD_NUMBER: _builtins.int
+    CLOSE_S_FIELD_NUMBER: _builtins.int
+    open_s: _builtins.float
+    """The earliest moment. A truck that comes sooner waits. Default 0."""
+    close_s: _builtins.float
+    """The latest moment. Default: none."""
+    def __init__(
+        self,
+        *,
+        open_s: _builtins.float = ...,
+        close_s: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_close_s", b"_close_s", "close_s", b"close_s"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_close_s", b"_close_s", "close_s", b"close_s", "open_s", b"open_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__close_s: _TypeAlias = _typing.Literal["close_s"]  # noqa: Y015
+    _WhichOneofArgType__close_s: _TypeAlias = _typing.Literal["_close_s", b"_close_s"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__close_s) -> _WhichOneofReturnType__close_s | None: ...
+
+Global___Window: _TypeAlias = Window  # noqa: Y015
+
+@_typing.final
+class DayPattern(_message.Message):
+    """A set of days on each of which a task is served."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DAYS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def days(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """At least one. The first day is 0."""
+
+    def __init__(
+        self,
+        *,
+        days: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["days", b"days"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DayPattern: _TypeAlias = DayPattern  # noqa: Y015
+
+@_typing.final
+class Break(_message.Message):
+    """A crew's rest. It is due only if the truck is still out when its window closes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    DURATION_S_FIELD_NUMBER: _builtins.int
+    duration_s: _builtins.float
+    """Seconds that it lasts. Default 0."""
+    @_builtins.property
+    def start(self) -> Global___Window:
+        """When it may begin. Default: at any time, so that it is never due."""
+
+    def __init__(
+        self,
+        *,
+        start: Global___Window | None = ...,
+        duration_s: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["duration_s", b"duration_s", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Break: _TypeAlias = Break  # noqa: Y015
+
+@_typing.final
+class Preferences(_message.Message):
+    """Prices in the unit of cost. Each is multiplied by figures of WasteFigures."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OVERLAP_COST_FIELD_NUMBER: _builtins.int
+    IMBALANCE_COST_FIELD_NUMBER: _builtins.int
+    CHANGE_COST_FIELD_NUMBER: _builtins.int
+    DAY_CHANGE_COST_FIELD_NUMBER: _builtins.int
+    overlap_cost: _builtins.float
+    """For each of shared_nodes and day_borders. It makes territories. Default 0."""
+    imbalance_cost: _builtins.float
+    """For each second of imbalance_s. It makes the crews' days even. Default 0."""
+    change_cost: _builtins.float
+    """For each of changed_tasks. It keeps tasks with today's trucks. Default 0."""
+    day_change_cost: _builtins.float
+    """For each of changed_days. It keeps tasks on today's days. Default 0."""
+    def __init__(
+        self,
+        *,
+        overlap_cost: _builtins.float = ...,
+        imbalance_cost: _builtins.float = ...,
+        change_cost: _builtins.float = ...,
+        day_change_cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["change_cost", b"change_cost", "day_change_cost", b"day_change_cost", "imbalance_cost", b"imbalance_cost", "overlap_cost", b"overlap_cost"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Preferences: _TypeAlias = Preferences  # noqa: Y015
+
+@_typing.final
+class Matrix(_message.Message):
+    """The drives from each node to each, row after row, in the order of network.nodes.
+    A truck takes each as it is given, even if a way by another node is quicker.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TIME_S_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def time_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Seconds. Required."""
+
+    @_builtins.property
+    def length_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Metres. Default 0."""
+
+    @_builtins.property
+    def cost(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Default: time_s."""
+
+    def __init__(
+        self,
+        *,
+        time_s: _abc.Iterable[_builtins.float] | None = ...,
+        length_m: _abc.Iterable[_builtins.float] | None = ...,
+        cost: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "length_m", b"length_m", "time_s", b"time_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Matrix: _TypeAlias = Matrix  # noqa: Y015
+
+@_typing.final
+class Task(_message.Message):
+    """Waste that one truck picks up in one pass, on one day or on several."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class LoadsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     ID_FIELD_NUMBER: _builtins.int
     LINK_FIELD_NUMBER: _builtins.int
@@ -161,6 +359,11 @@ class Task(_message.Message):
     SERVICE_TIME_S_FIELD_NUMBER: _builtins.int
     SKIP_COST_FIELD_NUMBER: _builtins.int
     BINS_FIELD_NUMBER: _builtins.int
+    WINDOWS_FIELD_NUMBER: _builtins.int
+    DAY_PATTERNS_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
+    VEHICLE_TYPES_FIELD_NUMBER: _builtins.int
+    PINNED_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the tasks."""
     link: _builtins.str
@@ -179,9 +382,33 @@ class Task(_message.Message):
     """Seconds of loading, on top of the driving. Default 0."""
     skip_cost: _builtins.float
     """The price of leaving it out. Default: the instance's default_skip_cost."""
+    pinned: _builtins.bool
+    """It keeps the vehicles and the days that it has in initial_plan, and is not left out.
+    Default: it may move.
+    """
     @_builtins.property
     def bins(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Your ids of the bins that make up this task, for route sheets. Default: none."""
+
+    @_builtins.property
+    def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Window]:
+        """Its service begins within one of these, on any day. Up to 16. Default: at any time."""
+
+    @_builtins.property
+    def day_patterns(self) -> _containers.RepeatedCompositeFieldContainer[Global___DayPattern]:
+        """It is served on all the days of one of these, with its whole weight each time. Up to 256.
+        Default: once, on any day.
+        """
+
+    @_builtins.property
+    def loads(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Amounts beside the weight, such as a volume, by names of your choice. An instance may use up
+        to 32 names. Only a type that has all of them among its capacities can serve it. Default: none.
+        """
+
+    @_builtins.property
+    def vehicle_types(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the types that may serve it. Default: all."""
 
     def __init__(
         self,
@@ -196,10 +423,15 @@ class Task(_message.Message):
         service_time_s: _builtins.float = ...,
         skip_cost: _builtins.float | None = ...,
         bins: _abc.Iterable[_builtins.str] | None = ...,
+        windows: _abc.Iterable[Global___Window] | None = ...,
+        day_patterns: _abc.Iterable[Global___DayPattern] | None = ...,
+        loads: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        vehicle_types: _abc.Iterable[_builtins.str] | None = ...,
+        pinned: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_high_kg", b"_demand_high_kg", "_demand_low_kg", b"_demand_low_kg", "_skip_cost", b"_skip_cost", "demand_high_kg", b"demand_high_kg", "demand_low_kg", b"demand_low_kg", "link", b"link", "node", b"node", "place", b"place", "skip_cost", b"skip_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_high_kg", b"_demand_high_kg", "_demand_low_kg", b"_demand_low_kg", "_skip_cost", b"_skip_cost", "bins", b"bins", "demand_high_kg", b"demand_high_kg", "demand_kg", b"demand_kg", "demand_low_kg", b"demand_low_kg", "direction", b"direction", "id", b"id", "link", b"link", "node", b"node", "place", b"place", "service_time_s", b"service_time_s", "skip_cost", b"skip_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_high_kg", b"_demand_high_kg", "_demand_low_kg", b"_demand_low_kg", "_skip_cost", b"_skip_cost", "bins", b"bins", "day_patterns", b"day_patterns", "demand_high_kg", b"demand_high_kg", "demand_kg", b"demand_kg", "demand_low_kg", b"demand_low_kg", "direction", b"direction", "id", b"id", "link", b"link", "loads", b"loads", "node", b"node", "pinned", b"pinned", "place", b"place", "service_time_s", b"service_time_s", "skip_cost", b"skip_cost", "vehicle_types", b"vehicle_types", "windows", b"windows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__demand_high_kg: _TypeAlias = _typing.Literal["demand_high_kg"]  # noqa: Y015
     _WhichOneofArgType__demand_high_kg: _TypeAlias = _typing.Literal["_demand_high_kg", b"_demand_high_kg"]  # noqa: Y015
@@ -230,6 +462,7 @@ class Dump(_message.Message):
     NODE_FIELD_NUMBER: _builtins.int
     UNLOAD_TIME_S_FIELD_NUMBER: _builtins.int
     VISIT_COST_FIELD_NUMBER: _builtins.int
+    WINDOWS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the dumps."""
     node: _builtins.str
@@ -238,6 +471,10 @@ class Dump(_message.Message):
     """Seconds for each visit. Default 0."""
     visit_cost: _builtins.float
     """The cost of each visit. Default 0."""
+    @_builtins.property
+    def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Window]:
+        """Unloading begins within one of these. Up to 16. Default: at any time."""
+
     def __init__(
         self,
         *,
@@ -245,10 +482,11 @@ class Dump(_message.Message):
         node: _builtins.str = ...,
         unload_time_s: _builtins.float = ...,
         visit_cost: _builtins.float = ...,
+        windows: _abc.Iterable[Global___Window] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "node", b"node", "unload_time_s", b"unload_time_s", "visit_cost", b"visit_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "node", b"node", "unload_time_s", b"unload_time_s", "visit_cost", b"visit_cost", "windows", b"windows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -260,6 +498,26 @@ class VehicleType(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class CapacitiesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ID_FIELD_NUMBER: _builtins.int
     DEPOT_NODE_FIELD_NUMBER: _builtins.int
     CAPACITY_KG_FIELD_NUMBER: _builtins.int
@@ -269,25 +527,64 @@ class VehicleType(_message.Message):
     MAX_TRIPS_FIELD_NUMBER: _builtins.int
     COST_FACTOR_FIELD_NUMBER: _builtins.int
     BANNED_LINKS_FIELD_NUMBER: _builtins.int
+    HOURS_FIELD_NUMBER: _builtins.int
+    BREAKS_FIELD_NUMBER: _builtins.int
+    CAPACITIES_FIELD_NUMBER: _builtins.int
+    MAX_DAY_KG_FIELD_NUMBER: _builtins.int
+    DUMPS_FIELD_NUMBER: _builtins.int
+    END_NODE_FIELD_NUMBER: _builtins.int
+    START_LOAD_KG_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    RATES_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the vehicle types."""
     depot_node: _builtins.str
-    """The id of the node at which its routes start and end."""
+    """The id of the node at which its routes start, and unless end_node is set, end."""
     capacity_kg: _builtins.float
     """Kilograms on one trip. Must be above 0."""
     fixed_cost: _builtins.float
     """The cost of sending one truck out. Default 0."""
     count: _builtins.int
-    """How many trucks there are. Default: no limit."""
+    """How many trucks there are on each day. Default: no limit."""
     shift_s: _builtins.float
-    """Seconds from leaving the depot to coming back. Default: no limit."""
+    """Seconds from leaving the depot to coming back, with waits and breaks. Default: no limit."""
     max_trips: _builtins.int
     """Trips for one truck. Default: no limit."""
     cost_factor: _builtins.float
     """Multiplies the costs of links and turns. Default 1."""
+    max_day_kg: _builtins.float
+    """Kilograms on all of a route's trips together, with start_load_kg. Default: no limit."""
+    end_node: _builtins.str
+    """The id of the node at which its routes end. Default: depot_node."""
+    start_load_kg: _builtins.float
+    """Kilograms that are aboard when it leaves, and count to its first trip. Default 0."""
     @_builtins.property
     def banned_links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The ids of links that it may not enter. Default: none."""
+
+    @_builtins.property
+    def hours(self) -> Global___Window:
+        """A truck leaves no sooner than they open, and is home when they close. Default: at any time."""
+
+    @_builtins.property
+    def breaks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Break]:
+        """In the order in which they are taken. Up to 8. Default: none."""
+
+    @_builtins.property
+    def capacities(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The room on one trip for each of the tasks' loads. Default: none."""
+
+    @_builtins.property
+    def dumps(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids of the dumps at which it may unload. Default: all."""
+
+    @_builtins.property
+    def days(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The days on which it works. Default: all."""
+
+    @_builtins.property
+    def rates(self) -> Global___Rates:
+        """For the figures money and co2_kg. They steer no search. Default: not known."""
 
     def __init__(
         self,
@@ -301,15 +598,26 @@ class VehicleType(_message.Message):
         max_trips: _builtins.int | None = ...,
         cost_factor: _builtins.float | None = ...,
         banned_links: _abc.Iterable[_builtins.str] | None = ...,
+        hours: Global___Window | None = ...,
+        breaks: _abc.Iterable[Global___Break] | None = ...,
+        capacities: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        max_day_kg: _builtins.float | None = ...,
+        dumps: _abc.Iterable[_builtins.str] | None = ...,
+        end_node: _builtins.str = ...,
+        start_load_kg: _builtins.float = ...,
+        days: _abc.Iterable[_builtins.int] | None = ...,
+        rates: Global___Rates | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "cost_factor", b"cost_factor", "count", b"count", "max_trips", b"max_trips", "shift_s", b"shift_s"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_day_kg", b"_max_day_kg", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "cost_factor", b"cost_factor", "count", b"count", "hours", b"hours", "max_day_kg", b"max_day_kg", "max_trips", b"max_trips", "rates", b"rates", "shift_s", b"shift_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "banned_links", b"banned_links", "capacity_kg", b"capacity_kg", "cost_factor", b"cost_factor", "count", b"count", "depot_node", b"depot_node", "fixed_cost", b"fixed_cost", "id", b"id", "max_trips", b"max_trips", "shift_s", b"shift_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_day_kg", b"_max_day_kg", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "banned_links", b"banned_links", "breaks", b"breaks", "capacities", b"capacities", "capacity_kg", b"capacity_kg", "cost_factor", b"cost_factor", "count", b"count", "days", b"days", "depot_node", b"depot_node", "dumps", b"dumps", "end_node", b"end_node", "fixed_cost", b"fixed_cost", "hours", b"hours", "id", b"id", "max_day_kg", b"max_day_kg", "max_trips", b"max_trips", "rates", b"rates", "shift_s", b"shift_s", "start_load_kg", b"start_load_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost_factor: _TypeAlias = _typing.Literal["cost_factor"]  # noqa: Y015
     _WhichOneofArgType__cost_factor: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor"]  # noqa: Y015
     _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
     _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
+    _WhichOneofReturnType__max_day_kg: _TypeAlias = _typing.Literal["max_day_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_day_kg: _TypeAlias = _typing.Literal["_max_day_kg", b"_max_day_kg"]  # noqa: Y015
     _WhichOneofReturnType__max_trips: _TypeAlias = _typing.Literal["max_trips"]  # noqa: Y015
     _WhichOneofArgType__max_trips: _TypeAlias = _typing.Literal["_max_trips", b"_max_trips"]  # noqa: Y015
     _WhichOneofReturnType__shift_s: _TypeAlias = _typing.Literal["shift_s"]  # noqa: Y015
@@ -319,11 +627,62 @@ class VehicleType(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_day_kg) -> _WhichOneofReturnType__max_day_kg | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trips) -> _WhichOneofReturnType__max_trips | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__shift_s) -> _WhichOneofReturnType__shift_s | None: ...
 
 Global___VehicleType: _TypeAlias = VehicleType  # noqa: Y015
+
+@_typing.final
+class Rates(_message.Message):
+    """What running one truck costs and emits."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COST_PER_KM_FIELD_NUMBER: _builtins.int
+    COST_PER_H_FIELD_NUMBER: _builtins.int
+    COST_PER_DAY_FIELD_NUMBER: _builtins.int
+    CO2_KG_PER_KM_FIELD_NUMBER: _builtins.int
+    cost_per_km: _builtins.float
+    """Money for each kilometre. Default: not known."""
+    cost_per_h: _builtins.float
+    """Money for each hour from depot to depot. Default: not known."""
+    cost_per_day: _builtins.float
+    """Money for each day on which it goes out. Default: not known."""
+    co2_kg_per_km: _builtins.float
+    """Kilograms of carbon dioxide for each kilometre. Default: not known."""
+    def __init__(
+        self,
+        *,
+        cost_per_km: _builtins.float | None = ...,
+        cost_per_h: _builtins.float | None = ...,
+        cost_per_day: _builtins.float | None = ...,
+        co2_kg_per_km: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_co2_kg_per_km", b"_co2_kg_per_km", "_cost_per_day", b"_cost_per_day", "_cost_per_h", b"_cost_per_h", "_cost_per_km", b"_cost_per_km", "co2_kg_per_km", b"co2_kg_per_km", "cost_per_day", b"cost_per_day", "cost_per_h", b"cost_per_h", "cost_per_km", b"cost_per_km"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co2_kg_per_km", b"_co2_kg_per_km", "_cost_per_day", b"_cost_per_day", "_cost_per_h", b"_cost_per_h", "_cost_per_km", b"_cost_per_km", "co2_kg_per_km", b"co2_kg_per_km", "cost_per_day", b"cost_per_day", "cost_per_h", b"cost_per_h", "cost_per_km", b"cost_per_km"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__co2_kg_per_km: _TypeAlias = _typing.Literal["co2_kg_per_km"]  # noqa: Y015
+    _WhichOneofArgType__co2_kg_per_km: _TypeAlias = _typing.Literal["_co2_kg_per_km", b"_co2_kg_per_km"]  # noqa: Y015
+    _WhichOneofReturnType__cost_per_day: _TypeAlias = _typing.Literal["cost_per_day"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_day: _TypeAlias = _typing.Literal["_cost_per_day", b"_cost_per_day"]  # noqa: Y015
+    _WhichOneofReturnType__cost_per_h: _TypeAlias = _typing.Literal["cost_per_h"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_h: _TypeAlias = _typing.Literal["_cost_per_h", b"_cost_per_h"]  # noqa: Y015
+    _WhichOneofReturnType__cost_per_km: _TypeAlias = _typing.Literal["cost_per_km"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_km: _TypeAlias = _typing.Literal["_cost_per_km", b"_cost_per_km"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__co2_kg_per_km) -> _WhichOneofReturnType__co2_kg_per_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_day) -> _WhichOneofReturnType__cost_per_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_h) -> _WhichOneofReturnType__cost_per_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_km) -> _WhichOneofReturnType__cost_per_km | None: ...
+
+Global___Rates: _TypeAlias = Rates  # noqa: Y015
 
 @_typing.final
 class TurnRules(_message.Message):
@@ -490,7 +849,7 @@ Global___WasteResult: _TypeAlias = WasteResult  # noqa: Y015
 
 @_typing.final
 class WastePlan(_message.Message):
-    """Routes for a day. As input, the order of tasks is enough: paths and dumps are filled in."""
+    """Routes for all days. As input, the order of tasks is enough: paths and dumps are filled in."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -502,7 +861,7 @@ class WastePlan(_message.Message):
     """The level at which the loads are planned. Default: the instance's."""
     @_builtins.property
     def routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___WasteRoute]:
-        """One for each truck that goes out."""
+        """One for each truck and day on which it goes out."""
 
     @_builtins.property
     def unserved(self) -> _containers.RepeatedCompositeFieldContainer[Global___Unserved]:
@@ -542,6 +901,8 @@ class WasteRoute(_message.Message):
     TIME_S_FIELD_NUMBER: _builtins.int
     LENGTH_M_FIELD_NUMBER: _builtins.int
     VEHICLE_FIELD_NUMBER: _builtins.int
+    DAY_FIELD_NUMBER: _builtins.int
+    START_S_FIELD_NUMBER: _builtins.int
     vehicle_type: _builtins.str
     """The id of its vehicle type."""
     time_s: _builtins.float
@@ -549,9 +910,11 @@ class WasteRoute(_message.Message):
     length_m: _builtins.float
     """Output only. Metres from depot to depot."""
     vehicle: _builtins.str
-    """Your name for the truck. It changes no figure. A search gives a route the name of the one in
-    initial_plan with which it shares the most tasks. Default: none.
-    """
+    """The truck's name. A search names every route, as in initial_plan where it can. Default: none."""
+    day: _builtins.int
+    """The first day is 0. Default 0."""
+    start_s: _builtins.float
+    """Seconds after midnight at which it leaves the depot. Default: when its type's hours open."""
     @_builtins.property
     def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trip]:
         """At least one, in order."""
@@ -569,12 +932,16 @@ class WasteRoute(_message.Message):
         time_s: _builtins.float = ...,
         length_m: _builtins.float = ...,
         vehicle: _builtins.str = ...,
+        day: _builtins.int = ...,
+        start_s: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_start_s", b"_start_s", "start_s", b"start_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["length_m", b"length_m", "return_path", b"return_path", "time_s", b"time_s", "trips", b"trips", "vehicle", b"vehicle", "vehicle_type", b"vehicle_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_start_s", b"_start_s", "day", b"day", "length_m", b"length_m", "return_path", b"return_path", "start_s", b"start_s", "time_s", b"time_s", "trips", b"trips", "vehicle", b"vehicle", "vehicle_type", b"vehicle_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__start_s: _TypeAlias = _typing.Literal["start_s"]  # noqa: Y015
+    _WhichOneofArgType__start_s: _TypeAlias = _typing.Literal["_start_s", b"_start_s"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start_s) -> _WhichOneofReturnType__start_s | None: ...
 
 Global___WasteRoute: _TypeAlias = WasteRoute  # noqa: Y015
 
@@ -588,10 +955,13 @@ class Trip(_message.Message):
     DUMP_FIELD_NUMBER: _builtins.int
     DUMP_PATH_FIELD_NUMBER: _builtins.int
     LOAD_KG_FIELD_NUMBER: _builtins.int
+    BREAK_AFTER_FIELD_NUMBER: _builtins.int
     dump: _builtins.str
     """The id of the dump. Default: Evaluate chooses it."""
     load_kg: _builtins.float
     """Output only. Kilograms at the plan's credibility."""
+    break_after: _builtins.bool
+    """Whether the crew takes its next break after unloading. Default: no."""
     @_builtins.property
     def visits(self) -> _containers.RepeatedCompositeFieldContainer[Global___Visit]:
         """At least one, in order."""
@@ -607,10 +977,11 @@ class Trip(_message.Message):
         dump: _builtins.str = ...,
         dump_path: _abc.Iterable[_roads_pb2.PathStep] | None = ...,
         load_kg: _builtins.float = ...,
+        break_after: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dump", b"dump", "dump_path", b"dump_path", "load_kg", b"load_kg", "visits", b"visits"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["break_after", b"break_after", "dump", b"dump", "dump_path", b"dump_path", "load_kg", b"load_kg", "visits", b"visits"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -626,6 +997,7 @@ class Visit(_message.Message):
     REVERSE_FIELD_NUMBER: _builtins.int
     PATH_FIELD_NUMBER: _builtins.int
     ARRIVAL_S_FIELD_NUMBER: _builtins.int
+    BREAK_AFTER_FIELD_NUMBER: _builtins.int
     task: _builtins.str
     """The task's id."""
     reverse: _builtins.bool
@@ -634,6 +1006,8 @@ class Visit(_message.Message):
     """
     arrival_s: _builtins.float
     """Output only. Seconds from the start of the route to the end of path."""
+    break_after: _builtins.bool
+    """Whether the crew takes its next break after this service. Default: no."""
     @_builtins.property
     def path(self) -> _containers.RepeatedCompositeFieldContainer[_roads_pb2.PathStep]:
         """The drive to the task. The served link is not part of it."""
@@ -645,10 +1019,11 @@ class Visit(_message.Message):
         reverse: _builtins.bool | None = ...,
         path: _abc.Iterable[_roads_pb2.PathStep] | None = ...,
         arrival_s: _builtins.float = ...,
+        break_after: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_reverse", b"_reverse", "reverse", b"reverse"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reverse", b"_reverse", "arrival_s", b"arrival_s", "path", b"path", "reverse", b"reverse", "task", b"task"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reverse", b"_reverse", "arrival_s", b"arrival_s", "break_after", b"break_after", "path", b"path", "reverse", b"reverse", "task", b"task"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__reverse: _TypeAlias = _typing.Literal["reverse"]  # noqa: Y015
     _WhichOneofArgType__reverse: _TypeAlias = _typing.Literal["_reverse", b"_reverse"]  # noqa: Y015
@@ -705,8 +1080,19 @@ class WasteFigures(_message.Message):
     EXPECTED_FAILURES_FIELD_NUMBER: _builtins.int
     EXPECTED_FAILURE_COST_FIELD_NUMBER: _builtins.int
     EXPECTED_COST_FIELD_NUMBER: _builtins.int
+    SHARED_NODES_FIELD_NUMBER: _builtins.int
+    DAY_BORDERS_FIELD_NUMBER: _builtins.int
+    OVERLAP_INDEX_FIELD_NUMBER: _builtins.int
+    SHORTEST_SHIFT_S_FIELD_NUMBER: _builtins.int
+    IMBALANCE_S_FIELD_NUMBER: _builtins.int
+    WAITING_S_FIELD_NUMBER: _builtins.int
+    CHANGED_TASKS_FIELD_NUMBER: _builtins.int
+    CHANGED_DAYS_FIELD_NUMBER: _builtins.int
+    PREFERENCE_COST_FIELD_NUMBER: _builtins.int
+    MONEY_FIELD_NUMBER: _builtins.int
+    CO2_KG_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
-    """The sum of the next four. This is what a search for one level minimises."""
+    """The sum of the next four and preference_cost. This is what a search for one level minimises."""
     travel_cost: _builtins.float
     """The costs of links and turns, times each truck's cost_factor."""
     fixed_cost: _builtins.float
@@ -716,7 +1102,7 @@ class WasteFigures(_message.Message):
     skip_cost: _builtins.float
     """The prices of the unserved tasks."""
     vehicles: _builtins.int
-    """The number of trucks that go out."""
+    """The number of routes: trucks that go out, added up over the days."""
     trips: _builtins.int
     """The number of trips."""
     time_s: _builtins.float
@@ -739,6 +1125,28 @@ class WasteFigures(_message.Message):
     """The cost of those runs."""
     expected_cost: _builtins.float
     """cost plus expected_failure_cost. This is what a sweep minimises."""
+    shared_nodes: _builtins.int
+    """Over all days and nodes, the routes beyond the first that serve a task at the node."""
+    day_borders: _builtins.int
+    """Over all nodes, the sets of days beyond the first on which a task at the node is served."""
+    overlap_index: _builtins.float
+    """shared_nodes as a multiple of what square districts would have. About 1 is ideal."""
+    shortest_shift_s: _builtins.float
+    """Seconds of the shortest route."""
+    imbalance_s: _builtins.float
+    """Seconds by which the routes differ from their mean, added up."""
+    waiting_s: _builtins.float
+    """Seconds of waiting for a task, a dump or a break to open."""
+    changed_tasks: _builtins.int
+    """The number of tasks that other vehicles serve than in initial_plan."""
+    changed_days: _builtins.int
+    """The number of tasks that are served on other days than in initial_plan."""
+    preference_cost: _builtins.float
+    """The prices of Preferences, each times its figures."""
+    money: _builtins.float
+    """What the routes cost at their types' rates. Unset unless each of those types has such a rate."""
+    co2_kg: _builtins.float
+    """Kilograms of carbon dioxide. Unset unless the type of each route has co2_kg_per_km."""
     def __init__(
         self,
         *,
@@ -759,12 +1167,30 @@ class WasteFigures(_message.Message):
         expected_failures: _builtins.float = ...,
         expected_failure_cost: _builtins.float = ...,
         expected_cost: _builtins.float = ...,
+        shared_nodes: _builtins.int = ...,
+        day_borders: _builtins.int = ...,
+        overlap_index: _builtins.float = ...,
+        shortest_shift_s: _builtins.float = ...,
+        imbalance_s: _builtins.float = ...,
+        waiting_s: _builtins.float = ...,
+        changed_tasks: _builtins.int = ...,
+        changed_days: _builtins.int = ...,
+        preference_cost: _builtins.float = ...,
+        money: _builtins.float | None = ...,
+        co2_kg: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_co2_kg", b"_co2_kg", "_money", b"_money", "co2_kg", b"co2_kg", "money", b"money"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collected_kg", b"collected_kg", "cost", b"cost", "deadhead_m", b"deadhead_m", "dump_cost", b"dump_cost", "expected_cost", b"expected_cost", "expected_failure_cost", b"expected_failure_cost", "expected_failures", b"expected_failures", "fixed_cost", b"fixed_cost", "length_m", b"length_m", "longest_shift_s", b"longest_shift_s", "skip_cost", b"skip_cost", "time_s", b"time_s", "travel_cost", b"travel_cost", "trips", b"trips", "u_turns", b"u_turns", "unserved_tasks", b"unserved_tasks", "vehicles", b"vehicles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co2_kg", b"_co2_kg", "_money", b"_money", "changed_days", b"changed_days", "changed_tasks", b"changed_tasks", "co2_kg", b"co2_kg", "collected_kg", b"collected_kg", "cost", b"cost", "day_borders", b"day_borders", "deadhead_m", b"deadhead_m", "dump_cost", b"dump_cost", "expected_cost", b"expected_cost", "expected_failure_cost", b"expected_failure_cost", "expected_failures", b"expected_failures", "fixed_cost", b"fixed_cost", "imbalance_s", b"imbalance_s", "length_m", b"length_m", "longest_shift_s", b"longest_shift_s", "money", b"money", "overlap_index", b"overlap_index", "preference_cost", b"preference_cost", "shared_nodes", b"shared_nodes", "shortest_shift_s", b"shortest_shift_s", "skip_cost", b"skip_cost", "time_s", b"time_s", "travel_cost", b"travel_cost", "trips", b"trips", "u_turns", b"u_turns", "unserved_tasks", b"unserved_tasks", "vehicles", b"vehicles", "waiting_s", b"waiting_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__co2_kg: _TypeAlias = _typing.Literal["co2_kg"]  # noqa: Y015
+    _WhichOneofArgType__co2_kg: _TypeAlias = _typing.Literal["_co2_kg", b"_co2_kg"]  # noqa: Y015
+    _WhichOneofReturnType__money: _TypeAlias = _typing.Literal["money"]  # noqa: Y015
+    _WhichOneofArgType__money: _TypeAlias = _typing.Literal["_money", b"_money"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__co2_kg) -> _WhichOneofReturnType__co2_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__money) -> _WhichOneofReturnType__money | None: ...
 
 Global___WasteFigures: _TypeAlias = WasteFigures  # noqa: Y015
 

@@ -13,6 +13,7 @@ from wayworks.solvers.roads.graph import Graph, Turns, build_graph, successive_a
 from wayworks.solvers.roads.network import Network, read_network
 from wayworks.solvers.roads.paths import PathFinder
 from wayworks.solvers.search.records import Record, Records
+from wayworks.solvers.waste.week import Matrix, Week, closing_s, day_set, read_matrix, read_week
 from wayworks.v1 import waste_pb2
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
 
@@ -83,6 +84,12 @@ class VehicleType(Record):
     profile: int
     max_load_kg: float  # The capacity with the tolerance.
     max_time_s: float  # The shift with the tolerance.
+    end: int  # The node at which its routes end.
+    open_s: float
+    close_s: float  # Or infinite.
+    max_day_kg: float  # Or infinite.
+    start_load_kg: float
+    days: int  # A day set: those on which it works.
 
 
 class Profile(NamedTuple):
@@ -103,6 +110,8 @@ class WasteModel(Deriving):
     types: Records[VehicleType]
     profiles: list[Profile]
     credibility: float
+    week: Week
+    matrix: Matrix | None
 
     @cached_property
     def task_index(self) -> dict[str, int]:
@@ -128,7 +137,9 @@ class WasteModel(Deriving):
 
     @cached_property
     def has_shifts(self) -> bool:
-        return bool(np.isfinite(self.types["shift_s"]).any())
+        """Whether the times of drives matter, and not only their costs."""
+        is_timed = self.week.has_clock or self.instance.preferences.imbalance_cost > 0
+        return is_timed or bool(np.isfinite(self.types["shift_s"]).any())
 
     def planned_kg(self, level: float) -> Floats:
         """Return the weight that each task stays under with the given credibility."""
@@ -159,7 +170,12 @@ def read_model(instance: WasteInstance) -> WasteModel:
         truck.profile = bans.index(frozenset(given.banned_links))
         truck.max_load_kg = truck.capacity_kg + FIT_TOLERANCE
         truck.max_time_s = truck.shift_s + FIT_TOLERANCE
-    yards = [dump.node for dump in dumps] + types["depot"].tolist()
+        truck.end = node_index[given.end_node or given.depot_node]
+        truck.open_s, truck.close_s = given.hours.open_s, closing_s(given.hours)
+        truck.max_day_kg = given.max_day_kg if given.HasField("max_day_kg") else np.inf
+        truck.start_load_kg = given.start_load_kg
+        truck.days = day_set(given.days or range(instance.days or 1))
+    yards = [dump.node for dump in dumps] + types["depot"].tolist() + types["end"].tolist()
     graph = build_graph(network, legal_turns(network, instance.turn_rules), yards)
     has_level = instance.uncertainty.HasField("credibility")
     return WasteModel(
@@ -172,6 +188,8 @@ def read_model(instance: WasteInstance) -> WasteModel:
         types=types,
         profiles=[_profile_of(links, network, graph) for links in bans],
         credibility=instance.uncertainty.credibility if has_level else DEFAULT_CREDIBILITY,
+        week=read_week(instance),
+        matrix=read_matrix(instance),
     )
 
 
@@ -246,6 +264,7 @@ def _stops_of(model: WasteModel) -> Stops:
     node_task, point = np.array(headings, dtype=np.int32).reshape(-1, 2).T
     task = np.concatenate([forward, reverse, node_task])
     yards = [dump.node for dump in dumps] + model.types["depot"].tolist()
+    ends = [dump.node for dump in dumps] + model.types["end"].tolist()
     order = np.argsort(task, kind="stable")
 
     def column(on_links: ArrayLike, at_nodes: ArrayLike, at_yards: ArrayLike) -> Floats:
@@ -265,9 +284,9 @@ def _stops_of(model: WasteModel) -> Stops:
         first_depot=len(task) + len(dumps),
         task=indices(link_task, node_task, NONE),
         arc=indices(arcs, NONE, NONE),
-        entry=indices(graph.arc_start[arcs], point, [graph.arrival[yard] for yard in yards]),
+        entry=indices(graph.arc_start[arcs], point, [graph.arrival[yard] for yard in ends]),
         exit=indices(graph.arc_end[arcs], point, [graph.departure[yard] for yard in yards]),
-        entry_node=indices(network.tail[arcs], tasks.node[node_task], yards),
+        entry_node=indices(network.tail[arcs], tasks.node[node_task], ends),
         exit_node=indices(network.head[arcs], tasks.node[node_task], yards),
         cost=column(network.cost[arcs], 0, 0),
         visit_cost=column(0, 0, [dump.visit_cost for dump in dumps] + at_depots),
