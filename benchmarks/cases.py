@@ -80,7 +80,7 @@ def read_cases(folder: Path, patterns: Sequence[str]) -> Iterator[Case]:
             path=str(path),
             problem=problem,
             size=suite.size(instance),
-            size_class=suite.size_class(instance),
+            size_class=suite.class_of(name, instance),
             listed_peers={
                 peer: run["value"] for peer, run in entry.get("peers", {}).items() if "value" in run
             },

@@ -18,11 +18,15 @@ def report(results: Sequence[Result]) -> str:
         [run for runs in ours for run in runs], lambda run: (run.case.size_class, run.solver)
     )
     duels = [
-        _duel_row(runs, peer)
+        (runs, peer)
         for runs in ours
         for peer in rows
-        if peer[0].is_peer and peer[0].case.name == runs[0].case.name
+        if peer[0].is_peer and not peer[0].declined and peer[0].case.name == runs[0].case.name
     ]
+    class_duels = defaultdict(list)
+    for runs, peer in duels:
+        class_duels[runs[0].case.size_class, runs[0].solver, peer[0].solver].append((runs, peer))
+    declined = [result_line(runs[0]) for runs in rows if runs[0].declined]
     faults = [
         f"{run.case.name}, {run.solver}, seed {run.seed}: {fault}"
         for run in results
@@ -32,7 +36,9 @@ def report(results: Sequence[Result]) -> str:
     parts = [
         *(table([_case_row(r) for r in ours if _kind(r[0]) == _kind(kind[0])]) for kind in kinds),
         table([_class_row(runs) for runs in classes]),
-        table(duels),
+        table([_duel_row(*duel) for duel in duels]),
+        table([_class_duel_row(each) for each in class_duels.values()]),
+        "\n".join(declined),
         "\n".join(faults),
     ]
     return "\n\n".join(part for part in parts if part)
@@ -44,6 +50,8 @@ def _kind(run: Result) -> tuple[str, bool]:
 
 
 def result_line(run: Result) -> str:
+    if run.declined:
+        return f"{run.case.name}, {run.solver}: declined, as {run.declined}"
     return (
         f"{run.case.name}, {run.solver}, seed {run.seed}: {_value(run.value, '.2f')}"
         f" (gap {_share(_gap([run], run.case.best), run)}) in {run.cpu_s:.1f} CPU s"
@@ -116,8 +124,7 @@ def _class_row(runs: list[Result]) -> dict[str, str]:
 
 def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
     """Compare with the peer's runs that found a plan."""
-    values = [run.value for run in peer if run.value is not None]
-    value, cpu_s = fmean(values) if values else None, fmean(run.cpu_s for run in peer)
+    value, cpu_s = _mean_found(peer), fmean(run.cpu_s for run in peer)
     reach_s = None if value is None else _of_all(fmean, (run.cpu_s_to_reach(value) for run in ours))
     return {
         "Case": ours[0].case.name,
@@ -125,13 +132,33 @@ def _duel_row(ours: list[Result], peer: list[Result]) -> dict[str, str]:
         "Our CPU s": f"{fmean(run.cpu_s for run in ours):.1f}",
         "Peer": peer[0].solver,
         "Its CPU s": f"{cpu_s:.1f}",
-        "Its plans": f"{len(values)} of {len(peer)}",
+        "Its plans": f"{sum(run.value is not None for run in peer)} of {len(peer)}",
         "Its mean": _value(value, ".1f"),
         "Its ε": _share(_of_all(median, (run.epsilon for run in peer)), ours[0]),
         "Ours against it": _share(_gap(ours, value), ours[0]),
         "Reached at CPU s": _number(reach_s, ".1f"),
         "Share of its time": _number(reach_s and reach_s / cpu_s, ".0%"),
     }
+
+
+def _class_duel_row(duels: list[tuple[list[Result], list[Result]]]) -> dict[str, str]:
+    """Compare on the cases for which the peer found a plan."""
+    (first, *_), (first_peer, *_) = duels[0]
+    values = [(ours, _mean_found(peer)) for ours, peer in duels]
+    gaps = [_gap(ours, value) for ours, value in values if value is not None]
+    return {
+        "Class": first.case.size_class,
+        "Solver": first.solver,
+        "Peer": first_peer.solver,
+        "Cases with its plan": f"{len(gaps)} of {len(duels)}",
+        "Ours against it": _share(_of_all(fmean, gaps or [None]), first),
+        "Worst case": _share(_of_all(max, gaps or [None]), first),
+    }
+
+
+def _mean_found(runs: list[Result]) -> float | None:
+    values = [run.value for run in runs if run.value is not None]
+    return fmean(values) if values else None
 
 
 def _gap(runs: list[Result], reference: float | None) -> float | None:

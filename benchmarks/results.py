@@ -22,6 +22,7 @@ class Result:
     peak_mb: float | None = None
     trace: list[tuple[float, float]] = field(default_factory=list)  # CPU seconds and the value.
     faults: list[str] = field(default_factory=list)
+    declined: str | None = None  # Why a peer did not try.
     status: str | None = None
     bound: float | None = None  # The solver's own.
     plan_count: int = 0

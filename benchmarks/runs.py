@@ -13,7 +13,7 @@ from google.protobuf.json_format import MessageToDict
 
 from benchmarks.cases import Case
 from benchmarks.results import Result
-from benchmarks.suites import suite_of
+from benchmarks.suites import DeclinedError, suite_of
 from wayworks.files.disk.messages import read_message
 from wayworks.solvers import driver
 from wayworks.solvers.findings import errors_in
@@ -78,7 +78,7 @@ def run_ours(case: Case, settings: Settings, seed: int, referee: Path | None) ->
     if found.plans:
         result.first_plan_s = result.first_plan_s or result.wall_s
         _score(result, found.plans, found.recommended)
-        result.faults = _referee_faults(referee, getattr(request, case.problem), found.plans)
+        result.faults = referee_faults(referee, getattr(request, case.problem), found.plans)
     else:
         result.faults = [fault.message for fault in errors_in(response.findings)]
     return result
@@ -88,7 +88,10 @@ def run_peer(case: Case, peer: str, seed: int, cpu_s: float, referee: Path | Non
     """Give a peer `cpu_s` for its search alone. Building its matrices is free."""
     request = read_message(Path(case.path), SolveRequest)
     instance = getattr(request, case.problem)
-    found = suite_of(case.problem).peers[peer](instance, seed, cpu_s)
+    try:
+        found = suite_of(case.problem).peers[peer](instance, seed, cpu_s)
+    except DeclinedError as reason:
+        return Result(case, peer, seed, is_peer=True, declined=str(reason))
     result = Result(case, peer, seed, is_peer=True, cpu_s=cpu_s, peak_mb=peak_memory_mb())
     plans = found if isinstance(found, list) else [] if found is None else [found]
     problem = problem_named(case.problem)
@@ -97,7 +100,7 @@ def run_peer(case: Case, peer: str, seed: int, cpu_s: float, referee: Path | Non
     result.faults = [fault.message for each in evaluations for fault in errors_in(each.findings)]
     if plans and not result.faults:
         _score(result, [each.plan for each in evaluations], 0)
-        result.faults = _referee_faults(referee, instance, [each.plan for each in evaluations])
+        result.faults = referee_faults(referee, instance, [each.plan for each in evaluations])
     return result
 
 
@@ -122,7 +125,7 @@ def _score(result: Result, plans: Sequence[Any], recommended: int) -> None:
     result.published_epsilon = result.case.epsilon(plans, result.case.published_front)
 
 
-def _referee_faults(referee: Path | None, instance: Any, plans: Sequence[Any]) -> list[str]:
+def referee_faults(referee: Path | None, instance: Any, plans: Sequence[Any]) -> list[str]:
     if referee is None:
         return []
     check = runpy.run_path(str(referee))["check"]

@@ -8,6 +8,10 @@ from typing import Any
 from wayworks.v1.solver_pb2 import SolveRequest
 
 
+class DeclinedError(Exception):
+    """A peer cannot model a case, so that a comparison would mean nothing."""
+
+
 @dataclass(frozen=True)
 class Suite:
     size: Callable[[Any], int]  # Of an instance, in its natural unit, such as tasks.
@@ -18,6 +22,11 @@ class Suite:
     made_up: Callable[[int, str], SolveRequest]  # A realistic one of any size, for an algorithm.
     large_size: int = 20_000
     gap_format: str = "+.2%"
+    public_sets: tuple[str, ...] = ()  # A case named SET-... counts in the line of its set.
+
+    def class_of(self, name: str, instance: Any) -> str:
+        sets = (each for each in self.public_sets if name.startswith(f"{each}-"))
+        return next(sets, None) or self.size_class(instance)
 
 
 def suite_of(problem: str) -> Suite:

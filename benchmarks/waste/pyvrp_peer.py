@@ -1,4 +1,4 @@
-"""A waste instance as a PyVRP model, with nothing of the cost or the rules left out.
+"""A plain day on streets as a PyVRP model, with nothing of the cost or the rules left out.
 
 Each mode of a task is a client, and the modes of one task exclude each other. Dumps are reload
 depots. Each vehicle type has a profile of its own, and the leg from a client to its end depot
@@ -6,15 +6,14 @@ goes by way of the best dump.
 """
 
 import math
-import warnings
-from time import process_time
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyvrp
 from numpy.typing import NDArray
-from pyvrp.exceptions import PenaltyBoundWarning
 
+from benchmarks.suites import DeclinedError
+from benchmarks.waste.pyvrp_matrix import search
 from wayworks.solvers.arrays import Floats
 from wayworks.solvers.roads.dijkstra import tree_from
 from wayworks.solvers.waste.model import NO_LIMIT, VehicleType, WasteModel, read_model
@@ -36,6 +35,8 @@ def solve_with_pyvrp(
     instance: WasteInstance, seed: int, cpu_s: float, max_penalty: float | None
 ) -> WastePlan | None:
     model = read_model(instance)
+    if not _is_plain(model):
+        raise DeclinedError("the PyVRP model of streets has no clock, week, streams or preferences")
     profiles = [_profile_of(model, kind) for kind in model.types]
     kinds = [index for index, kind in enumerate(model.types) if kind.max_count > 0]
     first_mode = FIRST_DUMP + len(model.dumps)
@@ -60,11 +61,7 @@ def solve_with_pyvrp(
             max_penalty=max_penalty, min_penalty=0.01, solutions_between_updates=100
         )
         settings = pyvrp.SolveParams(penalty=penalty)
-    end_s = process_time() + cpu_s
-    with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
-        best = pyvrp.solve(
-            data, lambda _: process_time() >= end_s, seed, collect_stats=False, params=settings
-        ).best
+    best = search(data, seed, cpu_s, settings)
     if not best.is_feasible():
         return None
     stops, tour = model.stops, []
@@ -79,6 +76,21 @@ def solve_with_pyvrp(
                 dump = last_dump if activity.idx == END else activity.idx - FIRST_DUMP
                 tour.append(stops.first_dump + dump)
     return build_plan(model, np.array(tour, dtype=np.int32), model.credibility)
+
+
+def _is_plain(model: WasteModel) -> bool:
+    week, types = model.week, model.types
+    return not (
+        week.days > 1
+        or week.has_clock
+        or week.load_names
+        or week.pinned.any()
+        or not (week.may_serve.all() and week.may_unload.all())
+        or model.instance.preferences.ByteSize()
+        or (types["end"] != types["depot"]).any()
+        or types["start_load_kg"].any()
+        or np.isfinite(types["max_day_kg"]).any()
+    )
 
 
 def _profile_of(model: WasteModel, kind: VehicleType) -> Profile:

@@ -6,6 +6,19 @@ from benchmarks.suites import Suite
 from benchmarks.waste.city import city
 from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 
+PUBLIC_SETS = (
+    "compartments",
+    "cordeau-pvrp",
+    "homberger",
+    "kim",
+    "large-carp",
+    "lee-routes",
+    "lee-towns",
+    "pvrp-if",
+    "site-dependent",
+    "solomon",
+)
+
 
 def size_class(instance: WasteInstance) -> str:
     count, kinds = len(instance.tasks), instance.vehicle_types
@@ -21,8 +34,11 @@ def size_class(instance: WasteInstance) -> str:
 def _pyvrp(
     instance: WasteInstance, seed: int, cpu_s: float, max_penalty: float | None
 ) -> WastePlan | None:
-    from benchmarks.waste.pyvrp_peer import solve_with_pyvrp  # It is an optional dependency.
+    from benchmarks.waste.pyvrp_matrix import solve_matrix  # PyVRP is an optional dependency.
+    from benchmarks.waste.pyvrp_peer import solve_with_pyvrp
 
+    if instance.HasField("matrix"):  # Its defaults were tuned on such cases, so they stay.
+        return solve_matrix(instance, seed, cpu_s)
     return solve_with_pyvrp(instance, seed, cpu_s, max_penalty)
 
 
@@ -37,4 +53,5 @@ SUITE = Suite(
         "pyvrp-gentle": partial(_pyvrp, max_penalty=2),  # For towns, where a kilogram costs little.
     },
     made_up=lambda size, _: city(size),
+    public_sets=PUBLIC_SETS,
 )
