@@ -7,6 +7,7 @@ from wayworks.solvers.checks import Rows, number, rows_where
 from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.roads.times import SHORT_M
 from wayworks.solvers.roads.validate import CheckedNetwork, check_network
+from wayworks.solvers.waste.validate_week import check_week, has_matrix
 from wayworks.v1 import waste_pb2
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
@@ -23,11 +24,14 @@ MAX_TURNS = 10_000_000  # Listed or not. A city of 100,000 streets has under a m
 def validate(instance: WasteInstance) -> list[Finding]:
     faults: list[Finding] = []
     network = check_network(instance.network, "waste.network", faults, priced=True)
-    _check_tasks(Rows(instance.tasks, "waste.tasks[{}]", "task", faults), network)
-    _check_dumps(Rows(instance.dumps, "waste.dumps[{}]", "dump", faults), network)
+    tasks = Rows(instance.tasks, "waste.tasks[{}]", "task", faults)
+    _check_tasks(tasks, network, has_streets=not has_matrix(instance))
+    dumps = Rows(instance.dumps, "waste.dumps[{}]", "dump", faults)
+    _check_dumps(dumps, network)
     types = Rows(instance.vehicle_types, "waste.vehicle_types[{}]", "vehicle type", faults)
     _check_vehicle_types(types, network)
     _check_turn_rules(instance.turn_rules, network, faults)
+    check_week(instance, tasks, dumps, types, network.node_index)
     uncertainty = Rows([instance.uncertainty], "waste.uncertainty", "uncertainty", faults)
     uncertainty.check_range("credibility", maximum=1)
     max_samples = min(MAX_SAMPLES, MAX_DRAWS // max(1, len(instance.tasks)))
@@ -40,8 +44,16 @@ def validate(instance: WasteInstance) -> list[Finding]:
 
 
 def _check_shifts(instance: WasteInstance, faults: list[Finding]) -> None:
-    """Costs alone make a good plan, but cannot keep it within a shift."""
-    limited = [truck.id for truck in instance.vehicle_types if truck.HasField("shift_s")]
+    """Costs alone make a good plan, but cannot keep it within a shift, hours or windows."""
+    has_windows = any(d.windows for d in instance.dumps) or any(t.windows for t in instance.tasks)
+    limited = [
+        truck.id
+        for truck in instance.vehicle_types
+        if has_windows
+        or truck.HasField("shift_s")
+        or truck.hours.HasField("close_s")
+        or truck.breaks
+    ]
     links = instance.network.links if limited else ()
     if timeless := [link.id for link in links if not link.time_s and link.length_m > SHORT_M]:
         message = (
@@ -51,14 +63,14 @@ def _check_shifts(instance: WasteInstance, faults: list[Finding]) -> None:
         faults.append(warning("LINK_WITHOUT_TIME", message, "waste.network.links", limited))
 
 
-def _check_tasks(tasks: Rows, network: CheckedNetwork) -> None:
+def _check_tasks(tasks: Rows, network: CheckedNetwork, has_streets: bool) -> None:
     weights = "demand_low_kg", "demand_kg", "demand_high_kg"
     tasks.read("id", "link", "node", "direction", *weights, "service_time_s", "skip_cost")
     tasks.check_ids()
     on_link, at_node = (np.fromiter(map(bool, tasks.column(f)), np.bool_) for f in ("link", "node"))
     for row in rows_where(~on_link & ~at_node):
         tasks.refuse(row, "place", "MISSING_FIELD", "a task needs a link or a node")
-    link = tasks.check_references("link", network.link_index, "link", on_link)
+    link = tasks.check_references("link", network.link_index, "link", on_link & has_streets)
     tasks.check_references("node", network.node_index, "node", at_node)
 
     direction = np.array(tasks.column("direction"), dtype=np.int64)

@@ -20,6 +20,15 @@ MAX_PATTERNS = 256  # Of a task.
 MAX_LOADS = 32  # Names in an instance.
 MAX_BREAKS = 8  # Of a vehicle type.
 
+_RULE_FIELDS = {
+    "tasks": ("windows", "day_patterns", "loads", "vehicle_types", "pinned"),
+    "dumps": ("windows",),
+    "vehicle_types": (
+        *("hours", "breaks", "capacities", "max_day_kg"),
+        *("dumps", "end_node", "start_load_kg", "days"),
+    ),
+}
+
 # Opening and closing times that rise and do not overlap. Empty means at any time.
 Windows = tuple[tuple[float, float], ...]
 
@@ -28,6 +37,10 @@ class Break(NamedTuple):
     open_s: float
     close_s: float  # Or infinite.
     duration_s: float
+
+    @property
+    def windows(self) -> Windows:
+        return ((self.open_s, self.close_s),)
 
 
 class Duty(NamedTuple):
@@ -58,6 +71,31 @@ class Week:
     may_unload: Bools  # [type, dump]
     duties: dict[str, set[Duty]]  # By the ids of the tasks that initial_plan serves.
     pinned: Bools  # [task]; and served in initial_plan
+
+
+class NewFields(NamedTuple):
+    """The paths of the fields of the week that steer a search, such as "tasks[3].windows".
+
+    Each kind of field is listed once, where it is first used.
+    """
+
+    rules: list[str]  # They decide which plans are feasible, or what their routes cost.
+    preferences: list[str]  # They only add preference_cost.
+
+
+def new_fields(instance: WasteInstance) -> NewFields:
+    rules = ["days"] * (instance.days > 1) + ["matrix"] * bool(instance.matrix.time_s)
+    for part, fields in _RULE_FIELDS.items():
+        first: dict[str, int] = {}
+        for row, message in enumerate(getattr(instance, part)):
+            for field, value in message.ListFields():
+                if field.name in fields and (field.name != "hours" or value.ByteSize()):
+                    first.setdefault(field.name, row)
+        if instance.days <= 1:
+            first.pop("days", None)  # A type can only list the one day.
+        rules += [f"{part}[{first[field]}].{field}" for field in fields if field in first]
+    prices = instance.preferences.ListFields()
+    return NewFields(rules, [f"preferences.{field.name}" for field, price in prices if price])
 
 
 def read_week(instance: WasteInstance) -> Week:

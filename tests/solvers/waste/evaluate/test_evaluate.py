@@ -82,6 +82,7 @@ def test_every_figure_of_a_worked_example(town, plan):
         trips=2,
         time_s=(10 + 20 + 5 + 4 + 30 + 100) + (30 + 2 + 50 + 30 + 100) + 40,
         longest_shift_s=421,
+        shortest_shift_s=421,
         length_m=1600,
         deadhead_m=1400,
         u_turns=1,

@@ -8,12 +8,14 @@ from wayworks.solvers.checks import number, rows_where
 from wayworks.solvers.contract import Evaluation
 from wayworks.solvers.findings import counted, error, info, shortened, warning
 from wayworks.solvers.search.work import Work, run_to_end
-from wayworks.solvers.waste.evaluate import faults
+from wayworks.solvers.waste.evaluate import faults, week_faults
 from wayworks.solvers.waste.evaluate.completion import complete_routes, has_paths, name_dumps
 from wayworks.solvers.waste.evaluate.driving import Drive, follow
 from wayworks.solvers.waste.evaluate.faults import PLAN
 from wayworks.solvers.waste.evaluate.figures import clear_outputs, write_figures
 from wayworks.solvers.waste.evaluate.itinerary import DUMP, TASK, Itinerary, read_itinerary
+from wayworks.solvers.waste.evaluate.preferences import Service, duties_of
+from wayworks.solvers.waste.evaluate.timing import time_stops
 from wayworks.solvers.waste.model import FIT_TOLERANCE, WasteModel, read_model
 from wayworks.solvers.waste.sample import sample_instance, sample_plan
 from wayworks.solvers.waste.screening import screen
@@ -43,8 +45,9 @@ def evaluate_in_pieces(model: WasteModel, given: WastePlan) -> Work[Evaluation]:
         itinerary = read_itinerary(model, plan)
         drive = follow(model, itinerary)
 
-    tasks = itinerary.stops_of(TASK).subject
-    served = np.bincount(tasks, minlength=len(model.task_ids)).astype(np.int32)
+    timing, visits = time_stops(model, plan, itinerary, drive), itinerary.stops_of(TASK)
+    service = Service(duties_of(plan), visits.route, visits.subject)
+    served = np.bincount(service.task, minlength=len(model.task_ids)).astype(np.int32)
     added = []
     if completed or len(bare) == len(plan.routes):
         listed = {entry.task for entry in plan.unserved}
@@ -52,12 +55,18 @@ def evaluate_in_pieces(model: WasteModel, given: WastePlan) -> Work[Evaluation]:
         added = [name for name in added if name not in listed]
         plan.unserved.extend(waste_pb2.Unserved(task=name) for name in added)
     _write_reasons(model, plan)
-    write_figures(model, plan, itinerary, drive, served == 0)
+    write_figures(model, plan, itinerary, drive, timing, service)
 
     errors += faults.route_faults(model, plan, itinerary)
+    errors += week_faults.day_faults(model, plan)
     errors += faults.path_faults(model, plan, itinerary, drive, set(completed))
     errors += faults.coverage_faults(model, plan, served)
-    notes = _completion_notes(len(completed), sum(named), added) + risk_warnings(plan, PLAN)
+    errors += week_faults.hours_faults(model, plan, itinerary, timing)
+    errors += week_faults.window_faults(model, plan, itinerary, timing)
+    errors += week_faults.cargo_faults(model, plan, itinerary)
+    errors += week_faults.pattern_faults(model, service)
+    errors += week_faults.pin_faults(model, service)
+    notes = _completion_notes(model, len(completed), sum(named), added) + risk_warnings(plan, PLAN)
     return Evaluation(plan, feasible=not errors, findings=shortened(errors) + notes)
 
 
@@ -119,9 +128,13 @@ def _write_reasons(model: WasteModel, plan: WastePlan) -> None:
             entry.reason = waste_pb2.UNSERVED_REASON_UNSPECIFIED if task is None else reasons[task]
 
 
-def _completion_notes(completed: int, named: int, added: list[str]) -> list[Finding]:
+def _completion_notes(
+    model: WasteModel, completed: int, named: int, added: list[str]
+) -> list[Finding]:
     parts = []
-    if completed:
+    if completed and model.matrix:
+        parts.append(f"{counted(completed, 'route')} lacked dumps, and got the cheapest legal ones")
+    elif completed:
         parts.append(f"{counted(completed, 'route')} had no paths, and got the cheapest legal ones")
     if named:
         parts.append(f"{counted(named, 'route')} got the dumps to which the paths lead")

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Longs
-from wayworks.solvers.waste.evaluate.itinerary import DUMP, HOME, START, TASK, Itinerary
+from wayworks.solvers.waste.evaluate.itinerary import DUMP, START, TASK, Itinerary
 from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.week import Matrix
 
 
 class Drive(NamedTuple):
@@ -14,6 +15,7 @@ class Drive(NamedTuple):
 
     place: Ints  # The node at which it leaves the truck.
     time_s: Floats  # With service and unloading.
+    leg_s: Floats  # The part of that which is a matrix's drive to the stop.
     cost: Floats  # Of the link and the turn onto it, without the cost factor.
     length_m: Floats
     u_turn: Bools
@@ -32,7 +34,7 @@ class _ListedTurns(NamedTuple):
 
 
 def follow(model: WasteModel, itinerary: Itinerary) -> Drive:
-    network, stops = model.network, itinerary.stops
+    network = model.network
     count = len(itinerary.arc)
     driven = np.flatnonzero(itinerary.arc >= 0)
     driven = driven[network.legal[itinerary.arc[driven]]]
@@ -58,6 +60,7 @@ def follow(model: WasteModel, itinerary: Itinerary) -> Drive:
     drive = Drive(
         place=place,
         time_s=np.zeros(count),
+        leg_s=np.zeros(count),
         cost=np.zeros(count),
         length_m=np.zeros(count),
         u_turn=np.zeros(count, dtype=np.bool_),
@@ -75,9 +78,21 @@ def follow(model: WasteModel, itinerary: Itinerary) -> Drive:
     drive.time_s[visits.event] += model.tasks.service_s[visits.subject]
     unload_s = np.array([*(dump.unload_s for dump in model.dumps), 0])  # NONE reads the last.
     drive.time_s[unloads.event] += unload_s[unloads.subject]
-    types = starts.subject[np.searchsorted(stops.event[stops.kind == HOME], driven)]
-    drive.banned_link[driven] = model.derived(_banned_links)[types, arcs // 2]
+    drive.banned_link[driven] = model.derived(_banned_links)[itinerary.type_at(driven), arcs // 2]
+    if model.matrix:
+        _drive_legs(model.matrix, drive)
     return drive
+
+
+def _drive_legs(matrix: Matrix, drive: Drive) -> None:
+    """Close each gap with the matrix's own drive."""
+    events = np.flatnonzero(drive.gap)
+    cells = drive.place[events - 1], drive.place[events]
+    drive.leg_s[events], drive.cost[events] = matrix.time_s[cells], matrix.cost[cells]
+    drive.time_s[events] += drive.leg_s[events]
+    if matrix.length_m is not None:
+        drive.length_m[events] = matrix.length_m[cells]
+    drive.gap[:] = False
 
 
 def _turn(model: WasteModel, before: Ints, after: Ints) -> tuple[Bools, Floats, Floats]:

@@ -18,6 +18,7 @@ class Loads(NamedTuple):
     first: Ints  # [trip + 1]
     task: Ints  # [visit]
     capacity_kg: Floats  # [trip]
+    aboard_kg: Floats  # [trip]; before its first task
 
 
 def mean_failures(model: WasteModel, loads: Loads) -> Floats:
@@ -33,16 +34,22 @@ def mean_failures(model: WasteModel, loads: Loads) -> Floats:
 def detour_costs(model: WasteModel, vehicle_type: int) -> Floats:
     """Return the cost of an unplanned run from each node, or infinity where none is possible."""
     truck = model.types[vehicle_type]
-    return model.derived(_detour_costs, truck.profile, truck.cost_factor)
+    dumps = tuple(np.flatnonzero(model.week.may_unload[vehicle_type]).tolist())
+    return model.derived(_detour_costs, truck.profile, truck.cost_factor, dumps)
 
 
-def _detour_costs(model: WasteModel, profile: int, cost_factor: float) -> Floats:
+def _detour_costs(
+    model: WasteModel, profile: int, cost_factor: float, dumps: tuple[int, ...]
+) -> Floats:
     outward = without_links(node_edges(model.network), model.profiles[profile].banned)
     inward = reversed_edges(outward)
     best = np.full(len(model.network.node_ids), np.inf)
-    for dump in model.dumps:
-        source = np.array([dump.node])
-        cost = tree_from(inward, source)["cost"] + tree_from(outward, source)["cost"]
+    for dump in (model.dumps[index] for index in dumps):
+        if model.matrix:
+            cost = model.matrix.cost[:, dump.node] + model.matrix.cost[dump.node]
+        else:
+            source = np.array([dump.node])
+            cost = tree_from(inward, source)["cost"] + tree_from(outward, source)["cost"]
         cost[np.isfinite(cost)] *= cost_factor
         best = np.minimum(best, cost + dump.visit_cost)
     return best
@@ -56,14 +63,14 @@ def _simulate(
     low_kg, likely_kg, high_kg = weights
     for trip in range(len(loads.capacity_kg)):
         capacity_kg, visits = loads.capacity_kg[trip], (loads.first[trip], loads.first[trip + 1])
-        max_kg = 0.0
+        max_kg = loads.aboard_kg[trip]
         for visit in range(*visits):
             max_kg += high_kg[loads.task[visit]]
         if max_kg <= capacity_kg + FIT_TOLERANCE:
             continue
-        max_kg = 0.0
+        max_kg = loads.aboard_kg[trip]
         for day in range(len(load_kg)):
-            load_kg[day] = 0.0
+            load_kg[day] = max_kg
         for visit in range(*visits):
             task = loads.task[visit]
             low, likely, high = low_kg[task], likely_kg[task], high_kg[task]

@@ -8,10 +8,11 @@ import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Ints
 from wayworks.solvers.checks import number, rows_where
-from wayworks.solvers.findings import counted, error, first_of_kind, named, quoted
+from wayworks.solvers.findings import error, first_of_kind, named, quoted
 from wayworks.solvers.waste.evaluate.driving import Drive
 from wayworks.solvers.waste.evaluate.itinerary import DUMP, TASK, Itinerary
 from wayworks.solvers.waste.model import FIT_TOLERANCE, WasteModel
+from wayworks.solvers.waste.wording import route_words
 from wayworks.v1 import waste_pb2
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WastePlan
@@ -36,7 +37,7 @@ def route_faults(model: WasteModel, plan: WastePlan, itinerary: Itinerary) -> It
     visits = itinerary.stops_of(TASK)
     scored = Counter(zip(visits.route.tolist(), visits.trip.tolist(), strict=True))
     for r, route in enumerate(plan.routes):
-        field, words, name = f"{PLAN}.routes[{r}]", _words_for(plan, r), route.vehicle_type
+        field, words, name = f"{PLAN}.routes[{r}]", route_words(plan, r), route.vehicle_type
         if name not in types:
             message = f"{words} is not scored, because there is no vehicle type {quoted(name)}"
             yield error("UNKNOWN_VEHICLE_TYPE", message, f"{field}.vehicle_type", [name])
@@ -53,8 +54,14 @@ def route_faults(model: WasteModel, plan: WastePlan, itinerary: Itinerary) -> It
                 f" {number(truck.shift_s)} s"
             )
             yield error("OVER_SHIFT", message, field, [name])
+        if (day_kg := sum(trip.load_kg for trip in route.trips)) > truck.max_day_kg + FIT_TOLERANCE:
+            message = (
+                f"{words} carries {number(day_kg)} kg in all, but {quoted(name)} may carry"
+                f" {number(truck.max_day_kg)} kg in a day"
+            )
+            yield error("OVER_DAY_LIMIT", message, field, [name])
         for t, trip in enumerate(route.trips):
-            field, words = f"{PLAN}.routes[{r}].trips[{t}]", _words_for(plan, r, t)
+            field, words = f"{PLAN}.routes[{r}].trips[{t}]", route_words(plan, r, t)
             if not scored[r, t]:
                 yield error("EMPTY_TRIP", f"{words} serves no task", f"{field}.visits")
             for v, visit in enumerate(trip.visits if scored[r, t] < len(trip.visits) else []):
@@ -72,11 +79,6 @@ def route_faults(model: WasteModel, plan: WastePlan, itinerary: Itinerary) -> It
                 if not trip.dump:
                     message = f"{words} names no dump, and its path ends at none"
                 yield error("UNKNOWN_DUMP", message, f"{field}.dump", filter(None, [trip.dump]))
-
-    for name, used in Counter(route.vehicle_type for route in plan.routes).items():
-        if name in types and used > (limit := model.types[types[name]].max_count):
-            message = f"the plan uses {counted(used, 'truck')} of {quoted(name)}, out of {limit}"
-            yield error("TOO_MANY_VEHICLES", message, f"{PLAN}.routes", [name])
 
 
 def served_the_wrong_way(model: WasteModel, itinerary: Itinerary) -> Bools:
@@ -131,7 +133,7 @@ def path_faults(
 
 
 def coverage_faults(model: WasteModel, plan: WastePlan, served: Ints) -> Iterator[Finding]:
-    """Check that each task is served once, or may be left out and is listed once."""
+    """Check that each task is served, or may be left out and is listed. Only patterns repeat."""
     listed = np.zeros(len(served), dtype=np.int32)
     for index, entry in enumerate(plan.unserved):
         if entry.task in model.task_index:
@@ -140,8 +142,10 @@ def coverage_faults(model: WasteModel, plan: WastePlan, served: Ints) -> Iterato
             message = f"{quoted(entry.task)} is listed as unserved, but there is no such task"
             yield error("UNKNOWN_TASK", message, f"{PLAN}.unserved[{index}].task", [entry.task])
     required = model.tasks.required
+    repeated = served > 1
+    repeated[[task for task in rows_where(repeated) if model.week.patterns[task]]] = False
     for code, field, mask, fault in (
-        ("TASK_REPEATED", "routes", served > 1, "served more than once"),
+        ("TASK_REPEATED", "routes", repeated, "served more than once"),
         ("TASK_REPEATED", "unserved", served * listed > 0, "served, yet listed as unserved"),
         ("TASK_REPEATED", "unserved", listed > 1, "listed as unserved more than once"),
         ("TASK_NOT_SERVED", "routes", required & (served == 0), "required, but not served"),
@@ -150,13 +154,6 @@ def coverage_faults(model: WasteModel, plan: WastePlan, served: Ints) -> Iterato
         if names := [model.task_ids[task] for task in rows_where(mask)]:
             subject = "1 task is" if len(names) == 1 else f"{len(names)} tasks are"
             yield error(code, f"{subject} {fault}: {named(names)}", f"{PLAN}.{field}", names)
-
-
-def _words_for(plan: WastePlan, route: int, trip: int = NONE) -> str:
-    """People count from 1, as the route sheets do. Field paths count from 0."""
-    vehicle = plan.routes[route].vehicle
-    words = f"route {route + 1}" + (f" ({quoted(vehicle)})" if vehicle else "")
-    return words if trip == NONE else f"trip {trip + 1} of {words}"
 
 
 def _site_of(model: WasteModel, plan: WastePlan, itinerary: Itinerary, event: int) -> _Site:
@@ -179,4 +176,4 @@ def _site_of(model: WasteModel, plan: WastePlan, itinerary: Itinerary, event: in
         arc = itinerary.arc[event]
         field = field if stops.kind[stop] == TASK else f"{field}.{path}"
         link = model.network.link_ids[arc >> 1] if arc >= 0 else ""
-    return _Site(field, _words_for(plan, r, t), goal, link, [*filter(None, [*ids, link])], r)
+    return _Site(field, route_words(plan, r, t), goal, link, [*filter(None, [*ids, link])], r)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Ints
+from wayworks.solvers.arrays import NONE, Ints, Longs
 from wayworks.solvers.roads.path_steps import read_paths
 from wayworks.solvers.waste.model import WasteModel
 from wayworks.solvers.wire import Rows
@@ -20,6 +20,7 @@ class PlanStops(NamedTuple):
     kind: Ints
     subject: Ints  # The task, the dump (NONE if unknown), or at the depot the vehicle type.
     reverse: Ints
+    break_after: Ints
     route: Ints  # Its place in the plan.
     trip: Ints  # Its place in the route, or NONE.
     visit: Ints  # Its place in the trip, or NONE.
@@ -35,6 +36,12 @@ class Itinerary(NamedTuple):
     def stops_of(self, kind: int) -> PlanStops:
         chosen = self.stops.kind == kind
         return PlanStops(*(column[chosen] for column in self.stops))
+
+    def type_at(self, events: Ints | Longs) -> Ints:
+        """Return the vehicle type of the route of each event."""
+        homes = self.stops.kind == HOME
+        types: Ints = self.stops.subject[homes][np.searchsorted(self.stops.event[homes], events)]
+        return types
 
 
 def read_itinerary(model: WasteModel, plan: WastePlan) -> Itinerary:
@@ -54,14 +61,15 @@ def read_itinerary(model: WasteModel, plan: WastePlan) -> Itinerary:
     to_each_dump, to_each_task = iter(to_dump), iter(to_task)
     for r, route in enumerate(plan.routes):
         vehicle_type, known = types.get(route.vehicle_type, NONE), (len(paths), len(stops))
-        add_leg(nowhere, START, vehicle_type, False, r, NONE, NONE)
+        add_leg(nowhere, START, vehicle_type, False, False, r, NONE, NONE)
         for t, trip in enumerate(route.trips):
             # A slice of a repeated field is several times quicker to go through than the field.
             for v, (visit, path) in enumerate(zip(trip.visits[:], to_each_task, strict=False)):
                 if (task := model.task_index.get(visit.task)) is not None:
-                    add_leg(path, TASK, task, visit.reverse, r, t, v)
-            add_leg(next(to_each_dump), DUMP, dumps.get(trip.dump, NONE), False, r, t, NONE)
-        add_leg(to_depot[r], HOME, vehicle_type, False, r, NONE, NONE)
+                    add_leg(path, TASK, task, visit.reverse, visit.break_after, r, t, v)
+            dump = dumps.get(trip.dump, NONE)
+            add_leg(next(to_each_dump), DUMP, dump, False, trip.break_after, r, t, NONE)
+        add_leg(to_depot[r], HOME, vehicle_type, False, False, r, NONE, NONE)
         if vehicle_type == NONE:
             del paths[known[0] :], stops[known[1] :]
 
@@ -77,8 +85,8 @@ def read_itinerary(model: WasteModel, plan: WastePlan) -> Itinerary:
 def _place_stops(model: WasteModel, itinerary: Itinerary) -> None:
     visits = itinerary.stops_of(TASK)
     itinerary.arc[visits.event] = 2 * model.tasks.link[visits.subject] + visits.reverse
-    depots = model.types["depot"]
+    depots, ends = model.types["depot"], model.types["end"]
     dumps = np.array([*(dump.node for dump in model.dumps), NONE])  # NONE reads the last.
-    for kind, nodes in ((START, depots), (TASK, model.tasks.node), (DUMP, dumps), (HOME, depots)):
+    for kind, nodes in ((START, depots), (TASK, model.tasks.node), (DUMP, dumps), (HOME, ends)):
         stops = itinerary.stops_of(kind)
         itinerary.node[stops.event] = nodes[stops.subject]

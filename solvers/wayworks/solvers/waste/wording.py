@@ -1,0 +1,42 @@
+"""How times, days and routes stand in a finding."""
+
+from collections.abc import Iterable
+from math import inf, isfinite
+
+from wayworks.solvers.arrays import NONE
+from wayworks.solvers.checks import number
+from wayworks.solvers.findings import listed, quoted
+from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
+
+
+def clock(seconds: float) -> str:
+    """Write HH:MM, and seconds if there are any. Hours go past 24."""
+    if not isfinite(seconds) or not 0 <= seconds < 1e9:
+        return f"{number(seconds)} s"
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+
+
+def span(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+
+
+def window_words(windows: Iterable[tuple[float, float]]) -> str:
+    return listed(
+        f"from {clock(open_s)}" + (f" to {clock(close_s)}" if close_s < inf else "")
+        for open_s, close_s in windows
+    )
+
+
+def day_words(instance: WasteInstance, days: Iterable[int]) -> str:
+    """People count days from 1, as the route sheets do."""
+    names = instance.day_names
+    words = [quoted(names[d]) if 0 <= d < len(names) else f"day {d + 1}" for d in days]
+    return " and ".join(words) if len(words) == 2 else listed(words, 7)
+
+
+def route_words(plan: WastePlan, route: int, trip: int = NONE) -> str:
+    """People count from 1, as the route sheets do. Field paths count from 0."""
+    vehicle = plan.routes[route].vehicle
+    words = f"route {route + 1}" + (f" ({quoted(vehicle)})" if vehicle else "")
+    return words if trip == NONE else f"trip {trip + 1} of {words}"
