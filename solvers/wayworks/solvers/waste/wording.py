@@ -35,6 +35,11 @@ def day_words(instance: WasteInstance, days: Iterable[int]) -> str:
     return " and ".join(words) if len(words) == 2 else listed(words, 7)
 
 
+def on_day(instance: WasteInstance, day: int) -> str:
+    """Return words to add to a sentence, or none if there is only one day."""
+    return f" on {day_words(instance, [day])}" if day or instance.days > 1 else ""
+
+
 def route_words(plan: WastePlan, route: int, trip: int = NONE) -> str:
     """People count from 1, as the route sheets do. Field paths count from 0."""
     vehicle = plan.routes[route].vehicle

@@ -19,6 +19,7 @@ from wayworks.solvers.waste.evaluate.timing import time_stops
 from wayworks.solvers.waste.model import FIT_TOLERANCE, WasteModel, read_model
 from wayworks.solvers.waste.sample import sample_instance, sample_plan
 from wayworks.solvers.waste.screening import screen
+from wayworks.solvers.waste.screening.shortcuts import warm_up_shortcuts
 from wayworks.v1 import waste_pb2
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WastePlan
@@ -93,6 +94,7 @@ def risk_warnings(plan: WastePlan, field: str) -> list[Finding]:
 def warm_up_evaluator() -> None:
     """Call all the compiled code that screening, completing and scoring a plan use."""
     evaluate(read_model(sample_instance()), sample_plan())
+    warm_up_shortcuts()
 
 
 def _settle_level(model: WasteModel, plan: WastePlan) -> list[Finding]:

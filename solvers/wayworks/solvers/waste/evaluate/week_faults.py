@@ -14,7 +14,7 @@ from wayworks.solvers.waste.evaluate.preferences import Service, changed
 from wayworks.solvers.waste.evaluate.timing import Timing
 from wayworks.solvers.waste.model import FIT_TOLERANCE, WasteModel
 from wayworks.solvers.waste.week import Duty, days_in, new_fields
-from wayworks.solvers.waste.wording import clock, day_words, route_words, span, window_words
+from wayworks.solvers.waste.wording import clock, day_words, on_day, route_words, span, window_words
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.waste_pb2 import WastePlan
 
@@ -132,9 +132,6 @@ def day_faults(model: WasteModel, plan: WastePlan) -> Iterator[Finding]:
     """Check the day of each route, and the trucks of each day."""
     instance, days = model.instance, model.week.days
 
-    def on(day: int) -> str:
-        return f" on {day_words(instance, [day])}" if days > 1 else ""
-
     for r, route in enumerate(plan.routes):
         if (name := route.vehicle_type) not in model.type_index:
             continue
@@ -144,15 +141,15 @@ def day_faults(model: WasteModel, plan: WastePlan) -> Iterator[Finding]:
             yield error("WRONG_DAY", f"{route_words(plan, r)} {message}", field)
         elif not working >> route.day & 1:
             message = (
-                f"{route_words(plan, r)} goes out{on(route.day)}, but {quoted(name)} works on"
-                f" {day_words(instance, days_in(working))}"
+                f"{route_words(plan, r)} goes out{on_day(instance, route.day)}, but"
+                f" {quoted(name)} works on {day_words(instance, days_in(working))}"
             )
             yield error("WRONG_DAY", message, field, [name])
     for (name, day), used in Counter((r.vehicle_type, r.day) for r in plan.routes).items():
         if name in model.type_index and used > (
             most := model.types[model.type_index[name]].max_count
         ):
-            trucks = f"{counted(used, 'truck')} of {quoted(name)}{on(day)}"
+            trucks = f"{counted(used, 'truck')} of {quoted(name)}{on_day(instance, day)}"
             message = f"the plan uses {trucks}, out of {most}"
             yield error("TOO_MANY_VEHICLES", message, f"{PLAN}.routes", [name])
     duties = Counter(Duty(route.day, route.vehicle) for route in plan.routes if route.vehicle)
@@ -160,7 +157,8 @@ def day_faults(model: WasteModel, plan: WastePlan) -> Iterator[Finding]:
     if max(duties.values(), default=0) > 1 and (instance.days or any(new_fields(instance))):
         for (day, name), count in duties.items():
             if count > 1:
-                message = f"vehicle {quoted(name)} has {count} routes{on(day)}, but may have one"
+                message = f"vehicle {quoted(name)} has {count} routes{on_day(instance, day)}"
+                message += ", but may have one"
                 yield error("VEHICLE_REPEATED", message, f"{PLAN}.routes", [name])
 
 
@@ -192,8 +190,7 @@ def pattern_faults(model: WasteModel, service: Service) -> Iterator[Finding]:
 def pin_faults(model: WasteModel, service: Service) -> Iterator[Finding]:
     def words(duties: Iterable[Duty]) -> str:
         return listed(
-            (quoted(vehicle) if vehicle else "a truck with no name")
-            + (f" on {day_words(model.instance, [day])}" if day or model.week.days > 1 else "")
+            (quoted(vehicle) if vehicle else "a truck with no name") + on_day(model.instance, day)
             for day, vehicle in sorted(duties)
         )
 

@@ -1,44 +1,18 @@
-"""Why tasks cannot be served, in words."""
+"""Findings on tasks that cannot be served, and on the streets that keep trucks from them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Floats
-from wayworks.solvers.checks import number, rows_where
+from wayworks.solvers.arrays import NONE, Bools
+from wayworks.solvers.checks import rows_where
 from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.waste.model import WasteModel
-from wayworks.solvers.waste.screening.access import access_by_type, any_by_task, min_by_task
+from wayworks.solvers.waste.screening.access import access_by_type, any_by_task
 from wayworks.v1.solve_pb2 import Finding
 
 MAX_OF_A_KIND = 20  # Further tasks or areas share one finding.
-
-
-def too_heavy(model: WasteModel, marked: Bools, weight_kg: Floats) -> Iterator[Finding]:
-    largest_kg = max(truck.capacity_kg for truck in model.types if truck.max_count)
-    for tasks in _one_by_one(model, marked):
-        weight = number(weight_kg[tasks].min()) + (" kg" if len(tasks) == 1 else " kg or more")
-        fault = f"planned at {weight}, but the largest truck takes {number(largest_kg)} kg"
-        yield _finding(model, "TASK_TOO_HEAVY", tasks, fault)
-
-
-def too_far(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Finding]:
-    """`carries` is by type and task."""
-    if not marked.any():
-        return
-    route_s = np.stack([min_by_task(model, access.route_s) for access in access_by_type(model)])
-    shift_s = model.types["shift_s"]
-    for tasks in _one_by_one(model, marked):
-        task = tasks[0]
-        able = rows_where(carries[:, task] & np.isfinite(route_s[:, task]))
-        best = able[int(np.argmin(route_s[able, task] - shift_s[able]))]
-        fault = (
-            f"the quickest route that serves {'it' if len(tasks) == 1 else 'the first'} takes"
-            f" {number(route_s[best, task])} s, but the shift of"
-            f" {quoted(model.instance.vehicle_types[best].id)} is {number(shift_s[best])} s"
-        )
-        yield _finding(model, "TASK_TOO_FAR", tasks, fault)
 
 
 def unreachable(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Finding]:
@@ -63,7 +37,7 @@ def unreachable(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Fi
     off_street = marked & (link == NONE) & ~np.isin(model.tasks.node, model.network.tail)
     for half in (required, ~required):
         if tasks := rows_where(off_street & half):
-            yield _finding(model, "TASK_UNREACHABLE", tasks, "no link leads there")
+            yield obstacle(model, "TASK_UNREACHABLE", tasks, "no link leads there")
         for cause, applies in causes.items():
             areas = defaultdict(list)
             for task in rows_where(marked & ~off_street & half & applies):
@@ -73,7 +47,7 @@ def unreachable(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Fi
                 where = f"in the area of {_place_of(model, tasks[0])}"
                 if rank == MAX_OF_A_KIND and len(groups) > rank + 1:
                     where = f"in {len(groups) - rank} more areas"
-                yield _finding(model, "TASK_UNREACHABLE", tasks, cause, where)
+                yield obstacle(model, "TASK_UNREACHABLE", tasks, cause, where)
 
 
 def closed_dumps(model: WasteModel, any_required: bool) -> Iterator[Finding]:
@@ -86,10 +60,12 @@ def closed_dumps(model: WasteModel, any_required: bool) -> Iterator[Finding]:
             f"no truck can both reach dump {quoted(dump.id)} at node {quoted(dump.node)}"
             " and get home from it"
         )
+        if not model.week.may_unload[model.types["max_count"] > 0, index].any():
+            message = f"no truck may unload at dump {quoted(dump.id)}"
         yield report("DUMP_UNREACHABLE", message, f"waste.dumps[{index}]", [dump.id])
 
 
-def _finding(model: WasteModel, code: str, tasks: list[int], why: str, where: str = "") -> Finding:
+def obstacle(model: WasteModel, code: str, tasks: list[int], why: str, where: str = "") -> Finding:
     """The tasks are all required, or none is."""
     names = [model.task_ids[task] for task in tasks]
     if len(tasks) == 1:
@@ -107,7 +83,7 @@ def _place_of(model: WasteModel, task: int) -> str:
     return f"link {quoted(link.id)}" + (f" ({quoted(link.name)})" if link.name else "")
 
 
-def _one_by_one(model: WasteModel, marked: Bools) -> Iterator[list[int]]:
+def one_by_one(model: WasteModel, marked: Bools) -> Iterator[list[int]]:
     for half in (model.tasks.required, ~model.tasks.required):
         yield from _shortened([[task] for task in rows_where(marked & half)])
 
@@ -135,7 +111,7 @@ def _areas(model: WasteModel) -> list[int]:
     network, graph, tasks = model.network, model.graph, model.tasks
     in_use = np.zeros(len(network.tail), dtype=np.bool_)
     for index, truck in enumerate(model.types):
-        home = model.profiles[truck.profile].finder.tree_to(graph.arrival[truck.depot])
+        home = model.profiles[truck.profile].finder.tree_to(graph.arrival[truck.end])
         in_use |= _driven_to(model, index) & home["settled"][graph.arc_end]
     parent = list(range(len(network.node_ids)))
 
