@@ -7,9 +7,10 @@ import pytest
 from markupsafe import escape
 
 from wayworks.client import InvalidRequestError
-from wayworks.v1.debris_pb2 import DebrisImport, ReplanDerivation
+from wayworks.v1.debris_pb2 import DebrisImport
 from wayworks.v1.pavement_pb2 import PavementImport
 from wayworks.v1.rail_pb2 import RailImport
+from wayworks.v1.replan_pb2 import ReplanDerivation
 from wayworks.v1.solve_pb2 import SolveOptions
 from wayworks.v1.transit_pb2 import FleetDerivation, TransitImport
 from wayworks.v1.waste_pb2 import WasteImport

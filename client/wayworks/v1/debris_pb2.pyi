@@ -5,7 +5,6 @@ isort:skip_file
 
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
-from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -833,71 +832,3 @@ class DebrisImport(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__wrong_way_factor) -> _WhichOneofReturnType__wrong_way_factor | None: ...
 
 Global___DebrisImport: _TypeAlias = DebrisImport  # noqa: Y015
-
-@_typing.final
-class ReplanDerivation(_message.Message):
-    """Turn a debris plan under way into the request for what remains."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    @_typing.final
-    class SecondsPerMetreEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
-
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.str
-        def __init__(
-            self,
-            *,
-            key: _builtins.str = ...,
-            value: _builtins.str = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-    RESULT_FIELD_NUMBER: _builtins.int
-    AT_FIELD_NUMBER: _builtins.int
-    DAMAGE_FIELD_NUMBER: _builtins.int
-    SECONDS_PER_METRE_FIELD_NUMBER: _builtins.int
-    CRS_FIELD_NUMBER: _builtins.int
-    ENCODING_FIELD_NUMBER: _builtins.int
-    result: _builtins.str
-    """A result, a plan or a table of orders. Derive may take a response instead."""
-    crs: _builtins.str
-    """The system of x and y in tables, and of layers that declare none, such as EPSG:2249."""
-    encoding: _builtins.str
-    """The encoding of text that is not Unicode, such as cp1250. Default: a guess, which is noted."""
-    @_builtins.property
-    def at(self) -> _duration_pb2.Duration:
-        """The time now, such as 90m or 1.5h."""
-
-    @_builtins.property
-    def damage(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Field reports, or a layer or whole product of Copernicus."""
-
-    @_builtins.property
-    def seconds_per_metre(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """To clear a metre of a grade, as in Damaged=24: a number, or "impassable"."""
-
-    def __init__(
-        self,
-        *,
-        result: _builtins.str = ...,
-        at: _duration_pb2.Duration | None = ...,
-        damage: _abc.Iterable[_builtins.str] | None = ...,
-        seconds_per_metre: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
-        crs: _builtins.str = ...,
-        encoding: _builtins.str = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["at", b"at"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["at", b"at", "crs", b"crs", "damage", b"damage", "encoding", b"encoding", "result", b"result", "seconds_per_metre", b"seconds_per_metre"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___ReplanDerivation: _TypeAlias = ReplanDerivation  # noqa: Y015

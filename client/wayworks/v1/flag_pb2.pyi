@@ -42,6 +42,8 @@ class Flag(_message.Message):
     ARGUMENT_FIELD_NUMBER: _builtins.int
     COMMAS_FIELD_NUMBER: _builtins.int
     MINUTES_FIELD_NUMBER: _builtins.int
+    CLOCK_FIELD_NUMBER: _builtins.int
+    PROBLEMS_FIELD_NUMBER: _builtins.int
     file: _builtins.bool
     """It names an entry of the call's files, or a folder: the start of several names, up to a slash.
     FILE:LAYER picks one layer of a file.
@@ -70,9 +72,15 @@ class Flag(_message.Message):
     """On the command line: its items are given in one flag, with commas between them."""
     minutes: _builtins.bool
     """On the command line: people think of this duration in minutes, so a small bare number is refused."""
+    clock: _builtins.bool
+    """On the command line: this duration may be written as a clock shows it, such as 10:30."""
     @_builtins.property
     def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The only words allowed. Default: any text."""
+
+    @_builtins.property
+    def problems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The problems whose requests it suits, such as "waste". Default: all that its message serves."""
 
     def __init__(
         self,
@@ -91,10 +99,12 @@ class Flag(_message.Message):
         argument: _builtins.bool = ...,
         commas: _builtins.bool = ...,
         minutes: _builtins.bool = ...,
+        clock: _builtins.bool = ...,
+        problems: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "max", b"max"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "above_min", b"above_min", "alias", b"alias", "argument", b"argument", "choices", b"choices", "commas", b"commas", "default_value", b"default_value", "file", b"file", "max", b"max", "metavar", b"metavar", "min", b"min", "minutes", b"minutes", "output", b"output", "required", b"required", "starter", b"starter"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "above_min", b"above_min", "alias", b"alias", "argument", b"argument", "choices", b"choices", "clock", b"clock", "commas", b"commas", "default_value", b"default_value", "file", b"file", "max", b"max", "metavar", b"metavar", "min", b"min", "minutes", b"minutes", "output", b"output", "problems", b"problems", "required", b"required", "starter", b"starter"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015

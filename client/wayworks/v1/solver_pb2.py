@@ -29,12 +29,13 @@ from google.rpc import status_pb2 as google_dot_rpc_dot_status__pb2
 from wayworks.v1 import debris_pb2 as wayworks_dot_v1_dot_debris__pb2
 from wayworks.v1 import pavement_pb2 as wayworks_dot_v1_dot_pavement__pb2
 from wayworks.v1 import rail_pb2 as wayworks_dot_v1_dot_rail__pb2
+from wayworks.v1 import replan_pb2 as wayworks_dot_v1_dot_replan__pb2
 from wayworks.v1 import solve_pb2 as wayworks_dot_v1_dot_solve__pb2
 from wayworks.v1 import transit_pb2 as wayworks_dot_v1_dot_transit__pb2
 from wayworks.v1 import waste_pb2 as wayworks_dot_v1_dot_waste__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18wayworks/v1/solver.proto\x12\x0bwayworks.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17google/rpc/status.proto\x1a\x18wayworks/v1/debris.proto\x1a\x1awayworks/v1/pavement.proto\x1a\x16wayworks/v1/rail.proto\x1a\x17wayworks/v1/solve.proto\x1a\x19wayworks/v1/transit.proto\x1a\x17wayworks/v1/waste.proto\"\xd5\x02\n\x0cSolveRequest\x12*\n\x07options\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveOptions\x12#\n\x05notes\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12+\n\x05waste\x18\n \x01(\x0b\x32\x1a.wayworks.v1.WasteInstanceH\x00\x12\x31\n\x08pavement\x18\x0b \x01(\x0b\x32\x1d.wayworks.v1.PavementInstanceH\x00\x12/\n\x07transit\x18\x0c \x01(\x0b\x32\x1c.wayworks.v1.TransitInstanceH\x00\x12)\n\x04rail\x18\r \x01(\x0b\x32\x19.wayworks.v1.RailInstanceH\x00\x12-\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x1b.wayworks.v1.DebrisInstanceH\x00\x42\t\n\x07problem\"\xf5\x02\n\rSolveResponse\x12(\n\x06status\x18\x01 \x01(\x0e\x32\x18.wayworks.v1.SolveStatus\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12&\n\x05stats\x18\x03 \x01(\x0b\x32\x17.wayworks.v1.SolveStats\x12)\n\x05waste\x18\n \x01(\x0b\x32\x18.wayworks.v1.WasteResultH\x00\x12/\n\x08pavement\x18\x0b \x01(\x0b\x32\x1b.wayworks.v1.PavementResultH\x00\x12-\n\x07transit\x18\x0c \x01(\x0b\x32\x1a.wayworks.v1.TransitResultH\x00\x12\'\n\x04rail\x18\r \x01(\x0b\x32\x17.wayworks.v1.RailResultH\x00\x12+\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x19.wayworks.v1.DebrisResultH\x00\x42\t\n\x07problem\"\x89\x01\n\nSolveEvent\x12$\n\x05state\x18\x01 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\'\n\x08progress\x18\x02 \x01(\x0b\x32\x15.wayworks.v1.Progress\x12,\n\x08response\x18\x03 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\"\x9d\x02\n\rImportRequest\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.wayworks.v1.File\x12)\n\x05waste\x18\n \x01(\x0b\x32\x18.wayworks.v1.WasteImportH\x00\x12/\n\x08pavement\x18\x0b \x01(\x0b\x32\x1b.wayworks.v1.PavementImportH\x00\x12-\n\x07transit\x18\x0c \x01(\x0b\x32\x1a.wayworks.v1.TransitImportH\x00\x12\'\n\x04rail\x18\r \x01(\x0b\x32\x17.wayworks.v1.RailImportH\x00\x12+\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x19.wayworks.v1.DebrisImportH\x00\x42\t\n\x07problem\"\xf3\x01\n\rDeriveRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12,\n\x08response\x18\x02 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\x12 \n\x05\x66iles\x18\x03 \x03(\x0b\x32\x11.wayworks.v1.File\x12/\n\x06replan\x18\n \x01(\x0b\x32\x1d.wayworks.v1.ReplanDerivationH\x00\x12-\n\x05\x66leet\x18\x0b \x01(\x0b\x32\x1c.wayworks.v1.FleetDerivationH\x00\x42\x06\n\x04kind\"^\n\x0eImportResponse\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12 \n\x05\x66iles\x18\x02 \x03(\x0b\x32\x11.wayworks.v1.File\"=\n\x0fValidateRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\"`\n\x10ValidateResponse\x12\r\n\x05valid\x18\x01 \x01(\x08\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12\x15\n\rfinding_count\x18\x03 \x01(\x05\"\xe8\x01\n\x04Plan\x12\'\n\x05waste\x18\n \x01(\x0b\x32\x16.wayworks.v1.WastePlanH\x00\x12-\n\x08pavement\x18\x0b \x01(\x0b\x32\x19.wayworks.v1.PavementPlanH\x00\x12+\n\x07transit\x18\x0c \x01(\x0b\x32\x18.wayworks.v1.TransitPlanH\x00\x12%\n\x04rail\x18\r \x01(\x0b\x32\x15.wayworks.v1.RailPlanH\x00\x12)\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x17.wayworks.v1.DebrisPlanH\x00\x42\t\n\x07problem\"^\n\x0f\x45valuateRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.wayworks.v1.Plan\"m\n\x10\x45valuateResponse\x12\x10\n\x08\x66\x65\x61sible\x18\x01 \x01(\x08\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12\x1f\n\x04plan\x18\x03 \x01(\x0b\x32\x11.wayworks.v1.Plan\"\x81\x02\n\x11\x45xportPlanRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12.\n\x08response\x18\x02 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponseH\x00\x12\x33\n\nevaluation\x18\x03 \x01(\x0b\x32\x1d.wayworks.v1.EvaluateResponseH\x00\x12\x17\n\nplan_index\x18\x04 \x01(\x05H\x01\x88\x01\x01\x12)\n\x06\x66ormat\x18\x05 \x01(\x0e\x32\x19.wayworks.v1.ExportFormatB\x08\n\x06resultB\r\n\x0b_plan_index\"6\n\x12\x45xportPlanResponse\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.wayworks.v1.File\"8\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tmime_type\x18\x02 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x03 \x01(\x0c\"\xfc\x03\n\x03Job\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07request\x18\x02 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12,\n\x06labels\x18\x03 \x03(\x0b\x32\x1c.wayworks.v1.Job.LabelsEntry\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\'\n\x08progress\x18\x05 \x01(\x0b\x32\x15.wayworks.v1.Progress\x12,\n\x08response\x18\x06 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\x12!\n\x05\x65rror\x18\x07 \x01(\x0b\x32\x12.google.rpc.Status\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"E\n\x10\x43reateJobRequest\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.wayworks.v1.Job\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"A\n\rGetJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x04view\x18\x02 \x01(\x0e\x32\x14.wayworks.v1.JobView\"\xc7\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\x38\n\x06labels\x18\x04 \x03(\x0b\x32(.wayworks.v1.ListJobsRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.wayworks.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"6\n\x0fWatchJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x15\n\rinclude_plans\x18\x02 \x01(\x08\" \n\x10\x43\x61ncelJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x16\n\x14GetServerInfoRequest\"t\n\nServerInfo\x12\x0f\n\x07version\x18\x01 \x01(\t\x12)\n\x06limits\x18\x02 \x01(\x0b\x32\x19.wayworks.v1.ServerLimits\x12*\n\x08problems\x18\x03 \x03(\x0b\x32\x18.wayworks.v1.ProblemInfo\"\x98\x04\n\x0cServerLimits\x12\x19\n\x11max_message_bytes\x18\x01 \x01(\x05\x12\x31\n\x0emax_time_limit\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x13\n\x0bmax_threads\x18\x03 \x01(\x05\x12:\n\tmax_sizes\x18\x04 \x03(\x0b\x32\'.wayworks.v1.ServerLimits.MaxSizesEntry\x12\x1d\n\x15max_worker_memory_mib\x18\x05 \x01(\x05\x12\x18\n\x10max_queue_length\x18\x06 \x01(\x05\x12\x1c\n\x14max_concurrent_calls\x18\x07 \x01(\x05\x12\x13\n\x0bsolve_slots\x18\x08 \x01(\x05\x12\x30\n\rjob_retention\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x14\n\x0cimport_slots\x18\n \x01(\x05\x12\x32\n\x0fmax_import_time\x18\x0b \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1d\n\x15max_import_memory_mib\x18\x0c \x01(\x05\x12\x31\n\x0emax_check_time\x18\r \x01(\x0b\x32\x19.google.protobuf.Duration\x1a/\n\rMaxSizesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"K\n\x0bProblemInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\nalgorithms\x18\x02 \x03(\x0b\x32\x1a.wayworks.v1.AlgorithmInfo\"b\n\rAlgorithmInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12.\n\nparameters\x18\x03 \x03(\x0b\x32\x1a.wayworks.v1.ParameterInfo\"|\n\rParameterInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x15\n\rdefault_value\x18\x03 \x01(\x01\x12\x0f\n\x07minimum\x18\x04 \x01(\x01\x12\x0f\n\x07maximum\x18\x05 \x01(\x01\x12\x0f\n\x07integer\x18\x06 \x01(\x08*\xbe\x01\n\x0c\x45xportFormat\x12\x1d\n\x19\x45XPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x19\n\x15\x45XPORT_FORMAT_GEOJSON\x10\x01\x12\x15\n\x11\x45XPORT_FORMAT_CSV\x10\x02\x12\x16\n\x12\x45XPORT_FORMAT_XLSX\x10\x03\x12\x16\n\x12\x45XPORT_FORMAT_HTML\x10\x04\x12\x15\n\x11\x45XPORT_FORMAT_GPX\x10\x05\x12\x16\n\x12\x45XPORT_FORMAT_GTFS\x10\x06*\x9b\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x15\n\x11JOB_STATE_PENDING\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*a\n\x07JobView\x12\x18\n\x14JOB_VIEW_UNSPECIFIED\x10\x00\x12\x12\n\x0eJOB_VIEW_BASIC\x10\x01\x12\x15\n\x11JOB_VIEW_RESPONSE\x10\x02\x12\x11\n\rJOB_VIEW_FULL\x10\x03\x32\xce\x07\n\rSolverService\x12\x41\n\x06Import\x12\x1a.wayworks.v1.ImportRequest\x1a\x1b.wayworks.v1.ImportResponse\x12\x41\n\x06\x44\x65rive\x12\x1a.wayworks.v1.DeriveRequest\x1a\x1b.wayworks.v1.ImportResponse\x12>\n\x05Solve\x12\x19.wayworks.v1.SolveRequest\x1a\x1a.wayworks.v1.SolveResponse\x12\x43\n\x0bStreamSolve\x12\x19.wayworks.v1.SolveRequest\x1a\x17.wayworks.v1.SolveEvent0\x01\x12G\n\x08Validate\x12\x1c.wayworks.v1.ValidateRequest\x1a\x1d.wayworks.v1.ValidateResponse\x12G\n\x08\x45valuate\x12\x1c.wayworks.v1.EvaluateRequest\x1a\x1d.wayworks.v1.EvaluateResponse\x12M\n\nExportPlan\x12\x1e.wayworks.v1.ExportPlanRequest\x1a\x1f.wayworks.v1.ExportPlanResponse\x12<\n\tCreateJob\x12\x1d.wayworks.v1.CreateJobRequest\x1a\x10.wayworks.v1.Job\x12\x36\n\x06GetJob\x12\x1a.wayworks.v1.GetJobRequest\x1a\x10.wayworks.v1.Job\x12G\n\x08ListJobs\x12\x1c.wayworks.v1.ListJobsRequest\x1a\x1d.wayworks.v1.ListJobsResponse\x12\x43\n\x08WatchJob\x12\x1c.wayworks.v1.WatchJobRequest\x1a\x17.wayworks.v1.SolveEvent0\x01\x12<\n\tCancelJob\x12\x1d.wayworks.v1.CancelJobRequest\x1a\x10.wayworks.v1.Job\x12\x42\n\tDeleteJob\x12\x1d.wayworks.v1.DeleteJobRequest\x1a\x16.google.protobuf.Empty\x12K\n\rGetServerInfo\x12!.wayworks.v1.GetServerInfoRequest\x1a\x17.wayworks.v1.ServerInfoBB\n\x0bwayworks.v1B\x0bSolverProtoP\x01Z\x16wayworks/v1;wayworksv1\xaa\x02\x0bWayworks.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18wayworks/v1/solver.proto\x12\x0bwayworks.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17google/rpc/status.proto\x1a\x18wayworks/v1/debris.proto\x1a\x1awayworks/v1/pavement.proto\x1a\x16wayworks/v1/rail.proto\x1a\x18wayworks/v1/replan.proto\x1a\x17wayworks/v1/solve.proto\x1a\x19wayworks/v1/transit.proto\x1a\x17wayworks/v1/waste.proto\"\xd5\x02\n\x0cSolveRequest\x12*\n\x07options\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveOptions\x12#\n\x05notes\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12+\n\x05waste\x18\n \x01(\x0b\x32\x1a.wayworks.v1.WasteInstanceH\x00\x12\x31\n\x08pavement\x18\x0b \x01(\x0b\x32\x1d.wayworks.v1.PavementInstanceH\x00\x12/\n\x07transit\x18\x0c \x01(\x0b\x32\x1c.wayworks.v1.TransitInstanceH\x00\x12)\n\x04rail\x18\r \x01(\x0b\x32\x19.wayworks.v1.RailInstanceH\x00\x12-\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x1b.wayworks.v1.DebrisInstanceH\x00\x42\t\n\x07problem\"\xf5\x02\n\rSolveResponse\x12(\n\x06status\x18\x01 \x01(\x0e\x32\x18.wayworks.v1.SolveStatus\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12&\n\x05stats\x18\x03 \x01(\x0b\x32\x17.wayworks.v1.SolveStats\x12)\n\x05waste\x18\n \x01(\x0b\x32\x18.wayworks.v1.WasteResultH\x00\x12/\n\x08pavement\x18\x0b \x01(\x0b\x32\x1b.wayworks.v1.PavementResultH\x00\x12-\n\x07transit\x18\x0c \x01(\x0b\x32\x1a.wayworks.v1.TransitResultH\x00\x12\'\n\x04rail\x18\r \x01(\x0b\x32\x17.wayworks.v1.RailResultH\x00\x12+\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x19.wayworks.v1.DebrisResultH\x00\x42\t\n\x07problem\"\x89\x01\n\nSolveEvent\x12$\n\x05state\x18\x01 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\'\n\x08progress\x18\x02 \x01(\x0b\x32\x15.wayworks.v1.Progress\x12,\n\x08response\x18\x03 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\"\x9d\x02\n\rImportRequest\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.wayworks.v1.File\x12)\n\x05waste\x18\n \x01(\x0b\x32\x18.wayworks.v1.WasteImportH\x00\x12/\n\x08pavement\x18\x0b \x01(\x0b\x32\x1b.wayworks.v1.PavementImportH\x00\x12-\n\x07transit\x18\x0c \x01(\x0b\x32\x1a.wayworks.v1.TransitImportH\x00\x12\'\n\x04rail\x18\r \x01(\x0b\x32\x17.wayworks.v1.RailImportH\x00\x12+\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x19.wayworks.v1.DebrisImportH\x00\x42\t\n\x07problem\"\xf3\x01\n\rDeriveRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12,\n\x08response\x18\x02 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\x12 \n\x05\x66iles\x18\x03 \x03(\x0b\x32\x11.wayworks.v1.File\x12/\n\x06replan\x18\n \x01(\x0b\x32\x1d.wayworks.v1.ReplanDerivationH\x00\x12-\n\x05\x66leet\x18\x0b \x01(\x0b\x32\x1c.wayworks.v1.FleetDerivationH\x00\x42\x06\n\x04kind\"^\n\x0eImportResponse\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12 \n\x05\x66iles\x18\x02 \x03(\x0b\x32\x11.wayworks.v1.File\"=\n\x0fValidateRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\"`\n\x10ValidateResponse\x12\r\n\x05valid\x18\x01 \x01(\x08\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12\x15\n\rfinding_count\x18\x03 \x01(\x05\"\xe8\x01\n\x04Plan\x12\'\n\x05waste\x18\n \x01(\x0b\x32\x16.wayworks.v1.WastePlanH\x00\x12-\n\x08pavement\x18\x0b \x01(\x0b\x32\x19.wayworks.v1.PavementPlanH\x00\x12+\n\x07transit\x18\x0c \x01(\x0b\x32\x18.wayworks.v1.TransitPlanH\x00\x12%\n\x04rail\x18\r \x01(\x0b\x32\x15.wayworks.v1.RailPlanH\x00\x12)\n\x06\x64\x65\x62ris\x18\x0e \x01(\x0b\x32\x17.wayworks.v1.DebrisPlanH\x00\x42\t\n\x07problem\"^\n\x0f\x45valuateRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.wayworks.v1.Plan\"m\n\x10\x45valuateResponse\x12\x10\n\x08\x66\x65\x61sible\x18\x01 \x01(\x08\x12&\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x14.wayworks.v1.Finding\x12\x1f\n\x04plan\x18\x03 \x01(\x0b\x32\x11.wayworks.v1.Plan\"\x81\x02\n\x11\x45xportPlanRequest\x12*\n\x07request\x18\x01 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12.\n\x08response\x18\x02 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponseH\x00\x12\x33\n\nevaluation\x18\x03 \x01(\x0b\x32\x1d.wayworks.v1.EvaluateResponseH\x00\x12\x17\n\nplan_index\x18\x04 \x01(\x05H\x01\x88\x01\x01\x12)\n\x06\x66ormat\x18\x05 \x01(\x0e\x32\x19.wayworks.v1.ExportFormatB\x08\n\x06resultB\r\n\x0b_plan_index\"6\n\x12\x45xportPlanResponse\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.wayworks.v1.File\"8\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tmime_type\x18\x02 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x03 \x01(\x0c\"\xfc\x03\n\x03Job\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07request\x18\x02 \x01(\x0b\x32\x19.wayworks.v1.SolveRequest\x12,\n\x06labels\x18\x03 \x03(\x0b\x32\x1c.wayworks.v1.Job.LabelsEntry\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\'\n\x08progress\x18\x05 \x01(\x0b\x32\x15.wayworks.v1.Progress\x12,\n\x08response\x18\x06 \x01(\x0b\x32\x1a.wayworks.v1.SolveResponse\x12!\n\x05\x65rror\x18\x07 \x01(\x0b\x32\x12.google.rpc.Status\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"E\n\x10\x43reateJobRequest\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.wayworks.v1.Job\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"A\n\rGetJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\"\n\x04view\x18\x02 \x01(\x0e\x32\x14.wayworks.v1.JobView\"\xc7\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.wayworks.v1.JobState\x12\x38\n\x06labels\x18\x04 \x03(\x0b\x32(.wayworks.v1.ListJobsRequest.LabelsEntry\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.wayworks.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"6\n\x0fWatchJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x15\n\rinclude_plans\x18\x02 \x01(\x08\" \n\x10\x43\x61ncelJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\" \n\x10\x44\x65leteJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x16\n\x14GetServerInfoRequest\"t\n\nServerInfo\x12\x0f\n\x07version\x18\x01 \x01(\t\x12)\n\x06limits\x18\x02 \x01(\x0b\x32\x19.wayworks.v1.ServerLimits\x12*\n\x08problems\x18\x03 \x03(\x0b\x32\x18.wayworks.v1.ProblemInfo\"\x98\x04\n\x0cServerLimits\x12\x19\n\x11max_message_bytes\x18\x01 \x01(\x05\x12\x31\n\x0emax_time_limit\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x13\n\x0bmax_threads\x18\x03 \x01(\x05\x12:\n\tmax_sizes\x18\x04 \x03(\x0b\x32\'.wayworks.v1.ServerLimits.MaxSizesEntry\x12\x1d\n\x15max_worker_memory_mib\x18\x05 \x01(\x05\x12\x18\n\x10max_queue_length\x18\x06 \x01(\x05\x12\x1c\n\x14max_concurrent_calls\x18\x07 \x01(\x05\x12\x13\n\x0bsolve_slots\x18\x08 \x01(\x05\x12\x30\n\rjob_retention\x18\t \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x14\n\x0cimport_slots\x18\n \x01(\x05\x12\x32\n\x0fmax_import_time\x18\x0b \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1d\n\x15max_import_memory_mib\x18\x0c \x01(\x05\x12\x31\n\x0emax_check_time\x18\r \x01(\x0b\x32\x19.google.protobuf.Duration\x1a/\n\rMaxSizesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"K\n\x0bProblemInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\nalgorithms\x18\x02 \x03(\x0b\x32\x1a.wayworks.v1.AlgorithmInfo\"b\n\rAlgorithmInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12.\n\nparameters\x18\x03 \x03(\x0b\x32\x1a.wayworks.v1.ParameterInfo\"|\n\rParameterInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x15\n\rdefault_value\x18\x03 \x01(\x01\x12\x0f\n\x07minimum\x18\x04 \x01(\x01\x12\x0f\n\x07maximum\x18\x05 \x01(\x01\x12\x0f\n\x07integer\x18\x06 \x01(\x08*\xbe\x01\n\x0c\x45xportFormat\x12\x1d\n\x19\x45XPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x19\n\x15\x45XPORT_FORMAT_GEOJSON\x10\x01\x12\x15\n\x11\x45XPORT_FORMAT_CSV\x10\x02\x12\x16\n\x12\x45XPORT_FORMAT_XLSX\x10\x03\x12\x16\n\x12\x45XPORT_FORMAT_HTML\x10\x04\x12\x15\n\x11\x45XPORT_FORMAT_GPX\x10\x05\x12\x16\n\x12\x45XPORT_FORMAT_GTFS\x10\x06*\x9b\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x15\n\x11JOB_STATE_PENDING\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*a\n\x07JobView\x12\x18\n\x14JOB_VIEW_UNSPECIFIED\x10\x00\x12\x12\n\x0eJOB_VIEW_BASIC\x10\x01\x12\x15\n\x11JOB_VIEW_RESPONSE\x10\x02\x12\x11\n\rJOB_VIEW_FULL\x10\x03\x32\xce\x07\n\rSolverService\x12\x41\n\x06Import\x12\x1a.wayworks.v1.ImportRequest\x1a\x1b.wayworks.v1.ImportResponse\x12\x41\n\x06\x44\x65rive\x12\x1a.wayworks.v1.DeriveRequest\x1a\x1b.wayworks.v1.ImportResponse\x12>\n\x05Solve\x12\x19.wayworks.v1.SolveRequest\x1a\x1a.wayworks.v1.SolveResponse\x12\x43\n\x0bStreamSolve\x12\x19.wayworks.v1.SolveRequest\x1a\x17.wayworks.v1.SolveEvent0\x01\x12G\n\x08Validate\x12\x1c.wayworks.v1.ValidateRequest\x1a\x1d.wayworks.v1.ValidateResponse\x12G\n\x08\x45valuate\x12\x1c.wayworks.v1.EvaluateRequest\x1a\x1d.wayworks.v1.EvaluateResponse\x12M\n\nExportPlan\x12\x1e.wayworks.v1.ExportPlanRequest\x1a\x1f.wayworks.v1.ExportPlanResponse\x12<\n\tCreateJob\x12\x1d.wayworks.v1.CreateJobRequest\x1a\x10.wayworks.v1.Job\x12\x36\n\x06GetJob\x12\x1a.wayworks.v1.GetJobRequest\x1a\x10.wayworks.v1.Job\x12G\n\x08ListJobs\x12\x1c.wayworks.v1.ListJobsRequest\x1a\x1d.wayworks.v1.ListJobsResponse\x12\x43\n\x08WatchJob\x12\x1c.wayworks.v1.WatchJobRequest\x1a\x17.wayworks.v1.SolveEvent0\x01\x12<\n\tCancelJob\x12\x1d.wayworks.v1.CancelJobRequest\x1a\x10.wayworks.v1.Job\x12\x42\n\tDeleteJob\x12\x1d.wayworks.v1.DeleteJobRequest\x1a\x16.google.protobuf.Empty\x12K\n\rGetServerInfo\x12!.wayworks.v1.GetServerInfoRequest\x1a\x17.wayworks.v1.ServerInfoBB\n\x0bwayworks.v1B\x0bSolverProtoP\x01Z\x16wayworks/v1;wayworksv1\xaa\x02\x0bWayworks.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -48,74 +49,74 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_SERVERLIMITS_MAXSIZESENTRY']._loaded_options = None
   _globals['_SERVERLIMITS_MAXSIZESENTRY']._serialized_options = b'8\001'
-  _globals['_EXPORTFORMAT']._serialized_start=4819
-  _globals['_EXPORTFORMAT']._serialized_end=5009
-  _globals['_JOBSTATE']._serialized_start=5012
-  _globals['_JOBSTATE']._serialized_end=5167
-  _globals['_JOBVIEW']._serialized_start=5169
-  _globals['_JOBVIEW']._serialized_end=5266
-  _globals['_SOLVEREQUEST']._serialized_start=316
-  _globals['_SOLVEREQUEST']._serialized_end=657
-  _globals['_SOLVERESPONSE']._serialized_start=660
-  _globals['_SOLVERESPONSE']._serialized_end=1033
-  _globals['_SOLVEEVENT']._serialized_start=1036
-  _globals['_SOLVEEVENT']._serialized_end=1173
-  _globals['_IMPORTREQUEST']._serialized_start=1176
-  _globals['_IMPORTREQUEST']._serialized_end=1461
-  _globals['_DERIVEREQUEST']._serialized_start=1464
-  _globals['_DERIVEREQUEST']._serialized_end=1707
-  _globals['_IMPORTRESPONSE']._serialized_start=1709
-  _globals['_IMPORTRESPONSE']._serialized_end=1803
-  _globals['_VALIDATEREQUEST']._serialized_start=1805
-  _globals['_VALIDATEREQUEST']._serialized_end=1866
-  _globals['_VALIDATERESPONSE']._serialized_start=1868
-  _globals['_VALIDATERESPONSE']._serialized_end=1964
-  _globals['_PLAN']._serialized_start=1967
-  _globals['_PLAN']._serialized_end=2199
-  _globals['_EVALUATEREQUEST']._serialized_start=2201
-  _globals['_EVALUATEREQUEST']._serialized_end=2295
-  _globals['_EVALUATERESPONSE']._serialized_start=2297
-  _globals['_EVALUATERESPONSE']._serialized_end=2406
-  _globals['_EXPORTPLANREQUEST']._serialized_start=2409
-  _globals['_EXPORTPLANREQUEST']._serialized_end=2666
-  _globals['_EXPORTPLANRESPONSE']._serialized_start=2668
-  _globals['_EXPORTPLANRESPONSE']._serialized_end=2722
-  _globals['_FILE']._serialized_start=2724
-  _globals['_FILE']._serialized_end=2780
-  _globals['_JOB']._serialized_start=2783
-  _globals['_JOB']._serialized_end=3291
-  _globals['_JOB_LABELSENTRY']._serialized_start=3246
-  _globals['_JOB_LABELSENTRY']._serialized_end=3291
-  _globals['_CREATEJOBREQUEST']._serialized_start=3293
-  _globals['_CREATEJOBREQUEST']._serialized_end=3362
-  _globals['_GETJOBREQUEST']._serialized_start=3364
-  _globals['_GETJOBREQUEST']._serialized_end=3429
-  _globals['_LISTJOBSREQUEST']._serialized_start=3432
-  _globals['_LISTJOBSREQUEST']._serialized_end=3631
-  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_start=3246
-  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_end=3291
-  _globals['_LISTJOBSRESPONSE']._serialized_start=3633
-  _globals['_LISTJOBSRESPONSE']._serialized_end=3708
-  _globals['_WATCHJOBREQUEST']._serialized_start=3710
-  _globals['_WATCHJOBREQUEST']._serialized_end=3764
-  _globals['_CANCELJOBREQUEST']._serialized_start=3766
-  _globals['_CANCELJOBREQUEST']._serialized_end=3798
-  _globals['_DELETEJOBREQUEST']._serialized_start=3800
-  _globals['_DELETEJOBREQUEST']._serialized_end=3832
-  _globals['_GETSERVERINFOREQUEST']._serialized_start=3834
-  _globals['_GETSERVERINFOREQUEST']._serialized_end=3856
-  _globals['_SERVERINFO']._serialized_start=3858
-  _globals['_SERVERINFO']._serialized_end=3974
-  _globals['_SERVERLIMITS']._serialized_start=3977
-  _globals['_SERVERLIMITS']._serialized_end=4513
-  _globals['_SERVERLIMITS_MAXSIZESENTRY']._serialized_start=4466
-  _globals['_SERVERLIMITS_MAXSIZESENTRY']._serialized_end=4513
-  _globals['_PROBLEMINFO']._serialized_start=4515
-  _globals['_PROBLEMINFO']._serialized_end=4590
-  _globals['_ALGORITHMINFO']._serialized_start=4592
-  _globals['_ALGORITHMINFO']._serialized_end=4690
-  _globals['_PARAMETERINFO']._serialized_start=4692
-  _globals['_PARAMETERINFO']._serialized_end=4816
-  _globals['_SOLVERSERVICE']._serialized_start=5269
-  _globals['_SOLVERSERVICE']._serialized_end=6243
+  _globals['_EXPORTFORMAT']._serialized_start=4845
+  _globals['_EXPORTFORMAT']._serialized_end=5035
+  _globals['_JOBSTATE']._serialized_start=5038
+  _globals['_JOBSTATE']._serialized_end=5193
+  _globals['_JOBVIEW']._serialized_start=5195
+  _globals['_JOBVIEW']._serialized_end=5292
+  _globals['_SOLVEREQUEST']._serialized_start=342
+  _globals['_SOLVEREQUEST']._serialized_end=683
+  _globals['_SOLVERESPONSE']._serialized_start=686
+  _globals['_SOLVERESPONSE']._serialized_end=1059
+  _globals['_SOLVEEVENT']._serialized_start=1062
+  _globals['_SOLVEEVENT']._serialized_end=1199
+  _globals['_IMPORTREQUEST']._serialized_start=1202
+  _globals['_IMPORTREQUEST']._serialized_end=1487
+  _globals['_DERIVEREQUEST']._serialized_start=1490
+  _globals['_DERIVEREQUEST']._serialized_end=1733
+  _globals['_IMPORTRESPONSE']._serialized_start=1735
+  _globals['_IMPORTRESPONSE']._serialized_end=1829
+  _globals['_VALIDATEREQUEST']._serialized_start=1831
+  _globals['_VALIDATEREQUEST']._serialized_end=1892
+  _globals['_VALIDATERESPONSE']._serialized_start=1894
+  _globals['_VALIDATERESPONSE']._serialized_end=1990
+  _globals['_PLAN']._serialized_start=1993
+  _globals['_PLAN']._serialized_end=2225
+  _globals['_EVALUATEREQUEST']._serialized_start=2227
+  _globals['_EVALUATEREQUEST']._serialized_end=2321
+  _globals['_EVALUATERESPONSE']._serialized_start=2323
+  _globals['_EVALUATERESPONSE']._serialized_end=2432
+  _globals['_EXPORTPLANREQUEST']._serialized_start=2435
+  _globals['_EXPORTPLANREQUEST']._serialized_end=2692
+  _globals['_EXPORTPLANRESPONSE']._serialized_start=2694
+  _globals['_EXPORTPLANRESPONSE']._serialized_end=2748
+  _globals['_FILE']._serialized_start=2750
+  _globals['_FILE']._serialized_end=2806
+  _globals['_JOB']._serialized_start=2809
+  _globals['_JOB']._serialized_end=3317
+  _globals['_JOB_LABELSENTRY']._serialized_start=3272
+  _globals['_JOB_LABELSENTRY']._serialized_end=3317
+  _globals['_CREATEJOBREQUEST']._serialized_start=3319
+  _globals['_CREATEJOBREQUEST']._serialized_end=3388
+  _globals['_GETJOBREQUEST']._serialized_start=3390
+  _globals['_GETJOBREQUEST']._serialized_end=3455
+  _globals['_LISTJOBSREQUEST']._serialized_start=3458
+  _globals['_LISTJOBSREQUEST']._serialized_end=3657
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_start=3272
+  _globals['_LISTJOBSREQUEST_LABELSENTRY']._serialized_end=3317
+  _globals['_LISTJOBSRESPONSE']._serialized_start=3659
+  _globals['_LISTJOBSRESPONSE']._serialized_end=3734
+  _globals['_WATCHJOBREQUEST']._serialized_start=3736
+  _globals['_WATCHJOBREQUEST']._serialized_end=3790
+  _globals['_CANCELJOBREQUEST']._serialized_start=3792
+  _globals['_CANCELJOBREQUEST']._serialized_end=3824
+  _globals['_DELETEJOBREQUEST']._serialized_start=3826
+  _globals['_DELETEJOBREQUEST']._serialized_end=3858
+  _globals['_GETSERVERINFOREQUEST']._serialized_start=3860
+  _globals['_GETSERVERINFOREQUEST']._serialized_end=3882
+  _globals['_SERVERINFO']._serialized_start=3884
+  _globals['_SERVERINFO']._serialized_end=4000
+  _globals['_SERVERLIMITS']._serialized_start=4003
+  _globals['_SERVERLIMITS']._serialized_end=4539
+  _globals['_SERVERLIMITS_MAXSIZESENTRY']._serialized_start=4492
+  _globals['_SERVERLIMITS_MAXSIZESENTRY']._serialized_end=4539
+  _globals['_PROBLEMINFO']._serialized_start=4541
+  _globals['_PROBLEMINFO']._serialized_end=4616
+  _globals['_ALGORITHMINFO']._serialized_start=4618
+  _globals['_ALGORITHMINFO']._serialized_end=4716
+  _globals['_PARAMETERINFO']._serialized_start=4718
+  _globals['_PARAMETERINFO']._serialized_end=4842
+  _globals['_SOLVERSERVICE']._serialized_start=5295
+  _globals['_SOLVERSERVICE']._serialized_end=6269
 # @@protoc_insertion_point(module_scope)

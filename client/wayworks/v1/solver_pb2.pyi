@@ -14,6 +14,7 @@ from google.rpc import status_pb2 as _status_pb2
 from wayworks.v1 import debris_pb2 as _debris_pb2
 from wayworks.v1 import pavement_pb2 as _pavement_pb2
 from wayworks.v1 import rail_pb2 as _rail_pb2
+from wayworks.v1 import replan_pb2 as _replan_pb2
 from wayworks.v1 import solve_pb2 as _solve_pb2
 from wayworks.v1 import transit_pb2 as _transit_pb2
 from wayworks.v1 import waste_pb2 as _waste_pb2
@@ -380,8 +381,8 @@ class DeriveRequest(_message.Message):
         """The files that the options name."""
 
     @_builtins.property
-    def replan(self) -> _debris_pb2.ReplanDerivation:
-        """What remains of a plan under way."""
+    def replan(self) -> _replan_pb2.ReplanDerivation:
+        """A plan with the news, or what remains of one under way."""
 
     @_builtins.property
     def fleet(self) -> _transit_pb2.FleetDerivation:
@@ -393,7 +394,7 @@ class DeriveRequest(_message.Message):
         request: Global___SolveRequest | None = ...,
         response: Global___SolveResponse | None = ...,
         files: _abc.Iterable[Global___File] | None = ...,
-        replan: _debris_pb2.ReplanDerivation | None = ...,
+        replan: _replan_pb2.ReplanDerivation | None = ...,
         fleet: _transit_pb2.FleetDerivation | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["fleet", b"fleet", "kind", b"kind", "replan", b"replan", "request", b"request", "response", b"response"]  # noqa: Y015

@@ -4,6 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, is_dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -105,6 +106,16 @@ def long_duration(text: str) -> timedelta:
     if not text[-1].isalpha() and 0 < time.total_seconds() <= LIKELY_MINUTES:
         raise typer.BadParameter(f"{text} needs a unit: write {text}s, {text}m or {text}h")
     return time
+
+
+def clock_or_duration(text: str) -> timedelta:
+    from wayworks.files.formats.clocks import seconds_of  # Slow to load.
+
+    with suppress(ValueError):
+        return timedelta(seconds=seconds_of(text.strip()))
+    if ":" in text:
+        raise typer.BadParameter(f"{text!r} is not a time such as 10:30")
+    return long_duration(text)
 
 
 def duration_flag(help: str) -> Any:

@@ -12,7 +12,7 @@ import typer
 from google.protobuf.descriptor_pb2 import DescriptorProto, FileDescriptorProto, FileDescriptorSet
 from google.protobuf.message_factory import GetMessageClass
 
-from wayworks.cli.flags import duration, int32, long_duration, pairs
+from wayworks.cli.flags import clock_or_duration, duration, int32, long_duration, pairs
 from wayworks.files.disk.reading import name_of
 from wayworks.files.errors import flag_name
 from wayworks.files.importing.options import flag_of, is_duration
@@ -54,6 +54,8 @@ def parameter_of(field: Any) -> inspect.Parameter:
         kind, parser = str, None
     elif field.is_repeated:
         kind, about = list[kind], f"{about} Repeatable."  # type: ignore[valid-type]
+    if flag.problems:
+        about = f"For {' and '.join(flag.problems)}. {about}"
     if flag.default_value:
         about += f" Default: {flag.default_value}."
     shown: dict[str, Any] = {
@@ -94,7 +96,8 @@ def _kind_of(field: Any) -> tuple[Any, str | None, Any]:
     if flag.choices:
         return Literal[tuple(flag.choices)], None, None
     if is_duration(field):
-        return timedelta, "TIME", long_duration if flag.minutes else duration
+        plain = long_duration if flag.minutes else duration
+        return timedelta, "TIME", clock_or_duration if flag.clock else plain
     kinds = {
         field.TYPE_DOUBLE: (float, "NUMBER", None),
         field.TYPE_INT32: (int, "N", int32),

@@ -7,7 +7,8 @@ from wayworks.files.debris.importing.damage import Damage, summary_of
 from wayworks.files.debris.importing.gaps import note_access
 from wayworks.files.debris.importing.grades import Grades
 from wayworks.files.debris.importing.network import noted_roads
-from wayworks.files.export.subject import differences, refusal
+from wayworks.files.errors import OptionError
+from wayworks.files.export.subject import differences, other_request
 from wayworks.files.importing.options import seconds
 from wayworks.files.inputs import Inputs
 from wayworks.files.report import Report
@@ -18,14 +19,8 @@ from wayworks.solvers.debris.evaluate import evaluate
 from wayworks.solvers.debris.evaluate.timeline import Act, timeline
 from wayworks.solvers.debris.model import DebrisModel, read_model
 from wayworks.solvers.findings import counted, errors_in, named
-from wayworks.v1.debris_pb2 import (
-    Blockage,
-    Crew,
-    DebrisInstance,
-    DebrisPlan,
-    DebrisRoute,
-    ReplanDerivation,
-)
+from wayworks.v1.debris_pb2 import Blockage, Crew, DebrisInstance, DebrisPlan, DebrisRoute
+from wayworks.v1.replan_pb2 import ReplanDerivation
 from wayworks.v1.solve_pb2 import Finding
 from wayworks.v1.solver_pb2 import SolveRequest
 
@@ -47,6 +42,8 @@ def derive_replan(
 
     Raises InvalidRequestError if the plan cannot be timed, or was made for another request.
     """
+    if not options.HasField("at"):
+        raise OptionError("at", "it must be given")
     model = read_model(request.debris)
     plan = _timed(model, plan)
     derived = SolveRequest()
@@ -141,11 +138,7 @@ def _timed(model: DebrisModel, given: DebrisPlan) -> DebrisPlan:
         given.figures, evaluation.plan.figures
     )
     if given.HasField("figures") and evidence:
-        message = (
-            f"the plan was made for another request, or has been changed: {evidence[0]}. Give the"
-            " request that was solved, or evaluate the plan against this one first"
-        )
-        raise refusal("RESULT_MISMATCH", message, "plan.debris")
+        raise other_request(evidence[0], "plan.debris")
     if faults:
         raise InvalidRequestError(faults)
     timed: DebrisPlan = evaluation.plan

@@ -59,6 +59,15 @@ def refusal(code: str, message: str, field: str) -> InvalidRequestError:
     return InvalidRequestError([error(code, message, field)])
 
 
+def other_request(evidence: str, field: str) -> InvalidRequestError:
+    """Refuse to derive from a plan that fares otherwise than its result says."""
+    message = (
+        f"the plan was made for another request, or has been changed: {evidence}. Give the"
+        " request that was solved, or evaluate the plan against this one first"
+    )
+    return refusal("RESULT_MISMATCH", message, field)
+
+
 def subject_of(request: ExportPlanRequest) -> Subject:
     problem, _ = accept(request.request)
     instance = getattr(request.request, problem.name)

@@ -14,7 +14,7 @@ from typing import Any
 from wayworks.files.errors import FileError, OptionError
 from wayworks.files.formats.limits import check_size
 from wayworks.files.formats.messages import is_message_file
-from wayworks.files.importing.options import check_options, files_named
+from wayworks.files.importing.options import check_options, check_problem, files_named
 from wayworks.files.importing.plans import plan_in, read_plan, start_from
 from wayworks.files.inputs import Inputs
 from wayworks.files.problems import all_problem_files, files_of
@@ -59,14 +59,16 @@ def derive_request(call: DeriveRequest) -> ImportResponse:
     from wayworks.solvers.driver import accept  # Slow to load.
 
     kind, options = _options_in(call, "kind")
-    [files] = (each for each in all_problem_files() if kind in each.derivations)
-    problem, request = files.name, call.request
+    served = {each.name: each for each in all_problem_files() if kind in each.derivations}
+    problem, request = str(call.request.WhichOneof("problem")), call.request
     report = Report(note for note in request.notes if note.note_kind != solve_pb2.NOTE_KIND_KEPT)
     with _refusals(kind, options, report):
+        if problem not in served:
+            message = f"must be set: a {kind} is derived from a {' or a '.join(served)} request"
+            field = f"request.{next(iter(served))}"
+            raise InvalidRequestError([error("MISSING_FIELD", message, field)])
+        check_problem(options, problem)
         inputs = _inputs_of(call.files, options)
-        if request.WhichOneof("problem") != problem:
-            message = f"must be set: a {kind} is derived from a {problem} request"
-            raise InvalidRequestError([error("MISSING_FIELD", message, f"request.{problem}")])
         accept(request)
         if bool(options.result) == call.HasField("response"):
             raise OptionError("result", "give either this file or the call's response")
@@ -75,7 +77,7 @@ def derive_request(call: DeriveRequest) -> ImportResponse:
             plan = read_plan(inputs.file(options.result), request, report, index)
         else:
             plan = plan_in(call.response, problem, index, "response")
-        derive = files.derivations[kind].load()
+        derive = served[problem].derivations[kind].load()
         derived = derive(request, getattr(plan, problem), options, inputs, report)
     return _response(derived, report)
 

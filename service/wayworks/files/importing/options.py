@@ -44,6 +44,14 @@ def refuse_any(options: Message, names: Iterable[str], cause: str) -> None:
         raise OptionError(name, cause)
 
 
+def check_problem(options: Message, problem: str) -> None:
+    """Refuse an option that is meant for the requests of other problems."""
+    for field, _ in options.ListFields():
+        if (problems := flag_of(field).problems) and problem not in problems:
+            cause = f"it is for {' and '.join(problems)}, but the request is for {problem}"
+            raise OptionError(field.name, cause)
+
+
 def parsed(parse: Callable[[str], Value], text: str, option: str) -> Value:
     """Read an option's text, and refuse the option where `parse` raises ValueError."""
     try:

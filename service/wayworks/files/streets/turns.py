@@ -17,36 +17,16 @@ U_TURN_DEGREES = 150
 STRAIGHT_DEGREES = 45
 
 
-class TurnTable:
-    """Every pair of successive arcs, and what kind of turn it is."""
+class TurnGraph:
+    """Every pair of successive arcs, and which of them are banned. At first none is."""
 
-    def __init__(self, street_map: StreetMap, network: Network, report: Report) -> None:
+    def __init__(self, network: Network) -> None:
         self.network = network
         self.from_arc, self.to_arc = successive_arcs(network)
-        node = network.head[self.from_arc]
-        outward = _outward_degrees(street_map.streets)
-        left_degrees = (outward[self.to_arc] - outward[self.from_arc ^ 1]) % 360 - 180
-        street_arc = _street_arcs(street_map.streets, network)
-        self._is_copy: Bools = street_arc != np.arange(len(street_arc))
-        at_junction = np.bincount(network.tail[~self._is_copy])[node] > 2
-        links_out, streets_out = (
-            np.bincount(network.tail[arcs], minlength=len(network.node_ids))[node]
-            for arcs in (network.legal, np.unique(street_arc[network.legal]))
-        )
-
-        # Onto the same street.
-        self.back: Bools = street_arc[self.to_arc] == street_arc[self.from_arc] ^ 1
-        self.sharp: Bools = at_junction & ~self.back & (np.abs(left_degrees) > U_TURN_DEGREES)
-        plain = at_junction & ~self.back & ~self.sharp
-        # A request knows a U-turn by its link, so one to or from a copy needs a rule of its own.
-        self.sharp |= self.back & (self.to_arc != self.from_arc ^ 1)
-        self.left: Bools = plain & (left_degrees > STRAIGHT_DEGREES)
-        self.right: Bools = plain & (left_degrees < -STRAIGHT_DEGREES)
-        self.signed_off = np.zeros(len(node), dtype=np.bool_)  # By a turn restriction.
-        self._restrict(street_map, report)
-        # U-turns are banned, except at a dead end and where `open_traps` finds them needed.
-        self.u_turn_ban: Bools = self.sharp | (self.back & (links_out > 1))
-        self.opened: Bools = self.back & (streets_out == 1) & self.u_turn_ban & ~self.signed_off
+        self._is_copy: Bools = np.zeros(len(network.tail), dtype=np.bool_)
+        self.signed_off = np.zeros(len(self.from_arc), dtype=np.bool_)  # By a turn restriction.
+        self.u_turn_ban: Bools = self.signed_off.copy()
+        self.opened: Bools = self.signed_off.copy()  # U-turns that are allowed after all.
 
     def open_traps(self, banned_links: Bools) -> None:
         """Allow U-turns until their ban cuts nothing off for a truck that avoids some links."""
@@ -128,6 +108,36 @@ class TurnTable:
         return components(
             len(self.network.tail), self.from_arc[turns], self.to_arc[turns], strong=True
         )
+
+
+class TurnTable(TurnGraph):
+    """What kind of turn each is, by the shapes of the streets."""
+
+    def __init__(self, street_map: StreetMap, network: Network, report: Report) -> None:
+        super().__init__(network)
+        node = network.head[self.from_arc]
+        outward = _outward_degrees(street_map.streets)
+        left_degrees = (outward[self.to_arc] - outward[self.from_arc ^ 1]) % 360 - 180
+        street_arc = _street_arcs(street_map.streets, network)
+        self._is_copy = street_arc != np.arange(len(street_arc))
+        at_junction = np.bincount(network.tail[~self._is_copy])[node] > 2
+        links_out, streets_out = (
+            np.bincount(network.tail[arcs], minlength=len(network.node_ids))[node]
+            for arcs in (network.legal, np.unique(street_arc[network.legal]))
+        )
+
+        # Onto the same street.
+        self.back: Bools = street_arc[self.to_arc] == street_arc[self.from_arc] ^ 1
+        self.sharp: Bools = at_junction & ~self.back & (np.abs(left_degrees) > U_TURN_DEGREES)
+        plain = at_junction & ~self.back & ~self.sharp
+        # A request knows a U-turn by its link, so one to or from a copy needs a rule of its own.
+        self.sharp |= self.back & (self.to_arc != self.from_arc ^ 1)
+        self.left: Bools = plain & (left_degrees > STRAIGHT_DEGREES)
+        self.right: Bools = plain & (left_degrees < -STRAIGHT_DEGREES)
+        self._restrict(street_map, report)
+        # U-turns are banned, except at a dead end and where `open_traps` finds them needed.
+        self.u_turn_ban = self.sharp | (self.back & (links_out > 1))
+        self.opened = self.back & (streets_out == 1) & self.u_turn_ban & ~self.signed_off
 
     def _restrict(self, street_map: StreetMap, report: Report) -> None:
         ways = [street.way for street in street_map.streets]

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wayworks.files.debris.importing.roadmap import RoadMap, nearest_in
+from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.formats.geometry import Shapes
+from wayworks.files.streets.network_map import nearest_in
 from wayworks.solvers.arrays import Bools
 from wayworks.solvers.components import components
 

@@ -3,9 +3,10 @@
 import numpy as np
 import shapely
 
-from wayworks.files.debris.importing.roadmap import RoadMap, nearest_in
+from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.formats.geometry import distance_text
 from wayworks.files.report import Report
+from wayworks.files.streets.network_map import nearest_in
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.screening import access_findings, links_to_repair
 from wayworks.solvers.findings import counted, listed, quoted

@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import shapely
 
-from wayworks.files.debris.importing.alongside import run_along
 from wayworks.files.debris.importing.copernicus import Graded, Mapped
 from wayworks.files.debris.importing.grades import Grades
-from wayworks.files.debris.importing.roadmap import RoadMap, Trait
+from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.errors import FileError
 from wayworks.files.formats.layer.records import title_of
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
+from wayworks.files.streets.alongside import run_along
 from wayworks.files.streets.joining import Line, nodes_of
 from wayworks.files.streets.model import Drawing, Road, Size, Street, Way
+from wayworks.files.streets.network_map import Trait
 from wayworks.files.streets.reading import checked_map
 from wayworks.files.streets.remarks import Remarks
 from wayworks.solvers.findings import counted, named

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from wayworks.files.debris.importing.alongside import run_along
 from wayworks.files.debris.importing.copernicus import Graded, Mapped
 from wayworks.files.debris.importing.graded_network import stacked
 from wayworks.files.debris.importing.grades import FLOOD_TRACE, FLOODED, OUTLINE, Grades
-from wayworks.files.debris.importing.matching import metres_inside, spots_under, tunnels_below
+from wayworks.files.debris.importing.matching import spots_under, tunnels_below
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.errors import FileError
 from wayworks.files.formats.geometry import SWAP_HINT, Shapes, distance_text
 from wayworks.files.formats.layer.records import title_of
 from wayworks.files.report import Report
+from wayworks.files.streets.alongside import metres_inside, run_along
 from wayworks.files.wording.notes import itemised
 from wayworks.solvers.findings import counted, named
 

@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from wayworks.files.debris.importing.alongside import AS_NEAR_M, run_along
 from wayworks.files.debris.importing.junctions import Junctions, is_small
 from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.formats.geometry import SWAP_HINT, Shapes, distance_text
@@ -17,11 +16,11 @@ from wayworks.files.formats.layer.records import title_of
 from wayworks.files.formats.table.rows import Row
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
+from wayworks.files.streets.alongside import AS_NEAR_M, metres_inside, run_along
 from wayworks.solvers.findings import counted, listed, named, quoted
 
 WITHIN_M = 25.0
 _OTHER_LEVEL_M = 10.0  # A tunnel counts as so much farther, and the structure sought as nearer.
-_TOUCH_M = 0.01
 _POINT, _LINE, _POLYGON = range(3)  # Their dimensions.
 
 
@@ -126,21 +125,6 @@ def spots_under(shapes: Shapes, roads: RoadMap, structure: str = "") -> list[Rep
             else:
                 spot.passed = junctions.passed_by(shape, spot.links)
     return spots
-
-
-def metres_inside(areas: Shapes, roads: RoadMap) -> list[dict[int, float]]:
-    """Return each area's links, and how much of each it covers. To touch its edge is not enough."""
-    areas = shapely.make_valid(areas)
-    shapely.prepare(areas)
-    area, link = roads.link_tree.query(areas, "intersects")
-    lines = roads.lines[link]
-    whole_m = shapely.length(lines)
-    metres, crosses = whole_m.copy(), ~shapely.covers(areas[area], lines)
-    metres[crosses] = shapely.length(shapely.intersection(areas[area[crosses]], lines[crosses]))
-    found: list[dict[int, float]] = [{} for _ in areas]
-    for at in np.flatnonzero((metres > _TOUCH_M) | (whole_m <= _TOUCH_M)):
-        found[area[at]][int(link[at])] = float(metres[at])
-    return found
 
 
 def tunnels_below(area: BaseGeometry, links: Iterable[int], roads: RoadMap) -> set[int]:

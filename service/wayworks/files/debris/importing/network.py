@@ -6,7 +6,7 @@ from wayworks.files.debris.importing.copernicus import Graded, is_copernicus, re
 from wayworks.files.debris.importing.damage import layers_about_roads
 from wayworks.files.debris.importing.graded_network import graded_network
 from wayworks.files.debris.importing.grades import Grades
-from wayworks.files.debris.importing.roadmap import RoadMap, Trait
+from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.errors import FileError
 from wayworks.files.formats.layer.reading import is_layer, layers_in, read_layer
 from wayworks.files.formats.osm import is_osm
@@ -15,6 +15,7 @@ from wayworks.files.inputs import Inputs
 from wayworks.files.report import Report
 from wayworks.files.streets.access import CREWS
 from wayworks.files.streets.model import StreetMap
+from wayworks.files.streets.network_map import Trait
 from wayworks.files.streets.reading import read_streets
 from wayworks.files.streets.tntp import is_tntp, read_tntp
 from wayworks.solvers.findings import counted, named

@@ -1,23 +1,23 @@
-"""Which links run along a line."""
+"""Which links run along a line, or through an area."""
 
 import math
 
 import numpy as np
 import shapely
 
-from wayworks.files.debris.importing.roadmap import RoadMap
 from wayworks.files.formats.geometry import Shapes
+from wayworks.files.streets.network_map import NetworkMap
 from wayworks.solvers.arrays import Floats, Ints
 
 AS_NEAR_M = 2.0  # No place is known so well that a smaller difference would tell two roads apart.
 _STEP_M = 5.0
-_SAME_M = 0.01
+_SAME_M = _TOUCH_M = 0.01
 _PARALLEL = math.cos(math.radians(35))
 _STEPS_AT_ONCE = 50_000  # Bounds the memory.
 
 
 def run_along(
-    shapes: Shapes, roads: RoadMap, within_m: float, *, every: bool = False, tunnel_m: float = 0
+    shapes: Shapes, roads: NetworkMap, within_m: float, *, every: bool = False, tunnel_m: float = 0
 ) -> list[dict[int, float]]:
     """Return, for each line, the links that run along it and for how many metres they do.
 
@@ -53,6 +53,21 @@ def run_along(
         }
         for own, line_m in zip(found, shapely.length(shapes).tolist(), strict=True)
     ]
+
+
+def metres_inside(areas: Shapes, roads: NetworkMap) -> list[dict[int, float]]:
+    """Return each area's links, and how much of each it covers. To touch its edge is not enough."""
+    areas = shapely.make_valid(areas)
+    shapely.prepare(areas)
+    area, link = roads.link_tree.query(areas, "intersects")
+    lines = roads.lines[link]
+    whole_m = shapely.length(lines)
+    metres, crosses = whole_m.copy(), ~shapely.covers(areas[area], lines)
+    metres[crosses] = shapely.length(shapely.intersection(areas[area[crosses]], lines[crosses]))
+    found: list[dict[int, float]] = [{} for _ in areas]
+    for at in np.flatnonzero((metres > _TOUCH_M) | (whole_m <= _TOUCH_M)):
+        found[area[at]][int(link[at])] = float(metres[at])
+    return found
 
 
 def _parallel_pairs(
