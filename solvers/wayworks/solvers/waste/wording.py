@@ -18,7 +18,7 @@ def clock(seconds: float) -> str:
 
 
 def span(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+    return f"{seconds:.3g} s" if seconds < 120 else f"{round(seconds / 60, 0):,.10g} min"
 
 
 def window_words(windows: Iterable[tuple[float, float]]) -> str:

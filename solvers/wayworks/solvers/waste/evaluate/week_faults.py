@@ -137,7 +137,7 @@ def day_faults(model: WasteModel, plan: WastePlan) -> Iterator[Finding]:
             continue
         field, working = f"{PLAN}.routes[{r}].day", int(model.types[model.type_index[name]].days)
         if not 0 <= route.day < days:
-            message = f"has day {route.day}, but the instance has days 0 to {days - 1}"
+            message = f"has day {route.day}, but the instance has {counted(days, 'day')}, from 0"
             yield error("WRONG_DAY", f"{route_words(plan, r)} {message}", field)
         elif not working >> route.day & 1:
             message = (

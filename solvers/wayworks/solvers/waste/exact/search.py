@@ -16,6 +16,7 @@ from wayworks.solvers.waste.each_level import each_level, portion
 from wayworks.solvers.waste.evaluate import evaluate
 from wayworks.solvers.waste.exact.subsets import MAX_TASKS, SubsetProof
 from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.one_day import GAP_TOLERANCE
 from wayworks.solvers.waste.screening import Screening, no_plan_exists
 from wayworks.solvers.waste.solution import build_plan
 from wayworks.v1.solve_pb2 import Finding
@@ -24,7 +25,6 @@ from wayworks.v1.waste_pb2 import WastePlan
 FIRST_PLAN_ITERATIONS = 2000  # Before a proof by subsets, in case that is cut short.
 AUTO_ITERATIONS_PER_TASK = 5000
 MIN_CP_SAT_S = 1.0  # Loading OR-Tools alone can take so long.
-GAP_TOLERANCE = 1e-9  # Of a cost. A bound that comes so close is a proof.
 
 
 class ExactParameters(Parameters):

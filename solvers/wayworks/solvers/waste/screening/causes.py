@@ -22,7 +22,7 @@ def no_truck(model: WasteModel, marked: Bools) -> Iterator[Finding]:
         if idle := [types[each].id for each in rows_where(model.week.may_serve[:, tasks[0]])]:
             cause = f"only {named(idle)} may serve {_it(tasks)}, and the count is 0"
         else:
-            which = f"none of {named(task.vehicle_types)}" if task.vehicle_types else "no type"
+            which = "no type that may serve it" if task.vehicle_types else "no type"
             cause = f"{_it(tasks)} has loads of {named(sorted(task.loads))}, and {which} has"
             cause += " a capacity for that" if len(task.loads) == 1 else " capacities for them all"
         yield obstacle(model, "TASK_WITHOUT_TRUCK", tasks, cause)
