@@ -1207,6 +1207,27 @@ class WasteImport(_message.Message):
     AREA_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
     INITIAL_PLAN_FIELD_NUMBER: _builtins.int
+    ROUTES_ORDER_FIELD_NUMBER: _builtins.int
+    TRUCKS_TODAY_FIELD_NUMBER: _builtins.int
+    PIN_FIELD_NUMBER: _builtins.int
+    DAYS_FIELD_NUMBER: _builtins.int
+    FIRST_DAY_FIELD_NUMBER: _builtins.int
+    DAY_NAMES_FIELD_NUMBER: _builtins.int
+    VISITS_PER_WEEK_FIELD_NUMBER: _builtins.int
+    SPACING_FIELD_NUMBER: _builtins.int
+    WEIGHTS_PER_FIELD_NUMBER: _builtins.int
+    ZONES_FIELD_NUMBER: _builtins.int
+    ZONE_TABLE_FIELD_NUMBER: _builtins.int
+    ZONE_COLUMN_FIELD_NUMBER: _builtins.int
+    STREAM_FIELD_NUMBER: _builtins.int
+    STREAM_COLUMN_FIELD_NUMBER: _builtins.int
+    KG_PER_M3_FIELD_NUMBER: _builtins.int
+    CURRENCY_FIELD_NUMBER: _builtins.int
+    OVERLAP_COST_FIELD_NUMBER: _builtins.int
+    IMBALANCE_COST_FIELD_NUMBER: _builtins.int
+    CHANGE_COST_FIELD_NUMBER: _builtins.int
+    DAY_CHANGE_COST_FIELD_NUMBER: _builtins.int
+    ROUNDING_FIELD_NUMBER: _builtins.int
     BINS_WHERE_FIELD_NUMBER: _builtins.int
     PERMIT_FIELD_NUMBER: _builtins.int
     KG_PER_BIN_FIELD_NUMBER: _builtins.int
@@ -1239,12 +1260,62 @@ class WasteImport(_message.Message):
     """A table of what the street layer's own columns mean: column, value, means."""
     initial_plan: _builtins.str
     """Today's plan, to start from and compare with: a result, or a table of vehicle, task."""
+    routes_order: _builtins.str
+    """Whether that table's rows are the order of service, or the best order is to be found.
+    Default: the rows', unless the table shows that they are in no order.
+    """
+    trucks_today: _builtins.bool
+    """Take a bin's or a zone's truck as today's, and not as a rule, even if it is an id of the fleet."""
+    pin: _builtins.bool
+    """Keep every task with today's truck and days."""
+    days: _builtins.int
+    """The working days to plan together. Default: 1, or a week if the waste has days or visits."""
+    first_day: _builtins.str
+    """The first of those days. Default: Monday."""
+    day_names: _builtins.str
+    """The working days of a week, such as Sun-Thu, or Mon,Tue,Thu,Fri, or names of your own."""
+    visits_per_week: _builtins.float
+    """For waste that has no days or visits of its own. 0.5 is every other week. Default: 1."""
+    spacing: _builtins.str
+    """Visits as evenly spaced as can be, or loosely, so that all days can have the same work.
+    Default: even, unless the fleet looks too small for that.
+    """
+    weights_per: _builtins.str
+    """Whether a weight is that of each visit, or of a week, to be shared among its visits."""
+    zones: _builtins.str
+    """A layer of polygons, which give from, to, days, visits_per_week or a truck to the waste inside."""
+    zone_table: _builtins.str
+    """A table of those values, with a column that names the zones as their layer does."""
+    zone_column: _builtins.str
+    """The layer's column that names the zones. Default: the one that it shares with that table."""
+    stream: _builtins.str
+    """The stream of waste that has none of its own, such as paper."""
+    stream_column: _builtins.str
+    """The column with each bin's stream. Default: stream."""
+    kg_per_m3: _builtins.float
+    """The density in the truck of waste that has no volume. Default: that of the other bins, or 450."""
+    currency: _builtins.str
+    """The money of the fleet's rates, such as EUR."""
+    overlap_cost: _builtins.float
+    """Seconds of driving that it is worth to have one junction fewer at which routes or days meet.
+    Default: a price that makes territories, which is noted.
+    """
+    imbalance_cost: _builtins.float
+    """The same for each second by which a crew's day differs from the mean."""
+    change_cost: _builtins.float
+    """The same for each task that leaves today's truck."""
+    day_change_cost: _builtins.float
+    """The same for each task that leaves today's days."""
+    rounding: _builtins.str
+    """Of the distances in a Solomon or VRPLIB file: to the nearest whole number, down to tenths, to
+    thousandths, or not at all. Default: as is usual for its kind, which is noted.
+    """
     kg_per_bin: _builtins.float
     """The waste in each bin that has no weight. Default: 20, if no bin has one."""
     kg_per_m: _builtins.float
     """The waste on each metre of street."""
     total_kg: _builtins.float
-    """The day's waste, to share among buildings."""
+    """The waste of one visit to all buildings, to share among them."""
     weight_column: _builtins.str
     """The column with each line's kg, or with each bin's."""
     low_factor: _builtins.float
@@ -1295,6 +1366,27 @@ class WasteImport(_message.Message):
         area: _builtins.str = ...,
         attributes: _builtins.str = ...,
         initial_plan: _builtins.str = ...,
+        routes_order: _builtins.str = ...,
+        trucks_today: _builtins.bool = ...,
+        pin: _builtins.bool = ...,
+        days: _builtins.int | None = ...,
+        first_day: _builtins.str = ...,
+        day_names: _builtins.str = ...,
+        visits_per_week: _builtins.float | None = ...,
+        spacing: _builtins.str = ...,
+        weights_per: _builtins.str = ...,
+        zones: _builtins.str = ...,
+        zone_table: _builtins.str = ...,
+        zone_column: _builtins.str = ...,
+        stream: _builtins.str = ...,
+        stream_column: _builtins.str = ...,
+        kg_per_m3: _builtins.float | None = ...,
+        currency: _builtins.str = ...,
+        overlap_cost: _builtins.float | None = ...,
+        imbalance_cost: _builtins.float | None = ...,
+        change_cost: _builtins.float | None = ...,
+        day_change_cost: _builtins.float | None = ...,
+        rounding: _builtins.str = ...,
         bins_where: _abc.Iterable[_builtins.str] | None = ...,
         permit: _abc.Iterable[_builtins.str] | None = ...,
         kg_per_bin: _builtins.float | None = ...,
@@ -1314,20 +1406,32 @@ class WasteImport(_message.Message):
         crs: _builtins.str = ...,
         encoding: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_credibility", b"_credibility", "_high_factor", b"_high_factor", "_kg_per_bin", b"_kg_per_bin", "_kg_per_m", b"_kg_per_m", "_low_factor", b"_low_factor", "_seconds_per_kg", b"_seconds_per_kg", "_site_snap_m", b"_site_snap_m", "_snap_m", b"_snap_m", "_total_kg", b"_total_kg", "credibility", b"credibility", "cross_turn_time", b"cross_turn_time", "high_factor", b"high_factor", "kg_per_bin", b"kg_per_bin", "kg_per_m", b"kg_per_m", "low_factor", b"low_factor", "seconds_per_kg", b"seconds_per_kg", "site_snap_m", b"site_snap_m", "snap_m", b"snap_m", "total_kg", b"total_kg", "u_turn_time", b"u_turn_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost", "_credibility", b"_credibility", "_day_change_cost", b"_day_change_cost", "_days", b"_days", "_high_factor", b"_high_factor", "_imbalance_cost", b"_imbalance_cost", "_kg_per_bin", b"_kg_per_bin", "_kg_per_m", b"_kg_per_m", "_kg_per_m3", b"_kg_per_m3", "_low_factor", b"_low_factor", "_overlap_cost", b"_overlap_cost", "_seconds_per_kg", b"_seconds_per_kg", "_site_snap_m", b"_site_snap_m", "_snap_m", b"_snap_m", "_total_kg", b"_total_kg", "_visits_per_week", b"_visits_per_week", "change_cost", b"change_cost", "credibility", b"credibility", "cross_turn_time", b"cross_turn_time", "day_change_cost", b"day_change_cost", "days", b"days", "high_factor", b"high_factor", "imbalance_cost", b"imbalance_cost", "kg_per_bin", b"kg_per_bin", "kg_per_m", b"kg_per_m", "kg_per_m3", b"kg_per_m3", "low_factor", b"low_factor", "overlap_cost", b"overlap_cost", "seconds_per_kg", b"seconds_per_kg", "site_snap_m", b"site_snap_m", "snap_m", b"snap_m", "total_kg", b"total_kg", "u_turn_time", b"u_turn_time", "visits_per_week", b"visits_per_week"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_credibility", b"_credibility", "_high_factor", b"_high_factor", "_kg_per_bin", b"_kg_per_bin", "_kg_per_m", b"_kg_per_m", "_low_factor", b"_low_factor", "_seconds_per_kg", b"_seconds_per_kg", "_site_snap_m", b"_site_snap_m", "_snap_m", b"_snap_m", "_total_kg", b"_total_kg", "area", b"area", "attributes", b"attributes", "bins", b"bins", "bins_where", b"bins_where", "credibility", b"credibility", "cross_turn_time", b"cross_turn_time", "crs", b"crs", "drive_on", b"drive_on", "encoding", b"encoding", "fleet", b"fleet", "high_factor", b"high_factor", "initial_plan", b"initial_plan", "kg_per_bin", b"kg_per_bin", "kg_per_m", b"kg_per_m", "low_factor", b"low_factor", "permit", b"permit", "seconds_per_kg", b"seconds_per_kg", "site_snap_m", b"site_snap_m", "sites", b"sites", "snap_m", b"snap_m", "source", b"source", "sweep", b"sweep", "total_kg", b"total_kg", "u_turn_time", b"u_turn_time", "weight_column", b"weight_column"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost", "_credibility", b"_credibility", "_day_change_cost", b"_day_change_cost", "_days", b"_days", "_high_factor", b"_high_factor", "_imbalance_cost", b"_imbalance_cost", "_kg_per_bin", b"_kg_per_bin", "_kg_per_m", b"_kg_per_m", "_kg_per_m3", b"_kg_per_m3", "_low_factor", b"_low_factor", "_overlap_cost", b"_overlap_cost", "_seconds_per_kg", b"_seconds_per_kg", "_site_snap_m", b"_site_snap_m", "_snap_m", b"_snap_m", "_total_kg", b"_total_kg", "_visits_per_week", b"_visits_per_week", "area", b"area", "attributes", b"attributes", "bins", b"bins", "bins_where", b"bins_where", "change_cost", b"change_cost", "credibility", b"credibility", "cross_turn_time", b"cross_turn_time", "crs", b"crs", "currency", b"currency", "day_change_cost", b"day_change_cost", "day_names", b"day_names", "days", b"days", "drive_on", b"drive_on", "encoding", b"encoding", "first_day", b"first_day", "fleet", b"fleet", "high_factor", b"high_factor", "imbalance_cost", b"imbalance_cost", "initial_plan", b"initial_plan", "kg_per_bin", b"kg_per_bin", "kg_per_m", b"kg_per_m", "kg_per_m3", b"kg_per_m3", "low_factor", b"low_factor", "overlap_cost", b"overlap_cost", "permit", b"permit", "pin", b"pin", "rounding", b"rounding", "routes_order", b"routes_order", "seconds_per_kg", b"seconds_per_kg", "site_snap_m", b"site_snap_m", "sites", b"sites", "snap_m", b"snap_m", "source", b"source", "spacing", b"spacing", "stream", b"stream", "stream_column", b"stream_column", "sweep", b"sweep", "total_kg", b"total_kg", "trucks_today", b"trucks_today", "u_turn_time", b"u_turn_time", "visits_per_week", b"visits_per_week", "weight_column", b"weight_column", "weights_per", b"weights_per", "zone_column", b"zone_column", "zone_table", b"zone_table", "zones", b"zones"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__change_cost: _TypeAlias = _typing.Literal["change_cost"]  # noqa: Y015
+    _WhichOneofArgType__change_cost: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost"]  # noqa: Y015
     _WhichOneofReturnType__credibility: _TypeAlias = _typing.Literal["credibility"]  # noqa: Y015
     _WhichOneofArgType__credibility: _TypeAlias = _typing.Literal["_credibility", b"_credibility"]  # noqa: Y015
+    _WhichOneofReturnType__day_change_cost: _TypeAlias = _typing.Literal["day_change_cost"]  # noqa: Y015
+    _WhichOneofArgType__day_change_cost: _TypeAlias = _typing.Literal["_day_change_cost", b"_day_change_cost"]  # noqa: Y015
+    _WhichOneofReturnType__days: _TypeAlias = _typing.Literal["days"]  # noqa: Y015
+    _WhichOneofArgType__days: _TypeAlias = _typing.Literal["_days", b"_days"]  # noqa: Y015
     _WhichOneofReturnType__high_factor: _TypeAlias = _typing.Literal["high_factor"]  # noqa: Y015
     _WhichOneofArgType__high_factor: _TypeAlias = _typing.Literal["_high_factor", b"_high_factor"]  # noqa: Y015
+    _WhichOneofReturnType__imbalance_cost: _TypeAlias = _typing.Literal["imbalance_cost"]  # noqa: Y015
+    _WhichOneofArgType__imbalance_cost: _TypeAlias = _typing.Literal["_imbalance_cost", b"_imbalance_cost"]  # noqa: Y015
     _WhichOneofReturnType__kg_per_bin: _TypeAlias = _typing.Literal["kg_per_bin"]  # noqa: Y015
     _WhichOneofArgType__kg_per_bin: _TypeAlias = _typing.Literal["_kg_per_bin", b"_kg_per_bin"]  # noqa: Y015
     _WhichOneofReturnType__kg_per_m: _TypeAlias = _typing.Literal["kg_per_m"]  # noqa: Y015
     _WhichOneofArgType__kg_per_m: _TypeAlias = _typing.Literal["_kg_per_m", b"_kg_per_m"]  # noqa: Y015
+    _WhichOneofReturnType__kg_per_m3: _TypeAlias = _typing.Literal["kg_per_m3"]  # noqa: Y015
+    _WhichOneofArgType__kg_per_m3: _TypeAlias = _typing.Literal["_kg_per_m3", b"_kg_per_m3"]  # noqa: Y015
     _WhichOneofReturnType__low_factor: _TypeAlias = _typing.Literal["low_factor"]  # noqa: Y015
     _WhichOneofArgType__low_factor: _TypeAlias = _typing.Literal["_low_factor", b"_low_factor"]  # noqa: Y015
+    _WhichOneofReturnType__overlap_cost: _TypeAlias = _typing.Literal["overlap_cost"]  # noqa: Y015
+    _WhichOneofArgType__overlap_cost: _TypeAlias = _typing.Literal["_overlap_cost", b"_overlap_cost"]  # noqa: Y015
     _WhichOneofReturnType__seconds_per_kg: _TypeAlias = _typing.Literal["seconds_per_kg"]  # noqa: Y015
     _WhichOneofArgType__seconds_per_kg: _TypeAlias = _typing.Literal["_seconds_per_kg", b"_seconds_per_kg"]  # noqa: Y015
     _WhichOneofReturnType__site_snap_m: _TypeAlias = _typing.Literal["site_snap_m"]  # noqa: Y015
@@ -1336,16 +1440,30 @@ class WasteImport(_message.Message):
     _WhichOneofArgType__snap_m: _TypeAlias = _typing.Literal["_snap_m", b"_snap_m"]  # noqa: Y015
     _WhichOneofReturnType__total_kg: _TypeAlias = _typing.Literal["total_kg"]  # noqa: Y015
     _WhichOneofArgType__total_kg: _TypeAlias = _typing.Literal["_total_kg", b"_total_kg"]  # noqa: Y015
+    _WhichOneofReturnType__visits_per_week: _TypeAlias = _typing.Literal["visits_per_week"]  # noqa: Y015
+    _WhichOneofArgType__visits_per_week: _TypeAlias = _typing.Literal["_visits_per_week", b"_visits_per_week"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost) -> _WhichOneofReturnType__change_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__credibility) -> _WhichOneofReturnType__credibility | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__day_change_cost) -> _WhichOneofReturnType__day_change_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__days) -> _WhichOneofReturnType__days | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__high_factor) -> _WhichOneofReturnType__high_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__imbalance_cost) -> _WhichOneofReturnType__imbalance_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__kg_per_bin) -> _WhichOneofReturnType__kg_per_bin | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__kg_per_m) -> _WhichOneofReturnType__kg_per_m | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kg_per_m3) -> _WhichOneofReturnType__kg_per_m3 | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__low_factor) -> _WhichOneofReturnType__low_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__overlap_cost) -> _WhichOneofReturnType__overlap_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds_per_kg) -> _WhichOneofReturnType__seconds_per_kg | None: ...
     @_typing.overload
@@ -1354,5 +1472,7 @@ class WasteImport(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__snap_m) -> _WhichOneofReturnType__snap_m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__total_kg) -> _WhichOneofReturnType__total_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__visits_per_week) -> _WhichOneofReturnType__visits_per_week | None: ...
 
 Global___WasteImport: _TypeAlias = WasteImport  # noqa: Y015

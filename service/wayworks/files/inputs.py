@@ -20,6 +20,7 @@ class Inputs:
         self.contents = {PurePosixPath(name): content for name, content in contents.items()}
         self.folders = {folder for name in self.contents for folder in name.parents}
         self.encoding, self.crs = encoding, crs
+        self.has_stored_plan = False  # Whether a result will be made the request's initial plan.
 
     def file(self, name: str) -> "InputFile":
         """Return the file or folder that an option names, maybe as FILE:LAYER."""

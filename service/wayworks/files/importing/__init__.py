@@ -48,6 +48,7 @@ def import_request(call: ImportRequest) -> ImportResponse:
         own.CopyFrom(options)
         if stored:
             own.ClearField("initial_plan")
+            inputs.has_stored_plan = True
         request = files_of(problem).importer.load()(own, inputs, report)
         if stored:
             start_from(stored, request, report)

@@ -97,7 +97,7 @@ def test_weights_under_another_heading_are_not_replaced_by_ours(city):
 def test_bins_are_picked_by_their_values(city):
     bins = table(city, "id,Stream,zone", "p,Paper,1", "q,glass,1", "r,paper,2", "s,food,1")
     picked = ["stream=paper", "STREAM=Glass", "zone=1"]
-    assert city.load(bins=bins, bins_where=picked).tasks[0].bins == ["p", "q"]
+    assert [task.bins for task in city.load(bins=bins, bins_where=picked).tasks] == [["p"], ["q"]]
     assert city.ids("BINS_NOT_SELECTED") == ["r", "s"]
     assert "2 of 4 bins" in city.report
 

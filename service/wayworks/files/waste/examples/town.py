@@ -13,6 +13,7 @@ from wayworks.files.waste.importing.assembly import assemble
 from wayworks.files.waste.importing.driving import FORWARD, REVERSE
 from wayworks.files.waste.importing.fleet import Truck
 from wayworks.files.waste.importing.loads import Demand
+from wayworks.files.waste.importing.money import set_prices
 from wayworks.files.waste.importing.sites import Site
 from wayworks.v1.solver_pb2 import SolveRequest
 from wayworks.v1.waste_pb2 import Task, VehicleType, WasteImport, WasteInstance
@@ -43,9 +44,10 @@ def town_request() -> SolveRequest:
         Site("landfill", "dump", town_map.place_of(town_map.LANDFILL), 900, 500),
     ]
     loads = list(_loads(Demand(street_map, None, settings, report), rng))
-    request = SolveRequest(
-        waste=assemble(street_map, Waste(loads), trucks, sites, settings, report)
-    )
+    instance, _ = assemble(street_map, Waste(loads), trucks, sites, settings, report)
+    set_prices(instance, settings, report, is_fresh=True)
+    instance.ClearField("preferences")
+    request = SolveRequest(waste=instance)
     request.options.time_limit.FromSeconds(5)
     _add_todays_plan(request.waste, street_map)
     return request

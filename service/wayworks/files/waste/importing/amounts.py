@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from wayworks.files.formats.geometry import LonLat
 from wayworks.files.streets.model import Street
+from wayworks.files.waste.importing.rules import Rules
 from wayworks.v1.waste_pb2 import Direction, WasteImport
 
 
@@ -12,6 +13,7 @@ class Amount(NamedTuple):
     kg: float
     high_kg: float
     service_s: float
+    m3: float = 0  # Or not known.
 
 
 class Load(NamedTuple):
@@ -21,6 +23,9 @@ class Load(NamedTuple):
     along_m: float | None = None  # None when it is spread over the whole street.
     bin: str = ""
     building: str = ""
+    rules: Rules = Rules()
+    zone: str = ""
+    point: tuple[float, float] | None = None  # Of a bin or a building, in the map's metres.
 
 
 class OffStreetLoad(NamedTuple):

@@ -1,19 +1,20 @@
 """Streets, loads, trucks and sites put together as an instance."""
 
-import math
+from functools import cache
 
 import numpy as np
 
-from wayworks.files.formats.clocks import DAY_S
+from wayworks.files.errors import OptionError
 from wayworks.files.importing.options import seconds
 from wayworks.files.report import Report
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.turns import TurnTable
-from wayworks.files.waste.importing.amounts import Waste
+from wayworks.files.waste.importing.amounts import Load, Waste
 from wayworks.files.waste.importing.driving import TruckNetwork
 from wayworks.files.waste.importing.fleet import Fleet
+from wayworks.files.waste.importing.rules import Rules
 from wayworks.files.waste.importing.sites import Site
-from wayworks.files.waste.importing.tasks import make_tasks, task_of
+from wayworks.files.waste.importing.tasks import make_tasks, owners_of, task_of
 from wayworks.files.waste.importing.through import price_through_traffic
 from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.waste_pb2 import TurnRules, WasteImport, WasteInstance
@@ -27,9 +28,10 @@ def assemble(
     options: WasteImport,
     report: Report,
     driving: TruckNetwork | None = None,  # On this map, if that has been worked out and noted.
-) -> WasteInstance:
+) -> tuple[WasteInstance, dict[str, list[Load]]]:
+    """Return an instance without its days, hours and prices, and the loads of its tasks."""
     available = [truck for truck in trucks if truck.is_available]
-    cut_map, tasks, owners = make_tasks(street_map, waste.loads, available, report)
+    cut_map, tasks, loads_of = make_tasks(street_map, waste.loads, available, report)
     streets = cut_map.streets
     length_km = sum(street.length_m for street in streets) / 1000
     one_way = sum(street.road.one_way for street in streets)
@@ -42,7 +44,7 @@ def assemble(
         driving = TruckNetwork(cut_map, trucks, sites, options.site_snap_m, Report(), driving.nodes)
 
     instance = WasteInstance(network=driving.message, tasks=tasks)
-    _free_the_unreachable(instance, owners, driving, report)
+    _free_the_unreachable(instance, loads_of, driving, report)
     for stray in waste.strays:
         lon, lat = (round(degrees, 7) for degrees in stray.place)
         instance.network.nodes.add(id=stray.task, name=stray.why, position={"lon": lon, "lat": lat})
@@ -62,15 +64,37 @@ def assemble(
                 visit_cost=site.visit_cost,
             )
     link_ids = driving.turns.network.link_ids
-    for truck, banned in driving.bans:
+    bans = {truck.size: banned for truck, banned in driving.bans}
+    for truck in trucks:
         kind = instance.vehicle_types.add(depot_node=driving.nodes["depot", truck.depot])
         kind.MergeFrom(truck.message)
-        kind.banned_links.extend(link_ids[link] for link in np.flatnonzero(banned))
+        kind.end_node = driving.nodes["depot", truck.end_depot] if truck.end_depot else ""
+        kind.banned_links.extend(link_ids[link] for link in np.flatnonzero(bans[truck.size]))
         barred = f", barred by its size from {counted(len(kind.banned_links), 'link')}"
         report.keep(f"Truck {quoted(kind.id)}{barred if kind.banned_links else ''}")
-    surcharge = price_through_traffic(instance, driving.street_map)
-    instance.default_skip_cost = _skip_price(instance, surcharge)
-    return instance
+    _restrict_types(instance, trucks, loads_of)
+    price_through_traffic(instance, driving.street_map)
+    return instance, loads_of
+
+
+def _restrict_types(
+    instance: WasteInstance, trucks: Fleet, loads_of: dict[str, list[Load]]
+) -> None:
+    @cache
+    def types_for(rules: Rules) -> list[str]:
+        if not any(truck.is_available and truck.room_for(rules) for truck in trucks):
+            cause = (
+                f"{quoted(rules.only_type)} is the truck for some waste, "
+                + (f"of the stream {quoted(rules.stream)}, " if rules.stream else "")
+                + "but none of these trucks can go out for it"
+            )
+            raise OptionError("fleet", cause)
+        ids = [truck.message.id for truck in trucks if truck.room_for(rules)]
+        return ids if len(ids) < len(trucks) else []
+
+    for task in instance.tasks:
+        if task.id in loads_of:
+            task.vehicle_types.extend(types_for(loads_of[task.id][0].rules))
 
 
 def _list_turns(rules: TurnRules, turns: TurnTable, options: WasteImport, report: Report) -> None:
@@ -98,17 +122,8 @@ def _list_turns(rules: TurnRules, turns: TurnTable, options: WasteImport, report
     )
 
 
-def _skip_price(instance: WasteInstance, surcharge: float) -> float:
-    """Return a round price for leaving a task out, well above any truck's whole day."""
-    dearest_day = max(
-        kind.fixed_cost + ((kind.shift_s or DAY_S) + surcharge) * max(kind.cost_factor, 1)
-        for kind in instance.vehicle_types
-    ) + max(dump.visit_cost for dump in instance.dumps)
-    return min(math.pow(10, math.ceil(math.log10(2 * dearest_day))), 1e12)
-
-
 def _free_the_unreachable(
-    instance: WasteInstance, owners: dict[str, list[str]], driving: TruckNetwork, report: Report
+    instance: WasteInstance, loads_of: dict[str, list[Load]], driving: TruckNetwork, report: Report
 ) -> None:
     """Make it free to skip what no truck can serve, lest those prices swamp the cost."""
     tasks = [task for task in instance.tasks if not driving.can_serve(task.link, task.direction)]
@@ -121,7 +136,7 @@ def _free_the_unreachable(
         f"{counted(len(tasks), 'task')} of {sum(task.demand_kg for task in tasks):,.0f} kg "
         f"that no truck can both reach and leave, which plans will list as unserved: {named(names)}"
     )
-    if held := [owner for name in names for owner in owners[name]]:
+    if held := [owner for name in names for owner in owners_of(loads_of[name])]:
         message += f". That is the waste of {named(held)}"
     advice = "Take a larger map if they lie at its edge, or open a closed way with --permit"
     report.doubt("UNREACHABLE_TASKS", f"{message}. {advice}", [*names, *held])

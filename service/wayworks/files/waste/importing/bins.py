@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from wayworks.files.errors import FileError, OptionError
@@ -18,11 +19,13 @@ from wayworks.files.formats.text import folded
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
 from wayworks.files.waste.importing.amounts import Amount, usual_amount
+from wayworks.files.waste.importing.rules import ALIASES, COLUMNS, RuleReader, Rules
 from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.waste_pb2 import WasteImport
 
 KG_PER_BIN = 20  # A full litter bin or wheelie bin.
-_OPTIONAL = ("id", "side", "service_s", "demand_low_kg", "demand_high_kg")
+_OPTIONAL = ("id", "side", "service_s", "demand_low_kg", "demand_high_kg", "volume_l", *COLUMNS)
+_ALIASES = ALIASES | dict.fromkeys(("litres", "liters", "volume_litres", "size_l"), "volume_l")
 # The keys of headings that name a bin where `id` does not, the most telling first.
 _OTHER_IDS = ("binid", "containerid", "assetid", "facilityid", "objectid", "fid", "globalid")
 _WEIGHT_ALIASES = dict.fromkeys(("weight_kg", "kg", "waste_kg"), "demand_kg")
@@ -35,13 +38,21 @@ class Bin(NamedTuple):
     place: LonLat
     amount: Amount
     on_kerb: bool
+    rules: Rules = Rules()
 
 
-def read_bins(file: InputFile, options: WasteImport, report: Report) -> tuple[list[Bin], int]:
+def read_bins(
+    file: InputFile, options: WasteImport, reader: RuleReader, report: Report
+) -> tuple[list[Bin], int]:
     """Return the bins that --bins-where takes, and the number in the file."""
     wanted = _conditions(options.bins_where)
     weight = options.weight_column if heading_key(options.weight_column) != "demandkg" else ""
-    columns = {heading_key(name): name for name in (*_OPTIONAL, weight or "demand_kg")}
+    aliases = _ALIASES | ({} if weight else _WEIGHT_ALIASES)
+    stream = options.stream_column if heading_key(options.stream_column) != "stream" else ""
+    required = ("lon", "lat", *filter(None, (weight, stream)))
+    optional = [name for name in _OPTIONAL if not (stream and name == "stream")]
+    columns = {heading_key(alias): name for alias, name in _ALIASES.items()}
+    columns |= {heading_key(name): name for name in (*optional, "demand_kg", *required[2:])}
     headings: list[str] = []
     features = read_layer(file, report, "Point") if is_layer(file) else []
     has_own_ids = bool(features) and len({each.id for each in features} - {""}) == len(features)
@@ -54,14 +65,16 @@ def read_bins(file: InputFile, options: WasteImport, report: Report) -> tuple[li
 
     rows = read_table(
         file,
-        ("lon", "lat", weight) if weight else ("lon", "lat"),
-        _OPTIONAL if weight else (*_OPTIONAL, "demand_kg"),
+        required,
+        optional if weight else (*optional, "demand_kg"),
         report,
-        aliases=None if weight else _WEIGHT_ALIASES,
+        aliases=aliases,
         harmless=("id",),
         sheets=[layer_sheet(features, file)] if features else (),
         naming=naming,
     )
+    if stream:
+        rows = [replace(row, cells={**row.cells, "stream": row.cells[stream]}) for row in rows]
     spare = {key: each for each in headings if (key := heading_key(each)) in other_ids}
     labels, id_key = _ids_of(rows, features, spare, file, report)
     unused = [each for key, each in spare.items() if key != id_key and key not in wanted]
@@ -69,9 +82,10 @@ def read_bins(file: InputFile, options: WasteImport, report: Report) -> tuple[li
     names = {row.number: label for row, label in zip(rows, labels, strict=True)}
     taken = rows
     for key, values in wanted.items():
-        column = columns.get(key, _OWN + key)
+        column = _OWN + key if _OWN + key in rows[0].cells else columns.get(key, "?")
         if column not in rows[0].cells:
-            cause = f"{file.name} has no such column. It has {named(filter(None, headings), 20)}"
+            there = [*filter(None, headings), *(c for c in optional[1:] if c in rows[0].cells)]
+            cause = f"{file.name} has no such column. It has {named(there, 20)}"
             raise OptionError("bins_where", cause)
         taken = _those_with(taken, column, values, file)
     if others := len(rows) - len(taken):
@@ -86,7 +100,14 @@ def read_bins(file: InputFile, options: WasteImport, report: Report) -> tuple[li
     if unweighed and not options.kg_per_bin:
         _check_may_assume(unweighed, len(taken), column, headings, file)
     usual_kg = options.kg_per_bin or KG_PER_BIN
-    bins = [_bin_of(row, names[row.number], column, usual_kg, options) for row in taken]
+    # To pick the bins of one day is to plan that day, and not a week.
+    with_days = reader.week.is_stated or "days" not in map(columns.get, wanted)
+    bins = [
+        _bin_of(row, names[row.number], column, usual_kg, options)._replace(
+            rules=reader.read(row, with_days=with_days)
+        )
+        for row in taken
+    ]
     if ids := [names[row.number] for row in unweighed]:
         message = f"{usual_kg:g} kg for each of {counted(len(ids), 'bin')} with no weight"
         if options.kg_per_bin:
@@ -168,7 +189,10 @@ def _bin_of(row: Row, name: str, column: str, usual_kg: float, options: WasteImp
         "high_kg": row.amount_or_none("demand_high_kg", most=1e6),
         "service_s": row.amount_or_none("service_s", most=1e6),
     }
-    amount = usual._replace(**{key: value for key, value in given.items() if value is not None})
+    amount = usual._replace(
+        m3=(row.amount_or_none("volume_l", most=1e6) or 0) / 1000,
+        **{key: value for key, value in given.items() if value is not None},
+    )
     if amount.low_kg > amount.kg:
         raise row.error(f"{amount.low_kg:g} is above {column}", "demand_low_kg")
     if amount.high_kg < amount.kg:

@@ -9,7 +9,8 @@ from wayworks.files.streets.copies import with_copies
 from wayworks.files.streets.model import StreetMap
 from wayworks.files.streets.turns import TurnTable
 from wayworks.files.waste.importing.fleet import Fleet
-from wayworks.files.waste.importing.sites import Site, place_sites
+from wayworks.files.waste.importing.placing import place_sites
+from wayworks.files.waste.importing.sites import Site
 from wayworks.solvers.roads.network import read_network
 from wayworks.v1 import waste_pb2
 
@@ -48,11 +49,10 @@ class TruckNetwork:
             sites, going, street_map, turns, site_snap_m, report
         )
         index = {site: network.node_index[node] for site, node in self.nodes.items()}
-        dumps = [node for (kind, _), node in index.items() if kind == "dump"]
-        on_tour = np.any(
-            [turns.round_trips(banned, index["depot", t.depot], dumps) for t, banned in going],
-            axis=0,
-        )
+        on_tour = np.zeros(2 * len(limits), dtype=np.bool_)
+        for truck, banned in going:
+            dumps = [index["dump", s.id] for s in sites if s.kind == "dump" and truck.uses(s)]
+            on_tour |= turns.round_trips(banned, index["depot", truck.depot], dumps)
         forward, reverse = on_tour[::2], on_tour[1::2]
         self._servable = {EITHER: forward | reverse, FORWARD: forward, REVERSE: reverse}
 

@@ -16,6 +16,7 @@ from wayworks.files.streets.snapping import Snap, StreetFinder
 from wayworks.files.waste.importing.amounts import Amount, Load, OffStreetLoad, Waste, usual_amount
 from wayworks.files.waste.importing.bins import read_bins
 from wayworks.files.waste.importing.driving import EITHER, FORWARD, REVERSE, TruckNetwork
+from wayworks.files.waste.importing.rules import RuleReader
 from wayworks.files.waste.importing.stops import Stop, stops_for
 from wayworks.files.wording.notes import itemised
 from wayworks.solvers.arrays import Bools, Floats
@@ -95,10 +96,10 @@ class Demand:
             )
             self._report.drop("NO_BUILDING", message, empty)
         loads, strays, places = [], [], self._map.plane.degrees(points).tolist()
-        for name, (snap, *_), place in zip(names, stops, places, strict=True):
+        for name, (snap, *_), place, (x, y) in zip(names, stops, places, points, strict=True):
             if snap:
                 load = self._at(snap, amount, driving, on_kerb=_has_two_kerbs(snap.street))
-                loads.append(load._replace(building=name))
+                loads.append(load._replace(building=name, point=(x, y)))
             else:
                 strays.append(
                     OffStreetLoad(f"building.{name}", tuple(place), amount, _astray(within_m))
@@ -106,8 +107,8 @@ class Demand:
         self._note_stops("building", names, stops, len(inside), within_m)
         return Waste(loads, tuple(strays))
 
-    def in_bins(self, file: InputFile, driving: TruckNetwork) -> Waste:
-        bins, count = read_bins(file, self._options, self._report)
+    def in_bins(self, file: InputFile, driving: TruckNetwork, reader: RuleReader) -> Waste:
+        bins, count = read_bins(file, self._options, reader, self._report)
         places = np.array([each.place for each in bins])
         points = self._map.plane.metres(places)
         within_m = self._options.snap_m
@@ -129,7 +130,7 @@ class Demand:
         self._note_outside("bin", [each.id for each in compress(bins, ~inside)])
         bins, stops = list(compress(bins, inside)), list(compress(stops, inside))
         loads, strays, across = [], [], []
-        for each, (snap, *_) in zip(bins, stops, strict=True):
+        for each, (snap, *_), (x, y) in zip(bins, stops, points[inside], strict=True):
             if snap is None:
                 why = _astray(within_m)
                 strays.append(
@@ -137,7 +138,7 @@ class Demand:
                 )
                 continue
             load = self._at(snap, each.amount, driving, on_kerb=each.on_kerb)
-            loads.append(load._replace(bin=each.id))
+            loads.append(load._replace(bin=each.id, rules=each.rules, point=(x, y)))
             if each.on_kerb and (load.direction != REVERSE) != self._on_kerb_side(snap):
                 across.append(each.id)
         self._note_stops("bin", [each.id for each in bins], stops, count, within_m, hint)

@@ -1,28 +1,25 @@
-"""Depots and dumps: their table, and their nodes."""
+"""The table of depots and dumps."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from itertools import compress
+from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from wayworks.files.errors import FileError
-from wayworks.files.formats.geometry import LonLat, distance_text, too_far
+from wayworks.files.formats.geometry import LonLat
 from wayworks.files.formats.table.reading import read_table
 from wayworks.files.formats.table.rows import check_unique
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
-from wayworks.files.streets.model import StreetMap
-from wayworks.files.streets.snapping import Snap, StreetFinder, has_frontage
-from wayworks.files.streets.turns import TurnTable
-from wayworks.files.waste.importing.fleet import Truck
-from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.files.waste.importing.times import spans_in
 from wayworks.solvers.findings import quoted
+from wayworks.solvers.waste.week import Windows
 
 KINDS = ("depot", "dump")
-_AS_NEAR_M = 30  # A junction no farther than this beyond a site's street is one of its gates.
-_OFF_ITS_STREET_M = 100
+_OPTIONAL = ("unload_min", "visit_cost", "open", "close", "streams")
+_ALIASES = {
+    **dict.fromkeys(("opens", "open_time", "opening_time", "from"), "open"),
+    **dict.fromkeys(("closes", "close_time", "closing_time", "to"), "close"),
+    "stream": "streams",
+}
 
 
 class Site(NamedTuple):
@@ -32,10 +29,12 @@ class Site(NamedTuple):
     unload_s: float = 0
     visit_cost: float = 0
     error: Callable[[str], Exception] = ValueError  # Adds the site's row to a cause.
+    hours: Windows = ()
+    streams: str = ""  # As its cell has them.
 
 
 def read_sites(file: InputFile, report: Report) -> list[Site]:
-    rows = read_table(file, ("id", "kind", "lon", "lat"), ("unload_min", "visit_cost"), report)
+    rows = read_table(file, ("id", "kind", "lon", "lat"), _OPTIONAL, report, aliases=_ALIASES)
     sites = []
     for kind in KINDS:
         of_kind = [row for row in rows if row.choice("kind", (*KINDS, "both")) in (kind, "both")]
@@ -45,102 +44,10 @@ def read_sites(file: InputFile, report: Report) -> list[Site]:
         for row in of_kind:
             unload_s = 60 * (row.amount_or_none("unload_min", most=1440) or 0)
             visit_cost = row.amount_or_none("visit_cost") or 0
-            sites.append(Site(row.name("id"), kind, row.place(), unload_s, visit_cost, row.error))
+            site = Site(row.name("id"), kind, row.place(), unload_s, visit_cost, row.error)
+            streams = row.name("streams") if row.has("streams") else ""
+            sites.append(site._replace(hours=spans_in(row, "open", "close"), streams=streams))
             if kind == "dump" and not row.has("unload_min"):
                 message = f"The dump {quoted(row.name('id'))} has no unload_min, so takes no time"
                 report.guess("NO_UNLOAD_TIME", message, [row.name("id")])
     return sites
-
-
-def place_sites(
-    sites: Sequence[Site],
-    bans: Sequence[tuple[Truck, Bools]],
-    street_map: StreetMap,
-    turns: TurnTable,
-    within_m: float,
-    report: Report,
-) -> Mapping[tuple[str, str], str]:
-    """Return a node for each site's kind and id, such that trucks can drive between them all."""
-    network, node_points = turns.network, street_map.node_points()
-    points = np.array([node_points[node] for node in network.node_ids])
-    spots = street_map.plane.metres(np.array([site.place for site in sites]))
-    gaps_m = np.linalg.norm(spots[:, None] - points, axis=2)  # [site, node]
-    streets = street_map.streets
-    stopping = np.repeat(list(map(has_frontage, streets)), 2)
-    if not stopping.any():
-        stopping = ~stopping
-
-    def gaps_to(arcs: Bools) -> Floats:
-        """Return the gaps to the nodes that some arcs reach, and infinity to the others."""
-        reached = np.zeros(len(points), dtype=np.bool_)
-        reached[network.head[arcs & stopping]] = True
-        return np.where(reached, gaps_m, np.inf)
-
-    # The main network is the longest that passes all sites.
-    circuits = turns.circuits(np.zeros(len(network.link_ids), dtype=np.bool_))
-    ranked = _by_length(circuits, network.length_m)
-    near_all = (
-        label for label in ranked if gaps_to(circuits == label).min(axis=1).max() <= within_m
-    )
-    main = circuits == next(near_all, ranked[0] if ranked else len(circuits))
-    arcs_by_truck = []
-    for truck, banned in bans:
-        own = np.where(main, turns.circuits(banned) if banned.any() else circuits, NONE)
-        if longest := _by_length(own, network.length_m)[:1]:
-            arcs_by_truck.append((truck, own == longest[0]))
-
-    @cache
-    def finder_on(links: bytes) -> StreetFinder:
-        return StreetFinder(list(compress(streets, links)), street_map.plane)
-
-    def nearest_street(index: int, arcs: Bools) -> Snap:
-        links = (arcs & stopping).reshape(-1, 2).any(axis=1)
-        return finder_on(links.tobytes()).snap(spots[[index]])[0]
-
-    nodes = {}
-    for index, site in enumerate(sites):
-        users = [arcs for t, arcs in arcs_by_truck if site.kind == "dump" or t.depot == site.id]
-        arcs = np.all([main, *users], axis=0)
-        if gaps_to(arcs)[index].min() > within_m:
-            arcs = main
-        node = int(np.argmin(usable_m := gaps_to(arcs)[index]))
-        gap_m = float(usable_m[node])
-        if _AS_NEAR_M < gap_m < np.inf:
-            # The nearest junction may lie across a river from a site halfway along its street.
-            street, street_m, *_ = nearest_street(index, arcs)
-            if gap_m > street_m + _AS_NEAR_M:
-                ends = (network.node_index[end] for end in (street.from_node, street.to_node))
-                node = min(ends, key=usable_m.__getitem__)
-                gap_m = float(usable_m[node])
-        if gap_m > within_m:
-            raise site.error(_too_far(site, gap_m, within_m, street_map))
-        nodes[site.kind, site.id] = network.node_ids[node]
-        subject = f"The {site.kind} {quoted(site.id)}"
-        report.keep(
-            f"{subject}, moved {distance_text(gap_m)} to node {quoted(network.node_ids[node])}"
-        )
-        if gap_m > _OFF_ITS_STREET_M:
-            own_street, own_m, *_ = nearest_street(index, stopping)
-            if nearest_street(index, arcs).distance_m > own_m + _OFF_ITS_STREET_M:
-                message = (
-                    f"{subject} is {distance_text(own_m)} from link {quoted(own_street.id)}, which "
-                    f"not all its trucks can reach and leave, so it moved {distance_text(gap_m)}. "
-                    "Check the map there"
-                )
-                report.doubt("SITE_OFF_ITS_STREET", message, [site.id])
-    return nodes
-
-
-def _by_length(labels: Ints, length_m: Floats) -> list[int]:
-    """Return the labels of circuits, the longest first."""
-    totals_m = np.bincount(labels[labels != NONE], length_m[labels != NONE])
-    return sorted(set(labels.tolist()) - {NONE}, key=lambda label: (-totals_m[label], label))
-
-
-def _too_far(site: Site, gap_m: float, within_m: float, street_map: StreetMap) -> str:
-    if np.isinf(gap_m):
-        return f"no street lets a truck leave {quoted(site.id)} and come back"
-    finder = StreetFinder(street_map.streets, street_map.plane)
-    fits = bool(finder.swap_hint(np.array([site.place]), within_m))
-    target = "junction that trucks can reach and leave"
-    return too_far(site.id, gap_m, target, within_m, swap_fits=fits)

@@ -12,15 +12,14 @@ _FACTOR = 5  # Serving a street pays it too, so a greater one would swamp the pl
 _TRESPASS_COST = 600  # For each link of a zone in which no truck has any business.
 
 
-def price_through_traffic(instance: WasteInstance, street_map: StreetMap) -> float:
-    """Raise the costs of those links, and return by how much in all."""
+def price_through_traffic(instance: WasteInstance, street_map: StreetMap) -> None:
     local = [
         link
         for link, street in zip(instance.network.links, street_map.streets, strict=True)
         if not all(map(street.road.through_limits.admits, street_map.vehicles))
     ]
     if not local:
-        return 0
+        return
     nodes, ends = np.unique([(link.from_node, link.to_node) for link in local], return_inverse=True)
     tails, heads = ends.reshape(-1, 2).T
     zones = components(len(nodes), tails, heads)[tails].tolist()
@@ -34,4 +33,3 @@ def price_through_traffic(instance: WasteInstance, street_map: StreetMap) -> flo
     }
     for link, zone in zip(local, zones, strict=True):
         link.cost = round(_FACTOR * link.time_s + _TRESPASS_COST * (zone not in visited), 1)
-    return sum(link.cost - link.time_s for link in local)
