@@ -58,7 +58,7 @@ def test_a_link_that_was_cut_stands_for_its_pieces(city):
     plan = city.load(
         initial_plan=city.file("r.csv", "vehicle,task,reverse\n1,w1.0,1\n")
     ).initial_plan
-    assert tasks_of(plan) == {"1": [["w1.0-2", "w1.0-1"]]}
+    assert tasks_of(plan) == {"1": [["w1.0-2"], ["w1.0-1"]]}
     assert "leave 4 tasks unserved" in city.report
 
 

@@ -1,124 +1,125 @@
-"""Today's routes, from a table with a row for each task in the order of service."""
+"""A plan from a table with a row for each task, bin, street or zone."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
-from wayworks.files.errors import FileError
 from wayworks.files.export.escaping import csv_text
-from wayworks.files.formats.table.reading import read_table
-from wayworks.files.formats.table.rows import Row
-from wayworks.files.importing.names import Names
+from wayworks.files.formats.clocks import DAY_S
+from wayworks.files.formats.table.rows import Row, is_yes_or_no
+from wayworks.files.formats.text import folded
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
-from wayworks.files.wording.notes import itemised
+from wayworks.files.waste.importing.listing import Entry, entries_of, read_rows
+from wayworks.files.waste.importing.task_names import Groups, TaskNames
+from wayworks.files.waste.importing.times import time_of_day_s
 from wayworks.solvers.findings import counted, named, quoted
-from wayworks.v1.waste_pb2 import Trip, Visit, WasteInstance, WastePlan
+from wayworks.v1.waste_pb2 import Task, Trip, VehicleType, WasteInstance, WastePlan, WasteRoute
 
-_OPTIONAL = ("vehicle_type", "trip", "order", "reverse", "dump", "credibility")
-_ALIASES = {"truck": "vehicle", "type": "vehicle_type"}
-_DERIVED = ("street", "collect_kg")
-_PIECE = re.compile(r"(-\d+)+(?=(\.[fr])?$)")  # As in w12.0-2.r
+_EXACT_TIME = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
-class _TaskNames:
-    """A row may name a task, a bin, or a task whose link has been cut into pieces."""
+class Listed(NamedTuple):
+    """A plan as a table has it, and what the table leaves open."""
 
-    def __init__(self, instance: WasteInstance) -> None:
-        self._ids = {task.id for task in instance.tasks}
-        self._spellings = Names(self._ids)
-        self._task_of_bin = {name: task.id for task in instance.tasks for name in task.bins}
-        self._pieces = defaultdict(list)
-        for task in instance.tasks:
-            self._pieces[_PIECE.sub("", task.id)].append(task.id)
-        self._first_row: dict[str, Row] = {}  # Of each task.
-        self.shared_bins: list[str] = []  # Those whose task another truck has.
-
-    def visits_of(self, row: Row) -> list[Visit]:
-        name, reverse = row.name("task"), row.flag("reverse")
-        if name in self._ids:
-            tasks = [name]
-        elif task := self._task_of_bin.get(name):
-            first = self._first_row.get(task)  # A task is served at the first of its bins.
-            tasks = [] if first else [task]
-            if first and first.text("vehicle") != row.text("vehicle"):
-                self.shared_bins.append(name)
-        else:
-            backwards = reverse or name.endswith(".r")
-            tasks = self._pieces.get(name) or [self._spellings.resolve(name)]
-            tasks = tasks[::-1] if backwards else tasks
-        for task in tasks:
-            self._first_row.setdefault(task, row)
-        return [Visit(task=task, reverse=reverse) for task in tasks]
+    plan: WastePlan
+    is_numbered: bool = False  # Whether rows have an order or a trip.
+    has_places: bool = False  # Whether some row stands for several tasks, in no order.
+    dayless: frozenset[str] = frozenset()  # The vehicles whose days are not given.
+    pinned: frozenset[str] = frozenset()
 
 
 def read_waste_plan(file: InputFile, instance: WasteInstance, report: Report) -> WastePlan:
     """Return the plan as the table has it. Judging it, and unknown tasks, is left to Evaluate."""
-    rows_of = defaultdict(list)
-    table = read_table(
-        file, ("vehicle", "task"), _OPTIONAL, report, aliases=_ALIASES, derived=_DERIVED
-    )
-    for row in table:
-        rows_of[row.name("vehicle")].append(row)
-    types = [kind.id for kind in instance.vehicle_types]
+    listed = read_listed(file, instance, {}, report)
+    if listed.has_places or listed.dayless:
+        message = (
+            f"{file.name} does not give the order or the day of every task, and is taken as it is "
+            "listed. `wayworks import waste --routes` puts such routes in order"
+        )
+        report.doubt("ROUTES_AS_LISTED", message)
+    return listed.plan
+
+
+def read_listed(file: InputFile, instance: WasteInstance, zones: Groups, report: Report) -> Listed:
+    table, subject = read_rows(file, report)
+    names = TaskNames(instance, zones)
+    entries = entries_of(table, subject, instance, names, report)
+    entries_by_duty = defaultdict(list)
+    for entry in entries:
+        entries_by_duty[entry.duty].append(entry)
+    types = {kind.id: kind for kind in instance.vehicle_types}
+    type_names = {*types, *(name.rpartition(".")[0] or name for name in types)}
     dumps = [dump.id for dump in instance.dumps]
-    names = _TaskNames(instance)
     plan = WastePlan(credibility=_credibility_of(table))
-    for vehicle, rows in rows_of.items():
-        kind = _shared(rows, "vehicle_type", types, "vehicle")
-        if not kind and len(types) > 1:
+    for (vehicle, day), own in entries_by_duty.items():
+        rows = [entry.row for entry in own]
+        stated = _shared(rows, "vehicle_type", sorted(type_names), "vehicle")
+        tasks = [names.tasks[name] for e in own for name in e.tasks if name in names.tasks]
+        if not (kind := type_of(vehicle, stated, tasks, list(types))) and types:
             cause = f"vehicle {quoted(vehicle)} needs one of the types {named(types)}"
             raise rows[0].error(cause, "vehicle_type")
-        route = plan.routes.add(vehicle=vehicle, vehicle_type=kind or next(iter(types), ""))
-        for trip_rows in _trips_of(rows):
-            visits = [visit for row in trip_rows for visit in names.visits_of(row)]
-            route.trips.add(visits=visits, dump=_shared(trip_rows, "dump", dumps, "trip"))
-    _drop_empty(plan)
+        route = plan.routes.add(vehicle=vehicle, vehicle_type=kind, day=day)
+        _set_start(route, rows, types.get(kind, VehicleType()))
+        for of_trip in _trips_of(own):
+            trip = route.trips.add(dump=_shared([e.row for e in of_trip], "dump", dumps, "trip"))
+            for entry in of_trip:
+                _add_visits(trip, entry)
+    drop_empty(plan)
     report.keep(f"{counted(len(table), 'row')} of {file.name}")
-    if bins := names.shared_bins:
-        message = (
-            f"{file.name}: {counted(len(bins), 'bin')} moved to the truck that is listed first "
-            f"for their link: {named(bins)}"
-        )
-        report.guess("BINS_SHARE_A_TASK", message, bins)
-    return plan
+    return Listed(
+        plan,
+        is_numbered=any(row.has("order") or row.has("trip") for row in table),
+        has_places=any(entry.is_place and len(entry.tasks) > 1 for entry in entries),
+        dayless=frozenset(vehicle for vehicle, day in entries_by_duty if day is None),
+        pinned=frozenset(name for e in entries if e.row.flag("pinned") for name in e.tasks),
+    )
 
 
-def add_todays_routes(instance: WasteInstance, file: InputFile, report: Report) -> None:
-    """Set the initial plan, without what no path leads to, so that the rest can be scored."""
-    plan, unknown = read_waste_plan(file, instance, report), []
-    served: set[str] = set()
-    strays = {task.id for task in instance.tasks if task.node and task.HasField("skip_cost")}
-    task_ids = {task.id for task in instance.tasks} - strays
-    for trip in (trip for route in plan.routes for trip in route.trips):
-        unknown += [visit.task for visit in trip.visits if visit.task not in task_ids]
-        known = [visit for visit in trip.visits if visit.task in task_ids]
-        served.update(visit.task for visit in known)
-        trip.CopyFrom(Trip(dump=trip.dump, visits=known))
-    _drop_empty(plan)
-    if not served:
-        raise FileError.at(
-            file,
-            f"none of its tasks, such as {quoted(unknown[0])}, is on a street of the request, "
-            f"which has {named(task.id for task in instance.tasks)}",
-        )
-    instance.initial_plan.CopyFrom(plan)
-    vehicles = counted(len(plan.routes), "truck")
-    report.keep(f"Today's routes: {vehicles} serving {counted(len(served), 'task')}")
-    for code, far, cause in (
-        ("UNKNOWN_TASKS", False, "that the request lacks"),
-        ("ROUTED_OFF_STREET", True, "far from any street"),
-    ):
-        if ids := [name for name in dict.fromkeys(unknown) if (name in strays) == far]:
-            message = f"{file.name}: {itemised(ids, 'task', cause)}"
-            report.drop(code, message, ids)
-    settled = served | {task.id for task in instance.tasks if task.HasField("skip_cost")}
-    if missed := [task.id for task in instance.tasks if task.id not in settled]:
-        message = (
-            f"Today's routes leave {counted(len(missed), 'task')} unserved, at the price of "
-            f"skipping: {named(missed)}"
-        )
-        report.doubt("NOT_IN_TODAYS_ROUTES", message, missed)
+def type_of(vehicle: str, stated: str, tasks: Iterable[Task], types: Sequence[str]) -> str:
+    """Return the type that a truck's name or its tasks show, or nothing if that stays open."""
+    if stated in types:
+        return stated
+    # A row of the fleet may have become several types, such as packer.paper and packer.glass.
+    names = [stated] if stated else [vehicle, re.sub(r"[ _#-]*\d+$", "", vehicle)]
+    named_alike = (
+        [kind for kind in types if folded(name) in map(folded, (kind, kind.rpartition(".")[0]))]
+        for name in filter(None, names)
+    )
+    fitting = next(filter(None, named_alike), types)
+    counts = Counter(kind for task in tasks for kind in task.vehicle_types or types)
+    best = [kind for kind in fitting if counts[kind] == max(counts[each] for each in fitting)]
+    return best[0] if len(best) == 1 or (best and fitting is not types) else ""
+
+
+def _add_visits(trip: Trip, entry: Entry) -> None:
+    row = entry.row
+    for task in entry.tasks:
+        trip.visits.add(task=task, reverse=None if entry.is_place else row.flag("reverse"))
+    if is_yes_or_no(row.text("break_after")):
+        rest = "task" if row.flag("break_after") else ""
+    else:
+        rest = row.choice("break_after", ("task", "dump", "both"), default="")
+    trip.break_after |= rest in ("dump", "both")
+    if rest in ("task", "both") and trip.visits:
+        trip.visits[-1].break_after = True
+
+
+def _set_start(route: WasteRoute, rows: list[Row], kind: VehicleType) -> None:
+    for row in (row for row in rows if row.has("start")):
+        if exact := _EXACT_TIME.fullmatch(text := row.text("start")):
+            start_s = 3600 * int(exact[1]) + 60 * int(exact[2]) + float(exact[3])
+        else:
+            try:
+                start_s = time_of_day_s(text)
+            except ValueError as error:
+                raise row.error(str(error), "start") from None
+        if start_s < kind.hours.open_s and start_s + DAY_S < kind.hours.close_s:
+            start_s += DAY_S  # After midnight, in a night shift.
+        if route.HasField("start_s") and route.start_s != start_s:
+            raise row.error("this route has another start in a row above", "start")
+        route.start_s = start_s
 
 
 def _credibility_of(rows: list[Row]) -> float | None:
@@ -132,16 +133,16 @@ def _credibility_of(rows: list[Row]) -> float | None:
     return levels[0] if levels else None
 
 
-def _trips_of(rows: list[Row]) -> list[list[Row]]:
-    """Group one vehicle's rows. An empty trip cell continues the trip above it."""
+def _trips_of(entries: list[Entry]) -> list[list[Entry]]:
+    """Group one route's rows. An empty trip cell continues the trip above it."""
     trips = defaultdict(list)
-    number = next((row.amount("trip") for row in rows if row.has("trip")), 0.0)
-    for row in rows:
-        number = row.amount("trip") if row.has("trip") else number
-        trips[number].append(row)
-    if any(row.has("order") for row in rows):
+    number = next((e.row.amount("trip") for e in entries if e.row.has("trip")), 0.0)
+    for entry in entries:
+        number = entry.row.amount("trip") if entry.row.has("trip") else number
+        trips[number].append(entry)
+    if any(entry.row.has("order") for entry in entries):
         for trip in trips.values():
-            trip.sort(key=lambda row: row.amount("order"))
+            trip.sort(key=lambda entry: entry.row.amount("order"))
     return [trips[number] for number in sorted(trips)]
 
 
@@ -159,7 +160,7 @@ def _shared(rows: list[Row], column: str, options: Collection[str], owner: str) 
     return value
 
 
-def _drop_empty(plan: WastePlan) -> None:
+def drop_empty(plan: WastePlan) -> None:
     for index, route in reversed(list(enumerate(plan.routes))):
         for number in reversed(range(len(route.trips))):
             if not route.trips[number].visits:

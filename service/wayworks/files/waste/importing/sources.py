@@ -4,31 +4,45 @@ from wayworks.files.errors import FileError, OptionError
 from wayworks.files.importing.options import given, refuse_any, with_defaults
 from wayworks.files.inputs import InputFile, Inputs
 from wayworks.files.report import Report
+from wayworks.files.waste.importing.amounts import Load
 from wayworks.files.waste.importing.benchmarks import is_benchmark, read_benchmark
-from wayworks.files.waste.importing.plans import add_todays_routes
+from wayworks.files.waste.importing.customers import instance_of
+from wayworks.files.waste.importing.solomon import is_solomon, read_solomon
+from wayworks.files.waste.importing.today import add_todays_routes
 from wayworks.files.waste.importing.town import read_town
+from wayworks.files.waste.importing.vrplib import is_vrplib, read_vrplib
 from wayworks.v1.solver_pb2 import SolveRequest
 from wayworks.v1.waste_pb2 import WasteImport
 
-_FOR_BENCHMARKS = {"source", "initial_plan", "credibility", "sweep", "encoding"}
+_FOR_BENCHMARKS = {
+    *("source", "initial_plan", "routes_order", "pin"),
+    *("credibility", "sweep", "encoding", "rounding"),
+}
 
 
 def import_waste(options: WasteImport, inputs: Inputs, report: Report) -> SolveRequest:
     """Read a street file with its tables, or a benchmark file."""
     source = inputs.file(options.source)
-    if source.is_file() and is_benchmark(source):
+    has_points = source.is_file() and (is_solomon(source) or is_vrplib(source))
+    if not has_points:
+        refuse_any(options, ["rounding"], "it is for Solomon and VRPLIB files")
+    loads_of: dict[str, list[Load]] = {}
+    if has_points or (source.is_file() and is_benchmark(source)):
         for_streets = sorted(given(options) - _FOR_BENCHMARKS)
         refuse_any(options, for_streets, "a benchmark file is complete, and takes no such option")
-        instance = read_benchmark(source, report)
+        if has_points:
+            case = read_solomon(source) if is_solomon(source) else read_vrplib(source)
+            instance = instance_of(case, options.rounding, report)
+        else:
+            instance = read_benchmark(source, report)
     else:
         _check_options(source, options)
-        instance, _ = read_town(source, with_defaults(options), given(options), report)
+        instance, loads_of = read_town(source, with_defaults(options), given(options), report)
     if options.HasField("credibility"):
         instance.uncertainty.credibility = options.credibility
     if options.sweep:
         instance.uncertainty.sweep = True
-    if options.initial_plan:
-        add_todays_routes(instance, inputs.file(options.initial_plan), report)
+    add_todays_routes(instance, loads_of, options, inputs, report)
     return SolveRequest(waste=instance)
 
 
