@@ -57,7 +57,8 @@ def test_evaluate_compares_with_the_initial_plan_unless_it_is_that_plan(wayworks
     write_message("same.json", result_of(request, plan))
     write_message("less.json", Plan(waste={"routes": plan.routes[:1]}))
     assert "initial" not in wayworks("evaluate town.json same.json -o a.json").out
-    assert "-50.0%" in wayworks("evaluate town.json less.json -o a.json").out
+    out = wayworks("evaluate town.json less.json -o a.json").out
+    assert ["trucks", "1", "2"] in [line.split() for line in out.splitlines()]
 
 
 @pytest.mark.parametrize("problem", IMPORTS)

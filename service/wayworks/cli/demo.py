@@ -58,7 +58,7 @@ def demo(
             except KeyboardInterrupt:
                 job.cancel()
                 response = job.result(view)
-        show(summary.of_response(response))
+        show(summary.of_response(response, request))
         say_findings(response.findings)
         if not summary.plans_of(response):
             raise typer.Exit(NO_PLAN)

@@ -53,7 +53,7 @@ def evaluate(
 
         evaluation, *baseline = [solvers.evaluate(request, each) for each in plans]
     output.write(evaluation)
-    output.tell(summary.of_evaluation(evaluation, *baseline))
+    output.tell(summary.of_evaluation(evaluation, *baseline, request=request))
     say_findings(evaluation.findings)
     if output.file:
         output.tell(f"Wrote {out}")

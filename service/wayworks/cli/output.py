@@ -21,7 +21,7 @@ from wayworks.cli.terminal import say, say_findings, show
 from wayworks.files.disk.messages import encoded_for
 from wayworks.files.errors import FileError
 from wayworks.files.formats.messages import is_message_file, to_json
-from wayworks.v1.solver_pb2 import SolveResponse
+from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
 
 FINDINGS_IN_A_SUMMARY = 8
 
@@ -57,19 +57,19 @@ class Output:
         elif self.file:
             write_or_rescue(self.file, encoded_for(self.file.path, message))
 
-    def deliver(self, response: SolveResponse) -> None:
+    def deliver(self, response: SolveResponse, request: SolveRequest | None = None) -> None:
         """Write the result of a search, and tell its summary."""
         if self.file and not summary.plans_of(response) and is_among(self.file.path, self._start):
             say(f"{self.file.path} keeps its plan, as this search has none.")
             self.file = None
         self.write(response)
-        self.tell(summary.of_response(response))
+        self.tell(summary.of_response(response, request))
         say_findings(response.findings, most=FINDINGS_IN_A_SUMMARY)
         if self.file:
             self.tell(f"Wrote {self.file.path}")
 
-    def finish(self, response: SolveResponse) -> None:
-        self.deliver(response)
+    def finish(self, response: SolveResponse, request: SolveRequest | None = None) -> None:
+        self.deliver(response, request)
         if not summary.plans_of(response):
             raise typer.Exit(NO_PLAN)
 

@@ -51,7 +51,7 @@ def solve(
         else:
             response = _in_process(request, view)
         ignore_interrupts()  # A late Ctrl-C must not cost the plan.
-    output.finish(response)
+    output.finish(response, request)
 
 
 def _in_process(request: "SolveRequest", view: "ProgressView") -> "SolveResponse":

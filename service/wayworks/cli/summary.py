@@ -6,16 +6,18 @@ from functools import cache
 from typing import Any
 
 from wayworks.cli.notes import of_notes
+from wayworks.files.contract import ProblemFiles, Scored
 from wayworks.files.problems import all_problem_files, files_of
-from wayworks.files.wording.figures import Figure, time_of_day
+from wayworks.files.wording.figures import Figure, change, time_of_day
 from wayworks.files.wording.gaps import percent_up
 from wayworks.files.wording.notes import made_up
 from wayworks.files.wording.plain_text import one_line, table
 from wayworks.v1 import solve_pb2
 from wayworks.v1.solve_pb2 import Finding
-from wayworks.v1.solver_pb2 import EvaluateResponse, SolveResponse
+from wayworks.v1.solver_pb2 import EvaluateResponse, SolveRequest, SolveResponse
 
 MAX_LISTED_PLANS = 25
+_BROKEN_BASELINE = ("INITIAL_PLAN_REPAIRED", "INITIAL_PLAN_INFEASIBLE")
 _STATUSES = {
     solve_pb2.SOLVE_STATUS_OPTIMAL: "Found an optimal plan",
     solve_pb2.SOLVE_STATUS_FEASIBLE: "Found a plan",
@@ -36,7 +38,7 @@ def plans_of(response: SolveResponse) -> Sequence[Any]:
     return getattr(response, problem).plans if problem else ()
 
 
-def of_response(response: SolveResponse) -> str:
+def of_response(response: SolveResponse, request: SolveRequest | None = None) -> str:
     stats = response.stats
     status = _STATUSES.get(response.status, "Found no plan")
     stop, basis = _STOPS.get(stats.stop_reason, ""), _basis(response.findings)
@@ -48,8 +50,11 @@ def of_response(response: SolveResponse) -> str:
         if len(plans) > 1:
             parts += [_front(plans, result.recommended, _headlines(figures, stats.objectives))]
             parts.append("The recommended plan:")
-        baseline = result.baseline if result.baseline.HasField("figures") else None
-        parts.append(_plan(plan, figures, baseline, references))
+        is_broken = any(finding.code in _BROKEN_BASELINE for finding in response.findings)
+        today = (
+            Scored(result.baseline, not is_broken) if result.baseline.HasField("figures") else None
+        )
+        parts.append(_plan(files, request, Scored(plan, True), today, references))
         aims = [figure for figure in figures if figure.name in stats.objectives]
         if len(aims) == 1:
             parts.append(_against(references, plan, aims[0]))
@@ -65,15 +70,22 @@ def _basis(findings: Sequence[Finding]) -> str:
     return f", with {one_line(basis)}" if (basis := made_up(findings)) else ""
 
 
-def of_evaluation(evaluation: EvaluateResponse, initial: EvaluateResponse | None = None) -> str:
+def of_evaluation(
+    evaluation: EvaluateResponse,
+    initial: EvaluateResponse | None = None,
+    *,
+    request: SolveRequest | None = None,
+) -> str:
     verdict = "The plan is feasible" if evaluation.feasible else "The plan breaks rules"
     verdict += f"{_basis(evaluation.findings)}."
     problem = evaluation.plan.WhichOneof("problem")
     if problem is None or not (plan := getattr(evaluation.plan, problem)).HasField("figures"):
         return f"{verdict} It cannot be scored."
-    baseline = getattr((initial or EvaluateResponse()).plan, problem)
+    initial = initial or EvaluateResponse()
+    baseline = getattr(initial.plan, problem)
     is_rival = baseline.HasField("figures") and baseline != plan
-    figures = _plan(plan, files_of(problem).figures, baseline if is_rival else None)
+    today = Scored(baseline, initial.feasible) if is_rival else None
+    figures = _plan(files_of(problem), request, Scored(plan, evaluation.feasible), today)
     return "\n".join(filter(None, [verdict, figures, of_notes(evaluation.findings)]))
 
 
@@ -119,35 +131,34 @@ def _gap(value: float, bound: float) -> str:
 
 
 def _plan(
-    plan: Any, figures: Sequence[Figure], baseline: Any = None, references: Sequence[Any] = ()
+    files: ProblemFiles,
+    request: SolveRequest | None,
+    new: Scored,
+    today: Scored | None,
+    references: Sequence[Any] = (),
 ) -> str:
-    initial = [] if baseline is None else [baseline]
+    if files.plan_summary:
+        return files.plan_summary.load()(new, today, request and getattr(request, files.name))
+    plan, initial = new.plan, [today.plan] if today else []
     titles = ["initial", "change"] * len(initial) + [each.name for each in references]
     rows = [["", "plan", *titles]] if titles else []
-    for figure in figures:
+    for figure in files.figures:
         values = [figure.of(each) for each in (plan, *initial, *references)]
         cells = [figure.format(value) for value in values]
         if initial:
             # A share of a time of day means nothing, nor does one of what is shown as zero.
             has_share = figure.format is not time_of_day and cells[1] != figure.format(0)
-            cells.insert(2, _change(*values[:2]) if has_share else "")
+            cells.insert(2, change(*values[:2]) if has_share else "")
         if any(values) or not figure.optional:
             rows.append([figure.label, *cells])
     return table(rows, left=1, indent="  ")
 
 
-def _change(new: float, old: float) -> str:
-    change = (new - old) / abs(old) if old else 0.0
-    return f"{change:+.1%}" if round(change, 3) else ""
-
-
 def _against(references: Sequence[Any], plan: Any, aim: Figure) -> str:
     parts = []
     for reference in filter(aim.of, references):
-        change = _change(aim.of(plan), aim.of(reference))
-        side = (
-            f"{change[1:]} {'above' if change[0] == '+' else 'below'}" if change else "level with"
-        )
+        share = change(aim.of(plan), aim.of(reference))
+        side = f"{share[1:]} {'above' if share[0] == '+' else 'below'}" if share else "level with"
         parts.append(f"{side} {reference.name}")
     return f"Its {aim.label} is {', '.join(parts)}." if parts else ""
 

@@ -30,6 +30,15 @@ Deriver = Callable[[SolveRequest, Any, Any, Inputs, Report], SolveRequest]
 Summariser = Callable[[Any, Sequence[Figure]], str]
 
 
+class Scored(NamedTuple):
+    plan: Any  # With its figures.
+    keeps_rules: bool
+
+
+# Takes a plan, today's if there is one, and the instance if it is at hand. Returns lines.
+PlanSummariser = Callable[[Scored, Scored | None, Any], str]
+
+
 @dataclass(frozen=True)
 class Lazy(Generic[Target]):
     """A function or a table that is imported on first use."""
@@ -61,6 +70,8 @@ class ProblemFiles:
     # A server's default limits on the instance's repeated fields, by paths such as "network.links".
     max_sizes: Mapping[str, int]
     derivations: Mapping[str, Lazy[Deriver]] = field(default_factory=dict)  # By DeriveRequest.kind.
+    # Words a plan in place of the table of its figures, which then serve progress and fronts.
+    plan_summary: Lazy[PlanSummariser] | None = None
     summary: Lazy[Summariser] | None = None  # What a summary says after the figures.
     progress_count: Figure | None = None  # Of a search's own, shown in place of its gap.
     # Files in an import's Report that the command line writes beside the request.

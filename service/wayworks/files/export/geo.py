@@ -21,6 +21,7 @@ class Waypoint(NamedTuple):
 class Track(NamedTuple):
     name: str
     segments: Sequence[Sequence[Point]]
+    description: str = ""
 
 
 def point_feature(point: Point | None, properties: Json) -> Json:
@@ -30,6 +31,11 @@ def point_feature(point: Point | None, properties: Json) -> Json:
 def line_feature(lines: Sequence[Sequence[Point]], properties: Json) -> Json:
     """Return a MultiLineString even of one line, so that a GIS opens all lines as one layer."""
     geometry = {"type": "MultiLineString", "coordinates": lines} if lines else None
+    return _feature(geometry, properties)
+
+
+def area_feature(polygons: Sequence[Sequence[Sequence[Point]]], properties: Json) -> Json:
+    geometry = {"type": "MultiPolygon", "coordinates": polygons} if polygons else None
     return _feature(geometry, properties)
 
 
@@ -57,6 +63,8 @@ def gpx_file(
     for track in tracks:
         element = SubElement(root, "trk")
         SubElement(element, "name").text = plain(track.name)
+        if track.description:
+            SubElement(element, "desc").text = plain(track.description)
         for line in track.segments:
             segment = SubElement(element, "trkseg")
             for point in line:

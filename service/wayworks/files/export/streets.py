@@ -28,6 +28,7 @@ class Streets:
         self.tail: list[int] = network.tail.tolist()
         self.head: list[int] = network.head.tolist()
         self.names = [link.name.strip() for link in message.links]
+        self._node_names = [node.name.strip() for node in message.nodes]
         self.points = [point_of(node.position) for node in message.nodes]
         self.shapes = [self._shape_of(link) for link in message.links]  # Empty where unknown.
         for link, shape in enumerate(self.shapes):
@@ -62,7 +63,8 @@ class Streets:
             around = sorted({self.tail[2 * link + end] for link in links for end in (0, 1)})
             if names := [name for each in around for name in self.names_at(each)]:
                 return f"near {names[0]}"
-        return f"node {self.network.node_ids[node]}"
+        own_name = "" if self.links_at[node] else self._node_names[node]
+        return own_name or f"node {self.network.node_ids[node]}"
 
     def names_at(self, node: int) -> list[str]:
         return list(dict.fromkeys(filter(None, (self.names[link] for link in self.links_at[node]))))

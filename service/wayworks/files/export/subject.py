@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,7 +74,8 @@ def subject_of(request: ExportPlanRequest) -> Subject:
     instance = getattr(request.request, problem.name)
     source, plans, recommended = _plans_in(request, problem.name)
     index = _index_of(request, len(plans), recommended, problem.name)
-    model = problem.prepare(instance)
+    result = getattr(request.response, problem.name)
+    model = problem.prepare(_as_solved(instance, result))
 
     # A table of today's plan that was given to a solve has its notes in the result alone.
     findings = [*request.request.notes, *getattr(request, source).findings]
@@ -82,8 +84,7 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         chosen = problem.evaluate(model, plans[index])
         _check_match(plans[index], findings, chosen, source)
         findings += chosen.findings
-        result = getattr(request.response, problem.name)
-        if result.HasField("baseline"):  # A flag may have given it, and not the request's file.
+        if result.HasField("baseline"):
             baseline = problem.evaluate(model, result.baseline)
         elif instance.HasField("initial_plan"):
             today = problem.evaluate(model, instance.initial_plan)
@@ -113,8 +114,17 @@ def subject_of(request: ExportPlanRequest) -> Subject:
         bound=bound,
         findings=own,
         notes=unsaid(notes.values(), own),
-        result=getattr(request.response, problem.name),
+        result=result,
     )
+
+
+def _as_solved(instance: Any, result: Any) -> Any:
+    """A flag may have given the initial plan, from which some figures count the changes."""
+    if not result.HasField("baseline"):
+        return instance
+    solved = deepcopy(instance)
+    solved.initial_plan.CopyFrom(result.baseline)
+    return solved
 
 
 def _plans_in(request: ExportPlanRequest, problem: str) -> tuple[str, Sequence[Any], int]:

@@ -1,15 +1,7 @@
 """Waste collection as imports, exports, the command line and the server see it."""
 
 from wayworks.files.contract import Lazy, PageTemplate, ProblemFiles
-from wayworks.files.wording.figures import (
-    Figure,
-    amount,
-    count,
-    fraction,
-    hours,
-    kilometres,
-    tonnes,
-)
+from wayworks.files.wording.figures import Figure, amount, count, fraction
 
 FILES = ProblemFiles(
     name="waste",
@@ -21,18 +13,12 @@ FILES = ProblemFiles(
     page=PageTemplate("wayworks.files.waste.export", "waste.html", "waste.css"),
     figures=(
         Figure("figures.cost", "cost", amount, headline=True),
-        Figure("figures.skip_cost", "  for unserved tasks", amount, optional=True),
         Figure("figures.expected_cost", "expected cost", amount, headline=True),
-        Figure("figures.vehicles", "trucks", count, headline=True),
-        Figure("figures.trips", "trips", count),
-        Figure("figures.length_m", "distance", kilometres),
-        Figure("figures.deadhead_m", "  not collecting", kilometres),
-        Figure("figures.longest_shift_s", "longest day", hours),
-        Figure("figures.collected_kg", "collected", tonnes),
+        Figure("figures.vehicles", "routes", count, headline=True),
         Figure("figures.unserved_tasks", "unserved tasks", count, headline=True),
         Figure("credibility", "credibility", fraction, headline=True),
-        Figure("figures.expected_failures", "unplanned dump runs", fraction, optional=True),
     ),
+    plan_summary=Lazy("wayworks.files.waste.summary:summarise_plan"),
     max_sizes={
         "network.nodes": 2_000_000,
         "network.links": 2_000_000,

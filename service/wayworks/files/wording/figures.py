@@ -26,6 +26,12 @@ def share(value: float) -> str:
     return f"{value:.1%}"
 
 
+def change(new: float, old: float) -> str:
+    """Write a difference as a share of the old value, or nothing if that rounds to 0."""
+    part = (new - old) / abs(old) if old else 0.0
+    return f"{part:+.1%}" if round(part, 3) else ""
+
+
 def kilometres(metres: float) -> str:
     return f"{metres / 1000:,.1f} km"
 

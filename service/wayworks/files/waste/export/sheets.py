@@ -1,57 +1,32 @@
-"""Route sheets for drivers, and the planner's tables beside them."""
+"""The planner's tables, and the files that hold them with the drivers' route sheets."""
+
+from collections.abc import Iterator
+from math import isfinite
 
 from wayworks.files.export.notes import plan_workbook
 from wayworks.files.export.subject import Subject
 from wayworks.files.export.tables import Cell, Column, Emphasis, Table, csv_files, findings_table
-from wayworks.files.waste.export.comparison import MEASURES, compare
+from wayworks.files.waste.export.comparison import totals_of
 from wayworks.files.waste.export.days import Day
-from wayworks.files.waste.export.directions import Step
 from wayworks.files.waste.export.report import Report
-from wayworks.files.wording.numbers import distance, duration, number
-from wayworks.solvers.findings import counted
+from wayworks.files.waste.export.route_sheets import DAY, VEHICLE, all_routes, route_sheet
+from wayworks.files.waste.export.wording import day_cell, exact_time
 from wayworks.v1.solver_pb2 import File
 
 _BROKEN = "THIS PLAN BREAKS RULES. See the sheet Findings before driving it."
-_VEHICLE = Column("vehicle", "Truck", 24)
-_STEP_COLUMNS = [
-    Column("step", "Step", 6, "whole"),
-    Column("trip", "Trip", 5, "whole"),
-    Column("time", "Time", 7, "clock"),
-    Column("turn", "Turn", 20),
-    Column("street", "Street", 32),
-    Column("action", "What to do", 23),
-    Column("as_far_as", "As far as", 28),
-    Column("length_m", "Metres", 8, "whole"),
-    Column("collect_kg", "Collect kg", 12, "whole"),
-    Column("load_kg", "Load kg", 10, "whole"),
-    Column("bins", "Bins", 22),
-]
-_TASKS = Column("tasks", "Tasks", 30)
-_EMPHASES: dict[str, Emphasis] = {
-    "collect": "shaded",
-    "stop": "shaded",
-    "start": "strong",
-    "unload": "strong",
-    "finish": "strong",
-    "gap": "strong",
-}
+_BREAKS = {(True, False): "task", (False, True): "dump", (True, True): "both"}
 
 
 def export_csv(subject: Subject) -> list[File]:
     report = Report(subject)
-    rows = [
-        (day.vehicle, *_cells_of(place, step), ", ".join(step.tasks))
-        for day in report.days
-        for place, step in enumerate(report.steps(day), start=1)
-    ]
     tables = {
-        "": Table("Routes", [_VEHICLE, *_STEP_COLUMNS, _TASKS], rows),
+        "": all_routes(report),
         "-tasks": _tasks(report),
         "-trucks": _trucks(report),
         "-unserved": _unserved(report),
         "-findings": findings_table(subject.findings),
     }
-    return csv_files(tables)
+    return csv_files(tables | ({"-changes": _changes(report)} if report.changes else {}))
 
 
 def export_xlsx(subject: Subject) -> list[File]:
@@ -63,75 +38,51 @@ def export_xlsx(subject: Subject) -> list[File]:
         _tasks(report),
         _unserved(report),
         findings_table(subject.findings),
-        *(_route_sheet(report, day, alarm) for day in report.days),
+        *([_changes(report)] if report.changes else []),
+        *(route_sheet(report, day, alarm) for day in report.by_day),
     ]
     return [plan_workbook(subject, tables, report.streets.credit)]
 
 
-def _cells_of(place: int, step: Step) -> tuple[Cell, ...]:
-    return (
-        place,
-        step.trip,
-        step.start_s,
-        step.turn,
-        step.street,
-        step.words,
-        step.until,
-        step.length_m if step.arcs else None,
-        step.kg if step.tasks else None,
-        step.load_kg,
-        ", ".join(step.bins),
-    )
-
-
-def _route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
-    steps = report.steps(day)
-    capacity = f", carries {number(day.kind.capacity_kg)} kg" if day.kind else ""
-    notes = [
-        *alarm,
-        f"Type {day.route.vehicle_type}{capacity}. {counted(len(day.route.trips), 'trip')},"
-        f" {distance(day.length_m)}, {duration(day.time_s)}.",
-        "Time is hours and minutes from leaving the depot to the start of the step."
-        " Load is the planned weight on board at its end.",
-    ]
-    return Table(
-        title=day.title,
-        columns=_STEP_COLUMNS,
-        rows=[_cells_of(place, step) for place, step in enumerate(steps, start=1)],
-        notes=notes,
-        emphasis={row: _EMPHASES[s.action] for row, s in enumerate(steps) if s.action in _EMPHASES},
-    )
-
-
 def _summary(subject: Subject, report: Report, alarm: list[str]) -> Table:
-    columns = [Column("figure", "Figure", 44), Column("plan", "This plan", 18, "number")]
+    columns = [Column("figure", "Figure", 54), Column("plan", "This plan", 18, "number")]
     notes = [*alarm, f"Loads are planned at credibility {report.level:.3g}."]
-    scored = [report.plan.figures]
-    if comparison := compare(subject):
+    totals = totals_of(subject)
+    if comparison := totals.comparison:
         notes += [f"{comparison.headline}.", *comparison.caveats]
         if comparison.today:
             columns.append(Column("today", "Today", 18, "number"))
-            scored.append(comparison.today)
     rows: list[tuple[Cell, ...]] = [
-        (f"{each.title} ({each.unit})" if each.unit else each.title, *map(each.of, scored))
-        for each in MEASURES
+        (
+            f"{each.title} ({each.unit.name})" if each.unit.name else each.title,
+            *(None if value is None else value / each.unit.size for value in each.values),
+        )
+        for each in totals.measures
     ]
-    return Table("Summary", columns, rows, notes)
+    return Table("Summary", columns, rows, [*notes, *totals.explanations])
 
 
 def _trucks(report: Report) -> Table:
     columns = [
-        _VEHICLE,
+        VEHICLE,
         Column("vehicle_type", "Type", 20),
         Column("trips", "Trips", 8, "whole"),
         Column("tasks", "Tasks", 8, "whole"),
         Column("time", "Time", 9, "clock"),
         Column("length_m", "Metres", 12, "whole"),
         Column("collect_kg", "Planned weight (kg)", 20, "whole"),
+        DAY,
+        Column("leaves", "Leaves", 9, "clock"),
+        Column("back", "Back", 9, "clock"),
     ]
-    rows = [
-        (d.vehicle, d.route.vehicle_type, len(d.route.trips), d.tasks, d.time_s, d.length_m, d.kg)
-        for d in report.days
+    rows: list[tuple[Cell, ...]] = [
+        (
+            *(day.vehicle, day.route.vehicle_type, len(day.route.trips), len(day.tasks)),
+            *(day.time_s, day.length_m if report.has_lengths else None, day.kg),
+            day_cell(report.model.instance, day.route.day),
+            *(report.clock_s(day, seconds) for seconds in (0, day.time_s)),
+        )
+        for day in report.by_day
     ]
     return Table("Trucks", columns, rows)
 
@@ -139,7 +90,7 @@ def _trucks(report: Report) -> Table:
 def _tasks(report: Report) -> Table:
     """The plan as `wayworks evaluate` reads it."""
     columns = [
-        _VEHICLE,
+        VEHICLE,
         Column("vehicle_type", "Type", 20),
         Column("trip", "Trip", 5, "whole"),
         Column("task", "Task", 22),
@@ -152,19 +103,60 @@ def _tasks(report: Report) -> Table:
     if report.model.instance.uncertainty.sweep:
         columns.append(Column("credibility", "Credibility", 12))
         level.append(repr(report.level))  # Rounded up, it could overload a full truck.
-    rows: list[tuple[Cell, ...]] = []
-    for day in report.days:
-        for move in day.moves:
-            if move.task is None:
-                continue
-            truck, dump = (day.vehicle, day.route.vehicle_type), day.route.trips[move.trip - 1].dump
-            if move.action == "stop":
-                reverse, street = "", report.streets.place(move.node)
-            else:
-                reverse = "yes" if move.arc % 2 else "no"
-                street = report.streets.label(move.arc // 2)
-            rows.append((*truck, move.trip, move.task.id, reverse, dump, street, move.kg, *level))
+    columns += [DAY, Column("start", "Start", 12), Column("break_after", "Break after", 13)]
+    rows = [row for day in report.days for row in _task_rows(report, day, level)]
     return Table("Tasks", columns, rows)
+
+
+def _task_rows(report: Report, day: Day, level: list[Cell]) -> Iterator[tuple[Cell, ...]]:
+    route = day.route
+    has_start = route.HasField("start_s") and isfinite(route.start_s)
+    when = (
+        day_cell(report.model.instance, route.day),
+        exact_time(route.start_s) if has_start else "",
+    )
+    last_visit = {move.trip: move.visit for move in day.moves if move.task}
+    for move in day.moves:
+        if move.task is None:
+            continue
+        trip = route.trips[move.trip - 1]
+        reverse = "" if move.action == "stop" else "yes" if move.arc % 2 else "no"
+        at_dump = trip.break_after and move.visit == last_visit[move.trip]
+        yield (
+            *(day.vehicle, route.vehicle_type, move.trip, move.task.id, reverse, trip.dump),
+            *(report.street_of(move.task.id), move.kg, *level, *when),
+            _BREAKS.get((trip.visits[move.visit].break_after, at_dump), ""),
+        )
+
+
+def _changes(report: Report) -> Table:
+    """Each route has a row, and then one for each street that it gains or loses."""
+    columns = [
+        VEHICLE,
+        DAY,
+        Column("change", "Change", 40),
+        Column("street", "Street", 32),
+        Column("time_before", "Time before", 9, "clock"),
+        Column("time_after", "Time after", 9, "clock"),
+        Column("length_before_m", "Metres before", 10, "whole"),
+        Column("length_after_m", "Metres after", 10, "whole"),
+        Column("task_ids", "Ids of the tasks", 40),
+    ]
+    rows: list[tuple[Cell, ...]] = []
+    emphasis: dict[int, Emphasis] = {}
+    for duty, change in report.changes.items():
+        who = duty.vehicle, day_cell(report.model.instance, duty.day)
+        both = change.before, change.after
+        times = (day.time_s if day else None for day in both)
+        lengths = (day.length_m if day and report.has_lengths else None for day in both)
+        emphasis[len(rows)] = "shaded"
+        rows.append((*who, change.verdict, "", *times, *lengths, ""))
+        rows += (
+            (*who, transfer.words, street, None, None, None, None, ", ".join(tasks))
+            for transfer in change.transfers
+            for street, tasks in transfer.streets.items()
+        )
+    return Table("Changes", columns, rows, ["Against today's plan."], emphasis)
 
 
 def _unserved(report: Report) -> Table:

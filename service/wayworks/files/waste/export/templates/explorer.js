@@ -1,6 +1,7 @@
 // Picking a truck, and following its day step by step.
 {
   const routeMap = data.map && new RouteMap(pick);
+  let day = null; // The day that is shown, or null for all.
   let truck = null;
   let position = null; // The index of the current step, or null while the whole day is shown.
 
@@ -9,21 +10,40 @@
     position = null;
     byId("fleet").hidden = index !== null;
     byId("route").hidden = index === null;
-    for (const day of document.querySelectorAll(".day[data-truck]")) {
-      day.classList.toggle("picked", Number(day.dataset.truck) === index);
+    for (const row of document.querySelectorAll(".day[data-truck]")) {
+      row.classList.toggle("picked", Number(row.dataset.truck) === index);
     }
     if (index === null) {
-      routeMap?.showFleet();
+      routeMap?.showFleet(day);
       return;
     }
-    const { name, steps } = data.trucks[index];
-    byId("route-name").textContent = name;
+    const { title, steps } = data.trucks[index];
+    byId("route-name").textContent = title;
     byId("steps").replaceChildren(...steps.map(stepRow));
     byId("steps").scrollTop = 0;
     Object.assign(byId("position"), { max: steps.length - 1, value: 0 });
     byId("step-count").textContent = `${steps.length} steps. Use the arrow keys, or click one.`;
     byId("next").focus({ preventScroll: true });
     routeMap?.showTruck(index);
+  }
+
+  function showDay(chosen) {
+    day = chosen === "" ? null : Number(chosen);
+    for (const button of document.querySelectorAll("[data-show-day]")) {
+      button.setAttribute("aria-pressed", button.dataset.showDay === chosen);
+    }
+    for (const row of document.querySelectorAll("[data-day]")) {
+      row.hidden = day !== null && row.dataset.day !== chosen;
+    }
+    byId("day-sets").hidden = day !== null || !data.daySets.length;
+    pick(null);
+  }
+
+  function daySetRow({ name, tasks }, index) {
+    const swatch = element("i", "swatch");
+    swatch.style.background = colour(index);
+    const count = `${whole(tasks)} ${tasks === 1 ? "task" : "tasks"}`;
+    return element("li", "", swatch, element("bdi", "", name), element("small", "", count));
   }
 
   function goTo(index) {
@@ -45,11 +65,13 @@
 
   function stepRow(step, index) {
     const street = element("bdi", "", step.street ?? "");
-    const [title, ...details] = step.arcs
+    const [title, ...details] = step.arcs.length
       ? [[step.turn ? `${step.turn}: ` : "", street], element("b", "", step.words)]
       : [[element("bdi", "", step.words)], street];
     if (step.metres) details.push(` · ${whole(step.metres)} m`);
     if (step.kg) details.push(` · ${whole(step.kg)} kg`);
+    if (step.loads) details.push(" · ", element("bdi", "", step.loads));
+    if (step.windows) details.push(` · begin ${step.windows}`);
     if (step.until) details.push(" · as far as ", element("bdi", "", step.until));
     if (step.bins) details.push(" · bins ", element("bdi", "", step.bins));
     const row = element(
@@ -60,12 +82,13 @@
     return row;
   }
 
-  function pickMoment(day, event) {
-    pick(Number(day.dataset.truck));
+  function pickMoment(row, event) {
+    pick(Number(row.dataset.truck));
     const track = event.target.closest(".track");
     if (track) {
       const { left, width } = track.getBoundingClientRect();
-      const seconds = ((event.clientX - left) / width) * Number(track.dataset.seconds);
+      const { start, seconds: length } = byId("timeline").dataset;
+      const seconds = Number(start) + ((event.clientX - left) / width) * Number(length);
       goTo(data.trucks[truck].steps.findLastIndex((step) => step.time <= seconds));
     }
     reveal();
@@ -79,11 +102,14 @@
   const reveal = () => byId("explorer").scrollIntoView({ block: "nearest" });
 
   for (const owner of document.querySelectorAll("[data-truck]")) {
-    owner.querySelector(".swatch").style.background = colour(Number(owner.dataset.truck));
+    owner.querySelector(".swatch").style.background = colourOf(Number(owner.dataset.truck));
   }
   on("button.truck", "click", (button) => pick(Number(button.dataset.truck)));
   on(".day[data-truck]", "click", pickMoment);
   on("#all-trucks", "click", () => pick(null));
+  on("#print-route", "click", () => printSheets([data.trucks[truck]]));
+  on("#show-areas", "change", (box) => routeMap.showAreas(box.checked));
+  on("[data-show-day]", "click", (button) => showDay(button.dataset.showDay));
   on("#previous", "click", () => move(-1));
   on("#next", "click", () => move(1));
   on("#position", "input", (slider) => goTo(slider.valueAsNumber));
@@ -97,4 +123,8 @@
   on("[data-unserved]", "click", (button) => showPlace(data.unserved[button.dataset.unserved]));
   on("[data-finding]", "click", (button) => showPlace(data.findings[button.dataset.finding]));
   on("#show-unserved", "change", (box) => routeMap.showLeftOut(box.checked));
+  if (byId("days")) {
+    byId("day-sets").lastElementChild.append(...data.daySets.map(daySetRow));
+    showDay("");
+  }
 }

@@ -1,7 +1,8 @@
-// The routes on the street map: all trucks, or one truck with the step that it is at.
+// The routes on the street map: the week, a day's trucks, or one truck at one of its steps.
 
-const isCollecting = (step) => step.action === "collect" || step.action === "stop";
 const LEFT_OUT = "#e0182d";
+const NEW = "#7cf0d8";
+const MAX_NAMED_AREAS = 40;
 const HERE = "#ffd23f";
 const STEPS_AHEAD = 4;
 const INK = "#16202a";
@@ -11,14 +12,12 @@ class RouteMap {
   constructor(onPick) {
     this.streets = new StreetMap("map", data.map);
     const map = this.streets.map;
-    this.drives = L.featureGroup(data.trucks.map(({ steps }, index) =>
-      this.draw(steps.filter((step) => !isCollecting(step)), colour(index), 0.55)));
-    this.rounds = L.featureGroup(data.trucks.map(({ name, steps }, index) =>
-      this.draw(steps.filter(isCollecting), colour(index))
-        .bindTooltip(element("bdi", "", name), { sticky: true })
-        .on("click", () => onPick(index))));
+    this.onPick = onPick;
+    map.createPane("areas").style.zIndex = 300; // Under the streets.
+    this.views = new Map(); // By day. A city's week is too much to draw before it is asked for.
+    this.withAreas = true;
     this.fleet = L.layerGroup();
-    map.on("zoomend", () => this.suitZoom());
+    map.on("zoomend", () => this.isFar === this.wasFar || this.arrange());
     this.leftOut = L.featureGroup().addTo(map);
     for (const place of data.unserved) {
       this.streets.place(place, { color: LEFT_OUT, weight: 4, dashArray: "1 6" })
@@ -33,35 +32,93 @@ class RouteMap {
         .bindPopup(element("bdi", "", site.title))
         .addTo(map);
     }
-    this.bounds = this.drives.getBounds().extend(this.rounds.getBounds());
-    // A bin with a wrong position must not shrink the town to a dot.
-    const town = map.getBounds().pad(1);
-    for (const part of this.leftOut.getLayers().flatMap((place) => place.getLayers())) {
-      if (part.getBounds) this.bounds.extend(part.getBounds());
-      else if (town.contains(part.getLatLng())) this.bounds.extend(part.getLatLng());
-    }
-    this.showFleet();
+    this.town = map.getBounds().pad(1);
+    this.showFleet(null);
   }
 
-  showFleet() {
+  /** Shows the trucks of a day. For null it shows all, or which streets have which days. */
+  showFleet(day) {
     this.route.clearLayers();
     this.focus.clearLayers();
     this.streets.setArrows([]);
-    this.streets.fit(this.bounds);
-    this.suitZoom();
+    if (!this.views.has(day)) {
+      this.views.set(day, day === null && data.daySets.length ? this.weekView() : this.dayView(day));
+    }
+    this.view = this.views.get(day);
+    this.streets.fit(this.boundsOf(this.view));
+    this.arrange();
     this.fleet.addTo(this.streets.map);
     this.leftOut.bringToFront();
   }
 
+  dayView(day) {
+    const trucks = [...data.trucks.keys()].filter((index) => day === null || data.trucks[index].day === day);
+    const each = (make) => L.featureGroup(trucks.map((index) => make(data.trucks[index], colourOf(index), index)));
+    const pickable = (layer, { name }, index) =>
+      layer.bindTooltip(element("bdi", "", name), { sticky: true }).on("click", () => this.onPick(index));
+    return {
+      areas: each((truck, color) => this.area(truck, color, trucks.length)),
+      drives: each(({ steps }, color) => this.draw(steps.filter((step) => !isCollecting(step)), color, 0.55)),
+      rounds: each((truck, color, index) => pickable(this.draw(truck.steps.filter(isCollecting), color), truck, index)),
+    };
+  }
+
+  weekView() {
+    const each = (make) => L.featureGroup(data.daySets.map((set, index) => make(set, colour(index))));
+    return {
+      areas: each((set, color) => this.area(set, color, data.daySets.length)),
+      drives: L.featureGroup(),
+      withSites: true,
+      rounds: each(({ name, links, points }, color) => L.featureGroup([
+        L.polyline(links.map((link) => data.map.shapes[link]), { color }),
+        ...points.map((point) => this.streets.dot(point, { fillColor: color })),
+      ]).bindTooltip(element("bdi", "", name), { sticky: true })),
+    };
+  }
+
+  /** Returns a territory, with its name if it is one of few. */
+  area({ name, area: { polygons, middle } }, color, among) {
+    const layer = L.featureGroup();
+    if (!middle) return layer;
+    L.polygon(polygons, { pane: "areas", color, weight: 1, opacity: 0.35, fillOpacity: 0.16, interactive: false }).addTo(layer);
+    if (among <= MAX_NAMED_AREAS) {
+      const html = element("bdi", "", name);
+      html.style.borderColor = color;
+      const icon = L.divIcon({ className: "area-name", html, iconSize: [0, 0] });
+      L.marker(middle, { icon, interactive: false, keyboard: false }).addTo(layer);
+    }
+    return layer;
+  }
+
+  boundsOf({ drives, rounds, withSites }) {
+    const bounds = drives.getBounds().extend(rounds.getBounds());
+    if (withSites) data.sites.forEach(({ point }) => point && bounds.extend(point));
+    // A bin with a wrong position must not shrink the town to a dot.
+    for (const part of this.leftOut.getLayers().flatMap((place) => place.getLayers())) {
+      if (part.getBounds) bounds.extend(part.getBounds());
+      else if (this.town.contains(part.getLatLng())) bounds.extend(part.getLatLng());
+    }
+    return bounds;
+  }
+
+  showAreas(shown) {
+    this.withAreas = shown;
+    this.arrange();
+  }
+
+  get isFar() {
+    return this.streets.map.getZoom() < this.streets.closeZoom - 4;
+  }
+
   /** From far away a city's lines would blot each other out, so they get thinner and fewer. */
-  suitZoom() {
-    const isFar = this.streets.map.getZoom() < this.streets.closeZoom - 4;
-    if (isFar === this.wasFar) return;
-    this.wasFar = isFar;
-    this.rounds.setStyle({ weight: isFar ? 1.4 : 3 });
+  arrange() {
+    const { areas, drives, rounds } = this.view;
+    this.wasFar = this.isFar;
+    rounds.setStyle({ weight: this.wasFar ? 1.4 : 3 });
     this.fleet.clearLayers();
-    if (!isFar) this.fleet.addLayer(this.drives);
-    this.fleet.addLayer(this.rounds);
+    if (this.withAreas) this.fleet.addLayer(areas);
+    if (!this.wasFar) this.fleet.addLayer(drives);
+    this.fleet.addLayer(rounds);
     this.leftOut.bringToFront();
     this.focus.bringToFront();
   }
@@ -96,12 +153,13 @@ class RouteMap {
     this.fleet.remove();
     this.route.clearLayers();
     this.focus.clearLayers();
-    this.draw(faint, colour(truck), 0.3).addTo(this.route);
-    this.draw(bright, colour(truck)).addTo(this.route);
+    this.streets.place(data.trucks[truck].news, { color: NEW, weight: 11, interactive: false }).addTo(this.route);
+    this.draw(faint, colourOf(truck), 0.3).addTo(this.route);
+    this.draw(bright, colourOf(truck)).addTo(this.route);
   }
 
   arrowsOn(steps, truck) {
-    return { lines: this.linesOf(steps), color: colour(truck), size: 6, weight: 2.5 };
+    return { lines: this.linesOf(steps), color: colourOf(truck), size: 6, weight: 2.5 };
   }
 
   /** Marks some links and points, and goes there. */
@@ -128,6 +186,6 @@ class RouteMap {
   }
 
   linesOf(steps) {
-    return steps.flatMap((step) => this.streets.lines(step.arcs ?? []));
+    return steps.flatMap((step) => this.streets.lines(step.arcs));
   }
 }

@@ -1,0 +1,115 @@
+"""The lines of a printed sheet: one for each street, stop, break or dump, with the way to it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from wayworks.files.waste.export.directions import Step
+from wayworks.files.waste.export.wording import loads_in_words
+from wayworks.files.wording.numbers import distance, duration, weight
+from wayworks.solvers.findings import listed
+
+# More would make a line too tall for a column.
+MAX_STEPS_IN_A_STREET = 12
+MAX_BINS_IN_A_LINE = 60
+
+
+class Line(NamedTuple):
+    """It has the steps from `first` up to `end`. Those before `work` lead to it."""
+
+    first: int
+    work: int
+    end: int
+    way: str
+    title: str
+    text: str
+    timing: str  # Its windows and waits, which a driver must not overlook.
+    bins: str
+
+
+def lines_of(steps: Sequence[Step]) -> list[Line]:
+    runs: list[list[int]] = []  # First, work and end.
+    first = 0
+    for index, step in enumerate(steps):
+        if step.action in ("drive", "wait"):
+            continue
+        if runs and _is_one_street(steps[runs[-1][1] : index + 1]):
+            runs[-1][2] = index + 1
+        else:
+            runs.append([first, index, index + 1])
+        first = index + 1
+    return [_line(steps, *run) for run in runs]
+
+
+def _is_one_street(steps: Sequence[Step]) -> bool:
+    first, last = steps[0], steps[-1]
+    return (
+        first.action == last.action == "collect"
+        and first.windows == last.windows
+        and all(step.arcs and step.street == first.street for step in steps)
+        # Two streets without a name are one only if the driver need not turn off.
+        and (first.is_named or all(s.follows_on or s.turn == "Turn round" for s in steps[1:]))
+        and len(steps) <= MAX_STEPS_IN_A_STREET
+        and sum(len(step.bins) for step in steps) <= MAX_BINS_IN_A_LINE
+    )
+
+
+def _line(steps: Sequence[Step], first: int, work: int, end: int) -> Line:
+    before, own, main = steps[first:work], steps[work:end], steps[work]
+    if main.action == "collect":
+        title = f"{main.turn}: {main.street}" if main.turn else main.street
+        parts = ["collect" if main.street == "roundabout" else "; ".join(_phrases(own))]
+    elif main.action == "stop":
+        title, parts = f"Stop: {main.street}", [] if main.bins else [listed(main.tasks)]
+    else:
+        title, parts = main.words, [main.street]
+    loads: Counter[str] = Counter()
+    for step in own:
+        loads.update(step.loads)
+    if length_m := sum(step.length_m for step in own):
+        parts.append(distance(length_m))
+    if main.action != "collect" and (kg := sum(step.kg for step in own)):
+        parts.append(weight(round(kg) or kg))
+    if main.action == "unload" and main.end_s > main.start_s:
+        parts.append(duration(main.end_s - main.start_s))
+    text = " · ".join(filter(None, [*parts, loads_in_words(loads)]))
+    timing = [step.words for step in before if step.action == "wait"]
+    if main.windows:
+        timing.append(f"{'Open' if main.action == 'unload' else 'Begin'} {main.windows}")
+    bins = listed((name for step in own for name in step.bins), MAX_BINS_IN_A_LINE)
+    return Line(first, work, end, _way(before), title, text, ". ".join(timing), bins)
+
+
+def _phrases(steps: Sequence[Step]) -> Iterator[str]:
+    turn = ""
+    for place, step in enumerate(steps):
+        if place and not step.follows_on and step.turn != "Straight on":
+            turn = f"{step.turn.lower()}, " if step.turn else ""
+        following = steps[place + 1] if place + 1 < len(steps) else None
+        if following and following.follows_on and following.words == step.words:
+            continue
+        words = step.words.lower().replace(",", "")
+        yield f"{turn}{words} to {step.until}" if step.until else f"{turn}{words}"
+        turn = ""
+
+
+def _way(steps: Sequence[Step]) -> str:
+    drives = [step for step in steps if step.action == "drive"]
+    turns = []
+    for step in drives:
+        turn = step.turn.lower()
+        turn = turn if turn == "turn round" else turn.removeprefix("turn ")
+        if not step.arcs:
+            continue  # A matrix does not tell the way.
+        if step.street == "roundabout":
+            turns.append("roundabout")
+        elif step.is_named:
+            turns.append(f"{turn}{' in' * (turn == 'turn round')} {step.street}".lstrip())
+        else:
+            turns.append(f"{turn} {distance(step.length_m) if step.length_m else ''}".strip())
+    if not drives:
+        return ""
+    length_m = sum(step.length_m for step in drives)
+    extent = distance(length_m) if length_m else duration(sum(s.end_s - s.start_s for s in drives))
+    way = ", ".join(filter(None, turns))
+    return f"Drive {extent}: {way}" if way else f"Drive {extent}"

@@ -1,0 +1,244 @@
+// The maps of a driver's sheet, as SVG in black and grey. North is up.
+
+const METRES_A_DEGREE = 111320;
+const LEAST_VIEW_M = 250;
+const KERB_PX = 2.4; // Each pass is drawn to one side, so that both ways along a street show.
+const NUMBER_PX = 7.5; // The radius of a number's ring.
+const NAME_PX = 9;
+const pen = document.createElement("canvas").getContext("2d"); // For the widths of names.
+pen.font = `${NAME_PX}px Arial, "Liberation Sans", "DejaVu Sans Condensed", sans-serif`; // As in sheet.css.
+
+function svg(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+const linesOf = (steps) => steps.flatMap((step) => StreetMap.prototype.lines.call(data.map, step.arcs));
+const pointsOf = (steps) => [...linesOf(steps).flat(), ...steps.map((step) => step.point).filter(Boolean)];
+const trace = (pixels) => `M${pixels.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
+const lengthOf = (pixels) => pixels.reduce((sum, pixel, at) => sum + (at && pixel.distanceTo(pixels[at - 1])), 0);
+
+/** Returns the pixel that lies so far along a line. */
+function along(pixels, distance) {
+  for (let at = 1; at < pixels.length; at++) {
+    const step = pixels[at].distanceTo(pixels[at - 1]);
+    if (step > distance) return pixels[at - 1].add(pixels[at].subtract(pixels[at - 1]).multiplyBy(distance / step));
+    distance -= step;
+  }
+  return pixels.at(-1);
+}
+
+/** Moves a line to the right of its direction. */
+function shifted(line, by) {
+  const pixels = L.LineUtil.simplify(line, 0.4);
+  const normal = (from, to) => {
+    const length = from && to && from.distanceTo(to);
+    return length ? L.point(from.y - to.y, to.x - from.x).divideBy(length) : L.point(0, 0);
+  };
+  return pixels.map((pixel, at) => {
+    const sum = normal(pixels[at - 1], pixel).add(normal(pixel, pixels[at + 1]));
+    return pixel.add(sum.multiplyBy(by / (Math.hypot(sum.x, sum.y) || 1)));
+  });
+}
+
+/** Returns a map of the streets that some lines collect, or nothing if they have no positions. */
+function detailMap(truck, lines, width, height) {
+  const steps = lines.flatMap((line) => line.all);
+  const work = pointsOf(steps.filter(isCollecting));
+  const all = pointsOf(steps);
+  if (!all.length) return null;
+  const map = new SheetMap(work.length ? work : all, width, height, all);
+  map.drawStreets();
+  map.drawNews(truck.news, steps);
+  map.drawRoute(steps, true);
+  map.drawSites(truck);
+  map.drawNumbers(lines);
+  map.drawNames(steps);
+  return map.root;
+}
+
+/** Returns a small map of the whole day, with the numbers of its breaks and visits to dumps. */
+function overviewMap(truck, lines, width, height) {
+  const points = pointsOf(truck.steps);
+  if (!points.length) return null;
+  const map = new SheetMap(points, width, height);
+  map.drawStreets();
+  map.drawRoute(truck.steps, false);
+  map.drawSites(truck);
+  map.drawNumbers(lines.filter((line) => ["unload", "break"].includes(line.action)));
+  return map.root;
+}
+
+class SheetMap {
+  /** It shows all `points`, and the `extras` too if that costs little of the scale. */
+  constructor(points, width, height, extras = points) {
+    const north = data.map.inDegrees ? METRES_A_DEGREE : 1;
+    const east = data.map.inDegrees ? north * Math.cos((points[0][0] * Math.PI) / 180) : 1;
+    const metres = ([y, x]) => L.point(x * east, -y * north);
+    const margin = Math.min(56, height / 5);
+    const frameOf = (shown) => {
+      const bounds = L.bounds(shown.map(metres));
+      const { x, y } = bounds.getSize();
+      const closest = data.map.inDegrees || !(x || y) ? width / LEAST_VIEW_M : Infinity;
+      return { middle: bounds.getCenter(), scale: Math.min((width - margin) / x, (height - margin) / y, closest) };
+    };
+    const [tight, wide] = [frameOf(points), frameOf(extras)];
+    const { middle, scale } = wide.scale > 0.75 * tight.scale ? wide : tight;
+    this.pixel = (point) => metres(point).subtract(middle).multiplyBy(scale).add([width / 2, height / 2]);
+    this.view = L.bounds([0, 0], [width, height]);
+    this.taken = []; // Discs that a number or a name must keep clear of.
+    this.root = svg("svg", { class: "sheet-map", width, height, viewBox: `0 0 ${width} ${height}` });
+    this.ground = this.root.appendChild(svg("g", {}));
+    this.drawScale(scale);
+  }
+
+  /** Returns those lines that reach into the view, in pixels. */
+  visible(lines) {
+    return lines.map((line) => line.map(this.pixel)).filter((line) => line.length && this.view.intersects(L.bounds(line)));
+  }
+
+  stroke(className, lines, ending = "") {
+    this.ground.append(svg("path", { class: className, d: lines.map((line) => trace(line) + ending).join("") }));
+  }
+
+  drawScale(pixelsAMetre) {
+    const most = this.view.max.x / 5 / pixelsAMetre;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const metres = [5, 2, 1].map((digit) => digit * power).find((each) => each <= most);
+    const [length, y] = [metres * pixelsAMetre, this.view.max.y - 6];
+    const words = metres >= 1000 ? `${metres / 1000} km` : `${Number(metres.toPrecision(1))} m`;
+    this.root.append(
+      svg("path", { class: "scale", d: `M8 ${y - 4}v4h${length}v-4` }),
+      svg("text", { class: "scale-name", x: 12, y: y - 4 }, words),
+      svg("text", { class: "scale-name", x: 6, y: 13 }, "↑ N"),
+    );
+    for (let x = 8; x < Math.max(length, 40) + 12; x += 8) this.taken.push({ at: L.point(x, y - 5), radius: 7 });
+    this.taken.push({ at: L.point(14, 9), radius: 11 });
+  }
+
+  drawStreets() {
+    const { shapes } = data.map;
+    const sees = (point) => point && this.view.contains(this.pixel(point));
+    this.links = [...shapes.keys()].filter((link) => sees(shapes[link][0]) || sees(shapes[link].at(-1)));
+    // The legs of a matrix are no streets.
+    if (!data.isMatrix) this.stroke("street", this.links.map((link) => L.LineUtil.simplify(shapes[link].map(this.pixel), 0.4)));
+  }
+
+  drawNews({ links }, steps) {
+    const own = new Set(steps.filter(isCollecting).flatMap((step) => step.arcs.map((arc) => arc >> 1)));
+    this.stroke("fresh", this.visible(links.filter((link) => own.has(link)).map((link) => data.map.shapes[link])));
+  }
+
+  drawRoute(steps, isClose) {
+    const passes = (action) =>
+      this.visible(linesOf(steps.filter((step) => step.action === action))).map((line) => shifted(line, isClose ? KERB_PX : 0));
+    const [driven, collected] = [passes("drive"), passes("collect")];
+    this.stroke(isClose ? "driven" : "driven far", driven);
+    this.stroke(isClose ? "collected" : "collected far", collected);
+    const heads = (lines, size, gap) =>
+      lines.flatMap((line) => {
+        const length = lengthOf(line);
+        return length < (isClose ? 3 * size : gap / 2) ? [] : arrowheads(line, size, Math.min(gap, length), this.view);
+      });
+    this.stroke("arrow open", heads(driven, isClose ? 3 : 2.2, 80), "Z");
+    if (isClose) this.stroke("arrow", heads(collected, 4.6, 60), "Z");
+    for (const { point } of steps.filter((step) => step.action === "stop" && step.point)) {
+      const { x, y } = this.pixel(point);
+      this.ground.append(svg("circle", { cx: x, cy: y, r: isClose ? 3.5 : 1.5 }));
+    }
+    // Numbers keep off the collected streets, as far as they can.
+    this.ink = collected.flatMap((line) => Array.from({ length: Math.min(lengthOf(line), 2000) / 6 + 1 }, (_, at) => along(line, 6 * at)));
+  }
+
+  drawSites({ steps }) {
+    const visited = (site) => steps.some(({ action, point }) =>
+      (site.kind === "dump" ? action === "unload" : action === "start" || action === "finish") && String(point) === String(site.point));
+    const drawn = data.sites.filter((site) => site.point && visited(site) && this.view.contains(this.pixel(site.point)));
+    for (const { kind, point } of drawn) {
+      const at = this.pixel(point);
+      const shape = kind === "depot" ? "m-5.5 -5.5h11v11h-11z" : "m0 -7l7 12h-14z";
+      this.root.append(svg("path", { class: `place-${kind}`, d: trace([at]) + shape }));
+      this.taken.push({ at, radius: 8 });
+    }
+    for (const { kind, title, point } of drawn) {
+      const words = kind === "depot" ? "Depot" : title.slice(0, 24);
+      const half = pen.measureText(words).width / 1.8;
+      const sides = [[0, -14], [0, 14], [half + 11, 0], [-half - 11, 0], [half, -14], [-half, -14], [half, 14], [-half, 14]];
+      sides.some((side) => this.write(words, this.pixel(point).add(side), 0, "site-name"));
+    }
+  }
+
+  /** Puts each line's number beside the start of its work, with a pointer to the spot. */
+  drawNumbers(lines) {
+    for (const { number, own, novelty } of lines.filter((line) => line.number)) {
+      const [line] = linesOf(own).map((each) => shifted(each.map(this.pixel), KERB_PX));
+      const spot = line ? along(line, Math.min(lengthOf(line) * 0.3, 16)) : own[0].point && this.pixel(own[0].point);
+      if (!spot || !this.view.contains(spot)) continue;
+      const at = this.placeNear(spot);
+      this.taken.push({ at, radius: NUMBER_PX });
+      this.ground.append(svg("path", { class: "pointer", d: trace([spot, at]) }));
+      const ring = svg("circle", { cx: at.x, cy: at.y, r: NUMBER_PX });
+      this.root.append(svg("g", { class: novelty ? "step is-new" : "step" }, ring, svg("text", { x: at.x, y: at.y }, number)));
+    }
+  }
+
+  placeNear(spot) {
+    const ink = this.ink.filter((pixel) => pixel.distanceTo(spot) < 70);
+    let best = { cost: Infinity };
+    for (const reach of [12, 18, 26, 36, 48, 60]) {
+      for (let turn = 0; turn < 16 && reach < best.cost; turn++) {
+        const at = spot.add([reach * Math.cos((turn * Math.PI) / 8), reach * Math.sin((turn * Math.PI) / 8)]);
+        const covered = ink.filter((pixel) => pixel.distanceTo(at) < NUMBER_PX + 2.5).length;
+        const cost = reach + 9 * covered + (this.isFree(at, NUMBER_PX + 1) ? 0 : 1000);
+        if (cost < best.cost) best = { cost, at };
+      }
+    }
+    return best.at;
+  }
+
+  /** Names each street once, beside a straight piece that has room. Those of the route come first. */
+  drawNames(steps) {
+    const { names, shapes } = data.map;
+    const arcsOf = (own) => new Set(own.flatMap((step) => step.arcs.map((arc) => arc >> 1)));
+    const [collected, driven] = [arcsOf(steps.filter(isCollecting)), arcsOf(steps)];
+    const pieces = this.links.filter((link) => names[link]).flatMap((link) => {
+      const line = L.LineUtil.simplify(shapes[link].map(this.pixel), 3);
+      const rank = collected.has(link) + driven.has(link);
+      return line.slice(1).map((to, at) => ({ name: names[link], rank, from: line[at], to, length: to.distanceTo(line[at]) }));
+    });
+    const lengths = new Map();
+    for (const { name, length } of pieces) lengths.set(name, (lengths.get(name) ?? 0) + length);
+    const written = new Set();
+    for (const { name, rank, from, to, length } of pieces.sort((a, b) => b.rank - a.rank || b.length - a.length)) {
+      if (written.has(name) || length < 8 || lengths.get(name) < (rank ? 0.45 : 1.2) * pen.measureText(name).width) continue;
+      const angle = Math.atan((to.y - from.y) / (to.x - from.x));
+      const across = L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(rank ? 10.5 : 6);
+      const spots = [0.5, 0.75, 0.25].flatMap((share) => [1, -1].map((side) => along([from, to], share * length).add(across.multiplyBy(side))));
+      if (spots.some((at) => this.write(name, at, angle, rank ? "name" : "name other"))) written.add(name);
+    }
+  }
+
+  /** Writes words around a pixel, if there is room. */
+  write(words, at, angle, className) {
+    const half = pen.measureText(words).width / 2;
+    const discs = [];
+    for (let x = 3 - half; x < half; x += 5) discs.push({ at: at.add([x * Math.cos(angle), x * Math.sin(angle)]), radius: 4.5 });
+    if (!discs.every((disc) => this.isFree(disc.at, disc.radius))) return false;
+    // A name may cross one street of the route, but not run along it.
+    const near = this.ink.filter((pixel) => pixel.distanceTo(at) < half + 5);
+    const covered = near.filter((pixel) => discs.some((disc) => disc.at.distanceTo(pixel) < 5)).length;
+    if (covered > { "site-name": Infinity, name: 2, "name other": 0 }[className]) return false;
+    this.taken.push(...discs);
+    const transform = `translate(${at.x.toFixed(1)} ${at.y.toFixed(1)}) rotate(${((angle * 180) / Math.PI).toFixed(0)})`;
+    this.root.append(svg("text", { class: className, transform }, words));
+    return true;
+  }
+
+  isFree(at, radius) {
+    const { x, y } = this.view.max;
+    const isInside = radius <= at.x && at.x <= x - radius && radius <= at.y && at.y <= y - radius;
+    return isInside && this.taken.every((disc) => Math.hypot(disc.at.x - at.x, disc.at.y - at.y) >= disc.radius + radius);
+  }
+}
