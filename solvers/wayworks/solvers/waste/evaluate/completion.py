@@ -8,6 +8,7 @@ import numpy as np
 from google.protobuf.message import Message
 
 from wayworks.solvers.arrays import NONE, Ints
+from wayworks.solvers.roads.graph import Graph
 from wayworks.solvers.roads.landmarks import Found, Navigator, Start
 from wayworks.solvers.roads.path_steps import write_paths
 from wayworks.solvers.waste.evaluate.timing import departure_s, wait_for
@@ -44,6 +45,7 @@ class _Label(NamedTuple):
     option: _Option
     arcs: Ints  # The drive to the option.
     before: "_Label | None"
+    turn_s: float = 0.0  # The graph has counted this turn, which the truck makes after its stop.
 
 
 class _MatrixNavigator(NamedTuple):
@@ -107,17 +109,19 @@ def _complete_route(
             faults = faults._replace(gaps=faults.gaps + 1)
         else:
             cost, time_s = cost + factor * path.cost, path.time_s
+        before = labels[path.start]
+        turn_s = _last_turn_s(graph, before, path, option.entry) if model.week.has_clock else 0.0
         if option.windows:
-            wait_s, is_late = wait_for(option.windows, time_s)
+            wait_s, is_late = wait_for(option.windows, time_s - turn_s)
             is_early = at_dump and wait_s > 0
             faults = _Faults(faults.gaps, faults.late + is_late, faults.early + is_early)
             time_s += wait_s
-        time_s += option.time_s
+        time_s, turn_s = time_s + option.time_s, turn_s * (option.choice == NONE)
         if rest:
-            wait_s, is_late = wait_for(rest.windows, time_s)
+            wait_s, is_late = wait_for(rest.windows, time_s - turn_s)
             faults = faults._replace(late=faults.late + is_late)
             time_s += wait_s + rest.duration_s
-        return _Label((faults, cost + option.cost, time_s), option, path.arcs, labels[path.start])
+        return _Label((faults, cost + option.cost, time_s), option, path.arcs, before, turn_s)
 
     breaks = iter(model.week.breaks[vehicle_type])
     labels = [_Label((_Faults(), 0.0, departure_s(route, truck.open_s)), depot, _NO_ARCS, None)]
@@ -135,6 +139,17 @@ def _complete_route(
         labels = sorted(best, key=_score)
         yield
     _write(model, [stop for stop, _ in stages], labels[0])
+
+
+def _last_turn_s(graph: Graph, before: _Label, path: Found, entry: int) -> float:
+    """Return the time of the turn with which a path ends. A window holds before that turn."""
+    if graph.leaving is None or path.cost == np.inf:
+        return 0.0
+    if not len(path.arcs):
+        return before.turn_s + path.time_s - before.score[2]
+    edges, end = graph.edges, graph.arc_end[path.arcs[-1]]
+    turns = slice(edges.first[end], edges.first[end + 1])
+    return float(edges.time_s[turns][edges.head[turns] == entry].sum())
 
 
 def _score(label: _Label) -> tuple[_Faults, float, float]:
