@@ -202,7 +202,7 @@ def _check_matrix(instance: WasteInstance, faults: list[Finding]) -> None:
             )
             faults.append(error("WRONG_SIZE", message, field))
         else:
-            cells = np.array(given, dtype=np.float64)
+            cells = np.fromiter(given, np.float64, len(given))
             wrong = ~((cells >= 0) & (cells <= LARGEST))
             if count := int(wrong.sum()):
                 cell = int(wrong.argmax())

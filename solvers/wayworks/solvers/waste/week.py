@@ -100,14 +100,15 @@ def new_fields(instance: WasteInstance) -> NewFields:
 
 def read_week(instance: WasteInstance) -> Week:
     tasks, types, dumps = instance.tasks[:], instance.vehicle_types[:], instance.dumps[:]
-    task_windows = [_merged(task.windows) for task in tasks]
+    task_windows = [_merged(own) if (own := task.windows) else () for task in tasks]
     dump_windows = [_merged(dump.windows) for dump in dumps]
     breaks = [
         [Break(each.start.open_s, closing_s(each.start), each.duration_s) for each in truck.breaks]
         for truck in types
     ]
-    names = sorted({name for task in tasks for name in task.loads})
-    loads = _amounts([task.loads for task in tasks], names)
+    task_loads = [task.loads for task in tasks]
+    names = sorted({name for amounts in task_loads if amounts for name in amounts})
+    loads = _amounts(task_loads, names)
     capacities = _amounts([truck.capacities for truck in types], names)
     lacking = np.isnan(capacities) @ ~np.isnan(loads).T
     duties = duties_in(instance.initial_plan)
@@ -119,8 +120,8 @@ def read_week(instance: WasteInstance) -> Week:
         breaks=breaks,
         has_clock=closes or any(task_windows) or any(dump_windows) or any(breaks),
         patterns=[
-            tuple(dict.fromkeys(day_set(pattern.days) for pattern in task.day_patterns))
-            for task in tasks
+            tuple(dict.fromkeys(day_set(each.days) for each in own)) if own else ()
+            for own in (task.day_patterns for task in tasks)
         ],
         load_names=names,
         loads=np.nan_to_num(loads),
@@ -134,7 +135,8 @@ def read_week(instance: WasteInstance) -> Week:
 
 def read_matrix(instance: WasteInstance) -> Matrix | None:
     def square(values: Sequence[float]) -> Floats:
-        cells = np.array(values, dtype=np.float64).reshape(len(instance.network.nodes), -1)
+        cells = np.fromiter(values, np.float64, len(values))
+        cells = cells.reshape(len(instance.network.nodes), -1)
         np.fill_diagonal(cells, 0)
         return cells
 
