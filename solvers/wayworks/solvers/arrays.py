@@ -20,3 +20,9 @@ NONE = -1  # In place of an index.
 signed = cast(Callable[[Any], int], np.int64)
 # The other way, for an index that is known not to be negative: `stops[unsigned(place)]`.
 unsigned = cast(Callable[[int], int], np.uint64)
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """Return the ranges with these starts and lengths, end to end."""
+    offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    return np.asarray(offsets + np.arange(len(offsets)), dtype=np.int32)

@@ -90,6 +90,21 @@ def build_table(
     return table
 
 
+def table_of(measures: list[Floats], ends: Ends) -> Table:
+    """Return the whole table of matrices that are given for all pairs of points."""
+    whole = np.stack([rounded_up(each[np.ix_(ends.exits, ends.entries)]) for each in measures])
+    shape = whole.shape[:2]
+    return Table(
+        whole=whole,
+        hub=np.arange(len(ends.exits), dtype=np.int32),
+        hub_point=ends.exits,
+        to_hub=np.zeros(shape, dtype=np.float32),
+        to_yard=whole[:, :, : ends.yard_count].copy(),
+        near_column=np.zeros((len(ends.exits), 0), dtype=np.int32),
+        near=np.zeros((*shape, 0), dtype=np.float32),
+    )
+
+
 def rounded_up(values: Floats) -> Singles:
     """Return 32-bit numbers that are never too low, so that a sum that fits a limit really does."""
     singles = values.astype(np.float32)

@@ -28,6 +28,7 @@ from typing import (
 import numpy as np
 
 # A plain `int` or `float` has 64 bits.
+UInt8 = Annotated[int, np.uint8]
 Int16 = Annotated[int, np.int16]
 UInt16 = Annotated[int, np.uint16]
 Int32 = Annotated[int, np.int32]

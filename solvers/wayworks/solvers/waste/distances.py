@@ -5,9 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wayworks.solvers.arrays import Ints
+from wayworks.solvers.arrays import Floats, Ints
 from wayworks.solvers.contract import Run, Step
-from wayworks.solvers.roads.table import MAX_DENSE_PAIRS, Ends, Table, build_table
+from wayworks.solvers.roads.table import (
+    COST,
+    MAX_DENSE_PAIRS,
+    TIME,
+    Ends,
+    Table,
+    build_table,
+    look_up_pairs,
+    table_of,
+)
 from wayworks.solvers.search.threads import ThreadPool
 from wayworks.solvers.search.work import with_steps
 from wayworks.solvers.waste.model import WasteModel
@@ -36,11 +45,34 @@ def measure_distances(
     exits, row = _numbered(list(model.graph.departure.values()), model.stops.exit)
     entries, column = _numbered(list(model.graph.arrival.values()), model.stops.entry)
     ends, tables = Ends(exits, entries, len(model.graph.departure)), []
+    if (matrix := model.matrix) is not None:
+        is_timed = model.has_shifts and not np.array_equal(matrix.cost, matrix.time_s)
+        measures = [matrix.cost, matrix.time_s][: 1 + is_timed]
+        return Distances([table_of(measures, ends)], ends, row, column)
     detail = _detail_for(model, ends, run)
     for profile in model.profiles:
         building = build_table(profile.finder, ends, model.has_shifts, pool, detail)
         tables.append((yield from with_steps(building, lambda: Step("measuring distances"))))
     return Distances(tables, ends, row, column)
+
+
+def legs_of(model: WasteModel, distances: Distances, tour: Ints) -> Floats:
+    """Return the cost of the drive from each position and, if times matter, its time."""
+    stops, following = model.stops, np.roll(tour, -1)
+    starts = np.flatnonzero(stops.is_depot(tour))
+    following[starts - 1] = np.roll(tour[starts], 1)
+    if (matrix := model.matrix) is not None:
+        cells = stops.exit[tour], stops.entry[following]
+        return np.stack([matrix.cost[cells], matrix.time_s[cells]])
+    profiles = model.types["profile"][tour[starts] - stops.first_depot]
+    legs, profile_at = np.zeros((2, len(tour))), profiles.repeat(np.diff(starts, append=len(tour)))
+    for profile, table in enumerate(distances.tables):
+        here = profile_at == profile
+        rows, columns = distances.row[tour[here]], distances.column[following[here]]
+        legs[COST, here] = look_up_pairs(table, COST, rows, columns)
+        if model.has_shifts:
+            legs[TIME, here] = look_up_pairs(table, TIME, rows, columns)
+    return legs
 
 
 def _numbered(yards: list[int], points: Ints) -> tuple[Ints, Ints]:

@@ -12,8 +12,16 @@ from wayworks.solvers.derived import Deriving
 from wayworks.solvers.roads.graph import Graph, Turns, build_graph, successive_arcs, without_links
 from wayworks.solvers.roads.network import Network, read_network
 from wayworks.solvers.roads.paths import PathFinder
-from wayworks.solvers.search.records import Record, Records
-from wayworks.solvers.waste.week import Matrix, Week, closing_s, day_set, read_matrix, read_week
+from wayworks.solvers.search.records import Record, Records, array
+from wayworks.solvers.waste.week import (
+    MAX_BREAKS,
+    Matrix,
+    Week,
+    closing_s,
+    day_set,
+    read_matrix,
+    read_week,
+)
 from wayworks.v1 import waste_pb2
 from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
 
@@ -73,6 +81,12 @@ class Dump(NamedTuple):
     visit_cost: float
 
 
+class Rest(Record):
+    open_s: float
+    close_s: float
+    duration_s: float
+
+
 class VehicleType(Record):
     depot: int  # A node.
     capacity_kg: float
@@ -90,6 +104,8 @@ class VehicleType(Record):
     max_day_kg: float  # Or infinite.
     start_load_kg: float
     days: int  # A day set: those on which it works.
+    break_count: int  # Up to the last that can be due.
+    breaks: Records[Rest] = array(MAX_BREAKS)
 
 
 class Profile(NamedTuple):
@@ -107,6 +123,7 @@ class WasteModel(Deriving):
     task_ids: list[str]
     tasks: Tasks
     dumps: list[Dump]
+    type_ids: list[str]
     types: Records[VehicleType]
     profiles: list[Profile]
     credibility: float
@@ -160,7 +177,8 @@ def read_model(instance: WasteInstance) -> WasteModel:
     dumps = [Dump(node_index[d.node], d.unload_time_s, d.visit_cost) for d in instance.dumps]
     bans = list(dict.fromkeys(frozenset(truck.banned_links) for truck in instance.vehicle_types))
     types = VehicleType.zeros(len(instance.vehicle_types))
-    for truck, given in zip(types, instance.vehicle_types, strict=True):
+    week = read_week(instance)
+    for truck, given, breaks in zip(types, instance.vehicle_types, week.breaks, strict=True):
         truck.depot = node_index[given.depot_node]
         truck.capacity_kg, truck.fixed_cost = given.capacity_kg, given.fixed_cost
         truck.max_count = given.count if given.HasField("count") else NO_LIMIT
@@ -174,7 +192,10 @@ def read_model(instance: WasteInstance) -> WasteModel:
         truck.open_s, truck.close_s = given.hours.open_s, closing_s(given.hours)
         truck.max_day_kg = given.max_day_kg if given.HasField("max_day_kg") else np.inf
         truck.start_load_kg = given.start_load_kg
-        truck.days = day_set(given.days or range(instance.days or 1))
+        truck.days = day_set(given.days or range(week.days))
+        for index, rest in enumerate(breaks):
+            truck.breaks[index] = rest
+            truck.break_count = index + 1 if rest.close_s < np.inf else truck.break_count
     yards = [dump.node for dump in dumps] + types["depot"].tolist() + types["end"].tolist()
     graph = build_graph(network, legal_turns(network, instance.turn_rules), yards)
     has_level = instance.uncertainty.HasField("credibility")
@@ -183,12 +204,13 @@ def read_model(instance: WasteInstance) -> WasteModel:
         network=network,
         graph=graph,
         task_ids=[task.id for task in instance.tasks],
-        tasks=_read_tasks(instance, network),
+        tasks=_read_tasks(instance, network, week.pinned),
         dumps=dumps,
+        type_ids=[truck.id for truck in instance.vehicle_types],
         types=types,
         profiles=[_profile_of(links, network, graph) for links in bans],
         credibility=instance.uncertainty.credibility if has_level else DEFAULT_CREDIBILITY,
-        week=read_week(instance),
+        week=week,
         matrix=read_matrix(instance),
     )
 
@@ -229,7 +251,7 @@ def _profile_of(links: frozenset[str], network: Network, graph: Graph) -> Profil
     return Profile(banned, PathFinder(edges, graph.departure.values(), graph.arrival.values()))
 
 
-def _read_tasks(instance: WasteInstance, network: Network) -> Tasks:
+def _read_tasks(instance: WasteInstance, network: Network, pinned: Bools) -> Tasks:
     skip_cost = instance.default_skip_cost if instance.HasField("default_skip_cost") else np.inf
     rows = [
         (
@@ -245,6 +267,7 @@ def _read_tasks(instance: WasteInstance, network: Network) -> Tasks:
         for task in instance.tasks
     ]
     columns = np.array(rows, dtype=np.float64).reshape(-1, 8).T.copy()
+    columns[-1, pinned] = np.inf
     return Tasks(*columns[:3].astype(np.int32), *columns[3:])
 
 

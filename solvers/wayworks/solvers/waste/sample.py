@@ -32,6 +32,15 @@ def sample_instance() -> WasteInstance:
     return instance
 
 
+def sample_week() -> WasteInstance:
+    """Return the sample on two days, with a window and preferences."""
+    instance = sample_instance()
+    instance.days, instance.preferences.overlap_cost = 2, 10
+    instance.tasks[0].windows.add(open_s=100)
+    instance.tasks[1].day_patterns.add(days=[0, 1])
+    return instance
+
+
 def sample_plan() -> WastePlan:
     """Return a feasible plan for the sample, without paths or dumps."""
     plan = WastePlan()

@@ -65,6 +65,14 @@ def unserved_by(model: WasteModel, tour: Ints) -> Bools:
     return by_task(model, tour, tour) < 0
 
 
+def unserved_ids(model: WasteModel, tour: Ints) -> list[str]:
+    """Several visits may have one task's id, which is served if any of them is."""
+    unserved = unserved_by(model, tour)
+    names = dict.fromkeys(model.task_ids[task] for task in np.flatnonzero(unserved))
+    served = {model.task_ids[task] for task in np.flatnonzero(~unserved)} if names else set()
+    return [name for name in names if name not in served]
+
+
 def tidied(stops: Stops, tour: Ints) -> Ints:
     """Drop the empty trips, and then the empty routes."""
     tour = tour[~stops.is_dump(tour) | np.roll(stops.is_task(tour), 1)]
@@ -119,8 +127,8 @@ def build_plan(
     plan = WastePlan(credibility=level)
     for route in routes_of(model.stops, tour):
         _write_route(model, route, paths or _paths_of(model, route, distances), plan.routes.add())
-    for task in np.flatnonzero(unserved_by(model, tour)):
-        plan.unserved.add(task=model.task_ids[task])
+    for name in unserved_ids(model, tour):
+        plan.unserved.add(task=name)
     return plan
 
 
@@ -134,7 +142,7 @@ def _write_route(
         for arc in next(paths):
             steps.add(link=link_ids[arc >> 1], reverse=bool(arc & 1))
 
-    message.vehicle_type = instance.vehicle_types[route[0] - stops.first_depot].id
+    message.vehicle_type = model.type_ids[route[0] - stops.first_depot]
     for before, stop in pairwise(route.tolist()):
         if before >= stops.first_dump:
             trip = message.trips.add()
@@ -148,11 +156,14 @@ def _write_route(
 
 
 def _paths_of(model: WasteModel, route: Ints, distances: Distances | None) -> Iterator[list[int]]:
+    if model.matrix is not None:
+        yield from [[]] * len(route)
+        return
     stops, following = model.stops, np.roll(route, -1)
     truck = model.types[route[0] - stops.first_depot]
     finder = model.profiles[truck.profile].finder
     promised_s, hubs = np.full(len(route), np.inf), route
-    if distances is not None and truck.shift_s < np.inf:
+    if distances is not None and (truck.shift_s < np.inf or model.week.has_clock):
         table, rows = distances.tables[truck.profile], distances.row[route]
         promised_s = look_up_pairs(table, TIME, rows, distances.column[following])
         hubs = table.hub_point[table.hub[rows]]

@@ -13,7 +13,7 @@ from wayworks.solvers.search.threads import ThreadPool
 from wayworks.solvers.search.work import run_to_end
 from wayworks.solvers.waste import distances as distances_module
 from wayworks.solvers.waste.auto.annealer import Annealer
-from wayworks.solvers.waste.auto.construct import construct
+from wayworks.solvers.waste.auto.construct import Builder
 from wayworks.solvers.waste.auto.decomposition import Decomposition
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import make_problem_data
@@ -36,7 +36,7 @@ class Setting:
         screening = screen(self.model, self.model.credibility)
         self.data = make_problem_data(screening, self.distances)
         self.incumbent, self.rng = TourIncumbent(self.data), np.random.default_rng(1)
-        self.start = self.incumbent.offer_tour(run_to_end(construct(self.data, self.rng)))
+        self.start = self.incumbent.offer_tour(run_to_end(Builder(self.data).tour(self.rng)))
 
     def improved(self, size):
         with ThreadPool(2) as pool:

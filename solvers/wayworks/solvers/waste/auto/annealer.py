@@ -12,6 +12,9 @@ from wayworks.solvers.waste.auto.kernels.loading import load_tour, store_tour
 from wayworks.solvers.waste.auto.kernels.state import FIRST_TRIP, NOWHERE, State
 from wayworks.solvers.waste.auto.subproblem import Subproblem
 
+SEGMENT_MOVE_CHANCE = 0.9  # Moves of segments are far quicker than ruins.
+SEGMENTS_WITH_WINDOWS = 0.5  # Most of those would break one.
+TRIED_NEIGHBOURS, TRIED_WITH_WINDOWS = 12, 30
 PENALTY_RATE = 0.05  # The share by which a penalty moves while each seed gets one move.
 PENALTY_CAP = 3  # In usual penalties: at the start, and for as long as excess is welcome.
 MAX_PENALTY = 1e30
@@ -49,7 +52,17 @@ class Annealer:
         state.neighbours[: len(tasks), : state.neighbour_count] = subproblem.neighbours
         state.first_dump, state.first_depot = tasks[-1].end_mode, len(subproblem.first) - len(types)
         state.cost_scale = subproblem.cost_scale
-        state.has_shifts = bool(np.isfinite(types["max_time_s"]).any())
+        week, state.remainders_at = subproblem.week, subproblem.remainders_at
+        state.has_week, state.week.days, state.visits_per_task = week is not None, 1, 1
+        if week is None:
+            state.week.overlap_cost = state.week.imbalance_cost = 0
+        else:
+            week.enter(state.week)
+            state.visits_per_task = week.visits_per_task
+        state.has_shifts = bool(np.isfinite(types["max_time_s"]).any() or state.week.has_clock)
+        state.tried_neighbours = TRIED_WITH_WINDOWS if state.week.has_windows else TRIED_NEIGHBOURS
+        has_windows = state.week.has_windows
+        state.segment_move_chance = SEGMENTS_WITH_WINDOWS if has_windows else SEGMENT_MOVE_CHANCE
         state.has_risk = bool(types["risk_per_kg2"].any())
         modes = subproblem.data.modes[: state.first_dump]
         several = (tasks["end_mode"] - tasks["first_mode"] > 1)[modes["task"]]

@@ -1,6 +1,6 @@
 """A hybrid genetic search, for an instance that fits one subproblem. Every child is annealed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,12 @@ from wayworks.solvers.arrays import NONE, Bools, Ints
 from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste import solution
 from wayworks.solvers.waste.auto.annealer import AnnealingSchedule
-from wayworks.solvers.waste.auto.construct import construct
+from wayworks.solvers.waste.auto.construct import repaired
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import ProblemData
 from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent
 from wayworks.solvers.waste.auto.subproblem import Region, make_subproblem
+from wayworks.solvers.waste.auto.subproblem_week import Surroundings
 
 # For a tour that was just built.
 FROM_SCRATCH = AnnealingSchedule(0.4, 0.02, start_infeasible_share=0.1)
@@ -35,14 +36,18 @@ class _Candidate(NamedTuple):
 
 
 class GeneticSearch:
-    def __init__(self, incumbent: TourIncumbent, effort: AnnealingEffort) -> None:
+    def __init__(
+        self, incumbent: TourIncumbent, effort: AnnealingEffort, build: Callable[[], Work[Ints]]
+    ) -> None:
+        """`build` makes a new first tour each time."""
+        self.build = build
         self.incumbent, self.effort, self.rng = incumbent, effort, effort.rng
         self.data = data = incumbent.data
-        tour = incumbent.best.tour
+        tour, alone = incumbent.best.tour, Surroundings(incumbent.best.days, np.zeros(0))
         unserved = np.flatnonzero(data.servable & solution.unserved_by(data.model, tour))
         none = np.zeros(len(tour))
         whole = Region(
-            tour, none > 0, unserved.astype(np.int32), data.types["max_count"], none, none
+            tour, none > 0, unserved.astype(np.int32), data.types["max_count"], none, none, alone
         )
         self.subproblem = make_subproblem(data, whole)
         self.tasks = data.stops.task[self.subproblem.expanded(self.subproblem.tasks["first_mode"])]
@@ -62,7 +67,7 @@ class GeneticSearch:
         while effort.share_used() < initial_end or not self.population:
             batch, waiting = waiting[:threads], waiting[threads:]
             while len(batch) < threads:
-                tour = yield from construct(self.data, self.rng, noise=0.4)
+                tour = yield from self.build()
                 batch.append(_Candidate(tour, FROM_SCRATCH))
             self.population += yield from self._anneal(batch, effort.share_after(each, initial_end))
             yield
@@ -136,6 +141,8 @@ def crossover(
     place[given] = np.arange(len(given))
     np.add.at(shared, (place[donor_trip[both]], host_trip[both]), 1)
     shared += shared.sum(axis=0) / np.bincount(host_trip[host_trip != NONE]) * 10
+    given_day = data.roster.day_at(donor)[stops.is_dump(donor)][given]
+    shared *= given_day[:, None] == data.roster.day_at(host)[dump_at]
     replaced, positions, modes = [], [], []
     for _ in given:
         one, trip = np.unravel_index(shared.argmax(), shared.shape)
@@ -158,8 +165,10 @@ def mutate_fleet(data: ProblemData, parent: Scored, rng: np.random.Generator) ->
     spare = np.flatnonzero(solution.spare_trucks(data.model, tour) > 0)
     if choice < 0.4 and len(data.types) > 1 and len(spare):
         depot = rng.choice(np.flatnonzero(stops.is_depot(tour)))
-        tour[depot] = stops.first_depot + rng.choice(spare)
-        return tour
+        spare = spare[data.roster.day[spare] == data.roster.day[tour[depot] - stops.first_depot]]
+        if len(spare):
+            tour[depot] = stops.first_depot + rng.choice(spare)
+            return repaired(data, tour) if data.has_week else tour
     if choice < 0.7:
         route = solution.route_at(stops, tour)
         work = parent.time_s if data.model.has_shifts else np.bincount(route, stops.time_s[tour])

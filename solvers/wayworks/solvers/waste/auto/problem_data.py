@@ -1,6 +1,7 @@
 """An instance at one level of credibility, in the arrays that `auto` searches on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,17 @@ from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Singles
 from wayworks.solvers.roads.table import COST, Table, fill_matrix
-from wayworks.solvers.search.records import Int32, Record, Records, UInt32
+from wayworks.solvers.search.records import Int32, Record, Records, UInt32, array
 from wayworks.solvers.waste.distances import Distances
 from wayworks.solvers.waste.model import FIT_TOLERANCE, Stops, VehicleType, WasteModel
+from wayworks.solvers.waste.roster import Roster, roster_of
 from wayworks.solvers.waste.screening import Screening
+from wayworks.solvers.waste.screening.access import any_by_task
+from wayworks.solvers.waste.week import MAX_LOADS
+from wayworks.v1.waste_pb2 import Preferences
+
+DAY_S = 86_400
+NO_SHIFT_S = 1e9  # A route's time is what it leaves of its shift, so balancing needs a finite one.
 
 
 class Mode(Record):
@@ -34,6 +42,8 @@ class Truck(VehicleType):
     times_at: UInt32
     modes_at: UInt32  # Where its modes start in `modes`.
     used: Int32
+    day: Int32
+    capacities: Floats = array(MAX_LOADS)  # In the units of `ProblemData.loads`.
 
 
 class SubproblemData(NamedTuple):
@@ -46,17 +56,30 @@ class SubproblemData(NamedTuple):
 
 @dataclass(frozen=True)
 class ProblemData:
+    """Its tasks are the roster's visits, and its types are the roster's postings."""
+
+    roster: Roster
     model: WasteModel
+    prices: Preferences
     stops: Stops
     distances: Distances
     types: Records[Truck]
     opposite: Ints  # [stop]; the mode that serves the same link the other way, or itself
-    cost: Floats  # [type, stop]; infinite where the type cannot use the mode
+    cost: Floats  # [type, stop]; with the prices of change, and infinite where it is not allowed
     kg: Floats  # [task]
+    loads: Floats  # [task, load]; scaled so that a truck holds about as much of each as of weight
     servable: Bools  # [task]
     skip_cost: Floats  # [task]; for a required task, more than any plan could save by skipping it
     alone_cost: Floats  # [type, task]; of a route for that task alone
     remoteness: Floats  # [task]; the least of those, or 0 if no truck can serve it alone
+
+    @cached_property
+    def has_week(self) -> bool:
+        """Whether an annealing must keep more than weights, shifts and the costs of modes."""
+        week, prices = self.model.week, self.prices
+        has_amounts = week.load_names or np.isfinite(self.types["max_day_kg"]).any()
+        has_prices = prices.overlap_cost or prices.imbalance_cost
+        return bool(week.days > 1 or week.has_clock or has_amounts or has_prices)
 
     def table_of(self, vehicle_type: int) -> Table:
         return self.distances.tables[self.types[vehicle_type].profile]
@@ -66,6 +89,11 @@ class ProblemData:
 
     def tasks_around(self, centre: int) -> Ints:
         """Return the servable tasks, nearest to a servable centre first."""
+        tasks: Ints = np.flatnonzero(self.servable).astype(np.int32)
+        return tasks.take(np.argsort(self.distances_from(centre), kind="stable"))
+
+    def distances_from(self, centre: int) -> Singles:
+        """Return the cost of the drive to each servable task, and -1 for the centre's visits."""
         first_mode, column = self.model.modes.first, self.distances.column
         modes = np.arange(*first_mode[centre : centre + 2])
         vehicle_type, which = np.argwhere(np.isfinite(self.cost[:, modes]))[0]
@@ -75,40 +103,93 @@ class ProblemData:
         fill_matrix(table, COST, self.distances.row[modes[[which]]], columns, line)
         tasks: Ints = np.flatnonzero(self.servable).astype(np.int32)
         first, last = first_mode[tasks], first_mode[tasks + 1] - 1
-        away = np.minimum(line[0, column[first]], line[0, column[last]])
-        away[tasks == centre] = -1
-        return tasks.take(np.argsort(away, kind="stable"))
+        away: Singles = np.minimum(line[0, column[first]], line[0, column[last]])
+        away[self.roster.task[tasks] == self.roster.task[centre]] = -1
+        return away
 
 
 def make_problem_data(screening: Screening, distances: Distances) -> ProblemData:
-    model = screening.model
+    """The distances are those of the roster's model."""
+    roster = roster_of(screening.model)
+    model, prices = roster.model, roster.model.instance.preferences
     modes, stops, tasks = model.modes, model.stops, model.tasks
-    types = Truck.zeros(len(model.types))
-    types[list(VehicleType.layout.names or ())] = model.types
-    # Half of the tolerance is kept back for the rounding of the search's running sums.
-    types["max_load_kg"] = types["capacity_kg"] + FIT_TOLERANCE / 2
-    types["max_time_s"] = types["shift_s"] + FIT_TOLERANCE / 2
-    task_cost = np.where(screening.usable, types["cost_factor"][:, None] * modes.cost, np.inf)
-    yard_cost = np.append([dump.visit_cost for dump in model.dumps], types["fixed_cost"])
+    types, load_scale = _trucks(roster)
+    usable = screening.usable[np.ix_(roster.vehicle_type, roster.source_mode)]
+    surcharge = _surcharges(roster)
+    task_cost = np.where(usable, types["cost_factor"][:, None] * modes.cost, np.inf)
+    task_cost += surcharge[:, roster.task[modes.task]]
+    dump_cost = np.where(model.week.may_unload, [dump.visit_cost for dump in model.dumps], np.inf)
+    depot_cost = np.tile(types["fixed_cost"], (len(types), 1))
 
     opposite = np.arange(len(stops.task), dtype=np.int32)
     two_way = np.flatnonzero((modes.task[1:] == modes.task[:-1]) & (modes.arc[1:] != NONE))
     opposite[two_way], opposite[two_way + 1] = two_way + 1, two_way
 
-    alone = screening.alone_cost + types["fixed_cost"][:, None]
+    alone_cost = (screening.alone_cost[roster.vehicle_type] + surcharge)[:, roster.task]
+    servable = screening.servable & np.isfinite(surcharge).any(axis=0)
+    servable = servable[roster.task] & any_by_task(model, np.any(task_cost < np.inf, axis=0))
+    alone = alone_cost + types["fixed_cost"][:, None]
     max_alone = np.where(np.isfinite(alone), alone, 0).max(axis=0)
-    optional = ~tasks.required & screening.servable
+    max_alone += 4 * prices.overlap_cost + prices.day_change_cost + DAY_S * prices.imbalance_cost
+    optional = ~tasks.required & servable
     prohibitive = 2 * (max_alone.sum() + tasks.skip_cost[optional].sum()) + 1
     return ProblemData(
+        roster=roster,
         model=model,
+        prices=prices,
         stops=stops,
         distances=distances,
         types=types,
         opposite=opposite,
-        cost=np.hstack([task_cost, np.tile(yard_cost, (len(types), 1))]),
-        kg=screening.weight_kg,
-        servable=screening.servable,
+        cost=np.hstack([task_cost, dump_cost, depot_cost]),
+        kg=screening.weight_kg[roster.task],
+        loads=model.week.loads * load_scale,
+        servable=servable,
         skip_cost=np.where(tasks.required, prohibitive, tasks.skip_cost),
-        alone_cost=screening.alone_cost,
-        remoteness=np.nan_to_num(screening.alone_cost.min(axis=0), posinf=0),
+        alone_cost=alone_cost,
+        remoteness=np.nan_to_num(alone_cost.min(axis=0), posinf=0),
     )
+
+
+def _trucks(roster: Roster) -> tuple[Records[Truck], Floats]:
+    """Also return the factor of each load."""
+    model = roster.model
+    types, rooms = Truck.zeros(len(model.types)), model.week.capacities
+    types[list(VehicleType.layout.names or ())] = model.types
+    types["day"] = roster.day
+    # Half of the tolerance is kept back for the rounding of the search's running sums.
+    spare = FIT_TOLERANCE / 2
+    types["max_load_kg"], types["max_day_kg"] = (
+        types["capacity_kg"] + spare,
+        types["max_day_kg"] + spare,
+    )
+    types["max_time_s"] = np.minimum(types["shift_s"], types["close_s"] - types["open_s"]) + spare
+    if model.instance.preferences.imbalance_cost > 0:
+        types["max_time_s"] = np.where(
+            np.isinf(types["max_time_s"]), NO_SHIFT_S, types["max_time_s"]
+        )
+    totals = model.week.loads.sum(axis=0)
+    held = np.minimum(np.maximum(rooms.max(axis=0), spare), 1e3 * totals + 1)
+    scale = min(types["capacity_kg"].max(), 1e3 * model.tasks.high_kg.sum() + 1) / held
+    types["capacities"][:, : len(scale)] = (rooms + spare) * scale
+    return types, scale
+
+
+def _surcharges(roster: Roster) -> Floats:
+    """[posting, task]: the price of that change from today, and infinite if it is not allowed.
+
+    Each visit of a task that repeats pays for another truck, though the task counts only once. Its
+    change of days is priced with its pattern.
+    """
+    source, today, days = roster.source, roster.today, roster.day[:, None].astype(np.int64)
+    prices, usual = source.instance.preferences, roster.todays_days
+    surcharge = np.where(roster.open_days >> days & 1, 0.0, np.inf)
+    was_served, is_new_day = usual > 0, (usual >> days & 1) == 0
+    surcharge += prices.day_change_cost * (was_served & ~roster.repeats & (usual != 1 << days))
+    for posting, (day, vehicle) in enumerate(zip(roster.day, roster.vehicle, strict=True)):
+        stays, own = ~was_served, today.vehicle == vehicle
+        stays[today.task[own & ((today.day == day) | is_new_day[posting, today.task])]] = True
+        surcharge[posting, ~stays] += np.where(source.week.pinned, np.inf, prices.change_cost)[
+            ~stays
+        ]
+    return surcharge

@@ -7,11 +7,16 @@ from wayworks.solvers.waste.auto.kernels.state import MAX_TASKS
 from wayworks.solvers.waste.auto.problem_data import ProblemData
 from wayworks.solvers.waste.auto.scoring import Scored
 from wayworks.solvers.waste.auto.subproblem import Region
+from wayworks.solvers.waste.auto.subproblem_week import Surroundings
+from wayworks.solvers.waste.clock import windows_by_stop
 from wayworks.solvers.waste.solution import by_task, route_at, spare_trucks, trip_at
 
 MAX_OPEN_TRIPS = 32  # Of a route. With more, its untouched trips are contracted together.
 MIN_FREE_SHARE = 0.3  # With fewer of its tasks free, a trip or route is not asked to shrink.
 EXTRA_ROUTES = 4
+ONE_DAY_CHANCE = 0.6  # Such a region is larger on the map, but its tasks cannot change their days.
+CHAINS_IN_BREAK = 4  # A break cannot fall inside a chain, so as many must fit in its window.
+MIN_CHAIN_S = 300
 
 
 class RegionCutter:
@@ -25,12 +30,15 @@ class RegionCutter:
         self.trip_of = by_task(data.model, self.tour, self.trip_at)
         self.is_task = data.stops.is_task(self.tour)
         self.taken = np.zeros(len(solution.types), dtype=np.bool_)
+        self.day_of = by_task(data.model, self.tour, data.roster.day_at(self.tour))
+        self.stands_apart = self._stands_apart()
 
     def in_violation(self) -> Bools:
         """Mark the tasks of overloaded trips and overlong routes, and missing required ones."""
         overloaded: Bools = np.append(self.solution.residual_kg < 0, False)[self.trip_of]
         overlong: Bools = np.append(self.solution.slack_s < 0, False)[self.route_of]
-        return overloaded | overlong | (self.data.model.tasks.required & (self.trip_of < 0))
+        unserved: Bools = self.solution.days[self.data.roster.task] == 0
+        return overloaded | overlong | (self.data.model.tasks.required & unserved)
 
     def rest(self) -> Ints:
         """Return the routes that are in no region."""
@@ -45,9 +53,11 @@ class RegionCutter:
             free = around[:size]
             while self._item_count(free, self._routes_of(free)) > MAX_TASKS:
                 free = free[: len(free) * 2 // 3]
+            available[free] = available[around[0]] = False
+            if not len(free := self._without_strays(free)):
+                continue
             chosen.append((free, self._routes_of(free)))
             self.taken |= chosen[-1][1]
-            available[free] = False
             available &= ~np.append(self.taken, False)[self.route_of]
         for free, routes in chosen:
             extra = self._extra_routes()
@@ -66,12 +76,41 @@ class RegionCutter:
         """Order tasks by their distance from a centre or, as often, by that of their trips."""
         around = self.data.tasks_around(centre)
         around = around[available[around]]
+        if self.data.model.week.days > 1 and self.rng.random() < ONE_DAY_CHANCE:
+            day = self.day_of[centre]
+            around = around[(self.day_of[around] == day) | (day == NONE)]
         if self.rng.random() >= 0.5:
             return around
         rank, trip = np.arange(len(around)), self.trip_of[around]
         nearest = np.full(len(self.solution.load_kg) + 1, len(around))
         np.minimum.at(nearest, trip, rank)
         return around.take(np.argsort(np.where(trip == NONE, rank, nearest[trip]), kind="stable"))
+
+    def _without_strays(self, free: Ints) -> Ints:
+        """Drop the unserved visits of tasks that have other visits elsewhere."""
+        roster = self.data.roster
+        task = roster.task[free]
+        is_whole = np.bincount(task)[task] == np.diff(roster.first_visit)[task]
+        return free.compress(is_whole | (self.trip_of[free] != NONE))
+
+    def _stands_apart(self) -> Bools:
+        """Mark the positions that a chain would hide a window, a break or a trip's rules behind.
+
+        A route with more of them than a subproblem can hold is chained all the same.
+        """
+        data, tour, week = self.data, self.tour, self.data.model.week
+        apart = np.zeros(len(tour), dtype=np.bool_)
+        if data.has_week or data.types["start_load_kg"].any():
+            apart |= ~self.is_task | np.roll(~self.is_task | self.solution.rests, 1)
+        if any(week.task_windows):
+            _, first, end = data.model.derived(windows_by_stop)
+            first, count = first[tour], (end - first)[tour]
+            apart |= (first != np.roll(first, 1)) | (count != np.roll(count, 1)) | (count > 1)
+        widths = [rest.close_s - rest.open_s for breaks in week.breaks for rest in breaks]
+        if widths:
+            span_s = max(MIN_CHAIN_S, min(widths) / CHAINS_IN_BREAK)
+            apart |= np.diff(np.cumsum(data.stops.time_s[tour]) // span_s, prepend=0) > 0
+        return apart & (np.bincount(self.route_at, apart) < 0.9 * MAX_TASKS)[self.route_at]
 
     def _routes_of(self, tasks: Ints) -> Bools:
         return np.isin(np.arange(len(self.taken)), self.route_of[tasks])
@@ -96,7 +135,7 @@ class RegionCutter:
         many = (np.bincount(self.route_at, dumps) > MAX_OPEN_TRIPS)[self.route_at]
         hidden = self.is_task & ~free_at
         hidden |= dumps & many & between_untouched & np.roll(self.is_task, -1)
-        in_chain: Bools = hidden & np.roll(hidden, 1)
+        in_chain: Bools = hidden & np.roll(hidden, 1) & ~self.stands_apart
         return in_chain
 
     def _item_count(self, free: Ints, routes: Bools) -> int:
@@ -120,4 +159,5 @@ class RegionCutter:
             max_counts=max_counts,
             hidden_kg=hidden_excess(self.trip_at, self.solution.residual_kg),
             hidden_s=hidden_excess(self.route_at, self.solution.slack_s),
+            surroundings=Surroundings(self.solution.days, self.solution.time_s[~routes]),
         )

@@ -35,6 +35,8 @@ def with_risk(data: ProblemData, min_margin: float) -> ProblemData | None:
     inflation = 1 + slope * variance_per_kg
     types["max_load_kg"] = inflation * (types["max_load_kg"] - min_margin * spread)
     types["safe_residual_kg"] = inflation * (SAFE_MARGIN - min_margin) * spread
+    types["max_day_kg"] *= inflation
+    types["start_load_kg"] *= inflation
     detours = [_usual_detour(data, vehicle_type) for vehicle_type in range(len(types))]
     types["risk_per_kg2"] = CURVE * np.array(detours) / (inflation * spread) ** 2
     kg = np.minimum(mean + slope * variance, types["max_load_kg"].max())

@@ -20,10 +20,13 @@ from wayworks.solvers.waste.each_level import each_level
 from wayworks.solvers.waste.evaluate import evaluate, warm_up_evaluator
 from wayworks.solvers.waste.exact.subsets import MAX_TASKS, SubsetProof
 from wayworks.solvers.waste.model import WasteModel, read_model
+from wayworks.solvers.waste.plans import tour_of
 from wayworks.solvers.waste.reporting import with_best
-from wayworks.solvers.waste.sample import sample_instance
+from wayworks.solvers.waste.roster import roster_of
+from wayworks.solvers.waste.sample import sample_instance, sample_week
 from wayworks.solvers.waste.screening import Screening, no_plan_exists
-from wayworks.solvers.waste.solution import NO_TOUR, build_plan, read_solution
+from wayworks.solvers.waste.solution import NO_TOUR, build_plan
+from wayworks.solvers.waste.week import new_fields
 
 MAX_PROOF_STEPS = 8  # A proof that needs more is dropped, and the time goes to the search.
 
@@ -49,13 +52,14 @@ def search_level(screening: Screening, run: Run) -> Steps:
         outcome = Outcome([build_plan(model, NO_TOUR, screening.level)], proven=True)
         yield Step("screening", plan_count=1, outcome=lambda: outcome)
         return
-    if len(model.task_ids) <= run.parameters.exact_tasks and (yield from _prove(screening)):
+    is_tiny = len(model.task_ids) <= run.parameters.exact_tasks
+    if is_tiny and not any(new_fields(model.instance)) and (yield from _prove(screening)):
         return
 
     with ThreadPool(run.threads) as pool:
-        distances = yield from measure_distances(model, run, pool)
+        distances = yield from measure_distances(roster_of(model).model, run, pool)
         incumbent = TourIncumbent(make_problem_data(screening, distances))
-        starts = [repaired(incumbent.data, read_solution(model, each.plan)) for each in run.starts]
+        starts = [repaired(incumbent.data, tour_of(model, each.plan)) for each in run.starts]
         effort = AnnealingEffort(run, pool)
 
         def step() -> Step:
@@ -89,8 +93,8 @@ def _prove(screening: Screening) -> Generator[Step, None, bool]:
 
 def warm_up() -> None:
     warm_up_evaluator()
-    model = read_model(sample_instance())
-    for exact_tasks in (MAX_TASKS, 0):
+    for sample, exact_tasks in (sample_instance, MAX_TASKS), (sample_instance, 0), (sample_week, 0):
+        model = read_model(sample())
         *_, last = search(model, Run.for_warm_up(AutoParameters(exact_tasks=exact_tasks), 100))
         last.outcome()
 

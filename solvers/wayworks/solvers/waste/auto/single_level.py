@@ -1,12 +1,13 @@
 """The search at one level of credibility, by the method that suits the instance's size."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from wayworks.solvers.arrays import Ints
 from wayworks.solvers.search.work import Work
-from wayworks.solvers.waste.auto.construct import construct
+from wayworks.solvers.waste.auto.construct import Builder
 from wayworks.solvers.waste.auto.decomposition import Decomposition
 from wayworks.solvers.waste.auto.genetic_search import GeneticSearch
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
@@ -21,9 +22,9 @@ def improve(
     incumbent: TourIncumbent, starts: Sequence[Ints], effort: AnnealingEffort, until: float
 ) -> Work[None]:
     """Offer the incumbent ever better tours. The starts may be overloaded, too long or partial."""
-    data = incumbent.data
+    data, builder = incumbent.data, Builder(incumbent.data)
     first = [incumbent.offer_tour(start) for start in starts]
-    first.append(incumbent.offer_tour((yield from construct(data, effort.rng))))
+    first.append(incumbent.offer_tour((yield from builder.tour(effort.rng))))
     yield
     if not data.servable.any():
         return
@@ -31,7 +32,9 @@ def improve(
     matrices = len(data.distances.tables) * data.distances.measures
     max_tasks = max(20, int((MAX_LEGS / matrices) ** 0.5 / modes_per_task))
     if data.servable.sum() <= min(MAX_TASKS_AS_A_WHOLE, max_tasks):
-        yield from GeneticSearch(incumbent, effort).run(starts, until)
+        yield from GeneticSearch(incumbent, effort, partial(builder.tour, effort.rng, 0.4)).run(
+            starts, until
+        )
     else:
         start, size = min(first, key=lambda each: each.cost), min(SUBPROBLEM_TASKS, max_tasks)
         yield from Decomposition(incumbent, effort, start, size).run(until)

@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Singles
+from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Singles, spans
 from wayworks.solvers.compiled import entry_point
 from wayworks.solvers.roads.table import COST, TIME, fill_matrix, look_up_pairs
 from wayworks.solvers.search.records import Records
 from wayworks.solvers.waste.auto.kernels.state import MAX_NEIGHBOURS, Task
 from wayworks.solvers.waste.auto.problem_data import Mode, ProblemData, SubproblemData, Truck
-from wayworks.solvers.waste.solution import route_at, types_of
+from wayworks.solvers.waste.auto.subproblem_week import Members, SubproblemWeek, Surroundings
+from wayworks.solvers.waste.solution import by_task, route_at, types_of
+
+NEIGHBOURS = 48  # For each visit of a task, and twice as many with windows.
 
 
 class Region(NamedTuple):
@@ -28,6 +31,7 @@ class Region(NamedTuple):
     max_counts: Ints  # [type]
     hidden_kg: Floats  # [position]; taken off its chain's weight
     hidden_s: Floats  # [position]; taken off its chain's time
+    surroundings: Surroundings
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,12 @@ class Subproblem:
     sequences: Ints  # The stops that its own modes stand for, end to end.
     first: Ints  # [mode]; its place in `sequences`
     length: Ints  # [mode]; its number of stops
+    week: SubproblemWeek | None
+    remainders_at: int  # See State.
 
     def expanded(self, tour: Ints) -> Ints:
         """Return one of its tours in the instance's stops."""
-        return self.sequences[_spans(self.first[tour], self.length[tour])]
+        return self.sequences[spans(self.first[tour], self.length[tour])]
 
 
 def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
@@ -57,7 +63,7 @@ def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
     singles = stops.task[tour[heads[~chained]]]
     singles = np.concatenate([singles[singles != NONE], region.unserved])
     mode_counts = np.diff(first_mode)[singles]
-    plain = _spans(first_mode[singles], mode_counts)
+    plain = spans(first_mode[singles], mode_counts)
     yards = np.arange(stops.first_dump, len(stops.task), dtype=np.int32)
 
     # Number its own modes.
@@ -97,10 +103,21 @@ def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
     tasks["skip_cost"] = np.append(data.skip_cost[singles], chains.skip_cost)
     tasks["remoteness"] = np.nan_to_num(remoteness, posinf=0) * types["cost_factor"].min()
 
+    week, visits_per_task, neighbour_count = None, 1, NEIGHBOURS
+    if data.has_week:
+        week = _week_of(data, region, singles, chains)
+        tasks["skip_cost"][week.in_ring] = 0  # The ring has it.
+        locked_day = week.locked_day[modes["task"][0, :first_dump]]
+        is_shut = (locked_day != NONE) & (locked_day != types["day"][:, None])
+        modes["cost"][:, :first_dump][is_shut] = np.inf
+        visits_per_task = week.visits_per_task
+        neighbour_count *= visits_per_task * (1 + week.has_windows)
+
     # The cost scale is the usual cost of a task and of the drive to its seventh neighbour.
     distances = _task_distances(cheapest, row, column, bounds)
-    neighbours = _nearest(distances)
-    reach = distances[np.arange(len(tasks)), neighbours[:, min(7, len(tasks) - 1)]].clip(0)
+    neighbours = _nearest(distances, min(neighbour_count, MAX_NEIGHBOURS))
+    seventh = neighbours[:, min(8 * visits_per_task, neighbours.shape[1]) - 1]
+    reach = distances[np.arange(len(tasks)), seventh].clip(0)
     own_cost = np.minimum.reduceat(modes["cost"][:, :first_dump].min(axis=0), bounds[:-1])
     costs = own_cost + reach * types["cost_factor"].mean()
     all_modes = Mode.joined([modes[index, :] for index in range(len(types))])
@@ -115,7 +132,20 @@ def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
         sequences=sequences,
         first=first,
         length=length,
+        week=week,
+        remainders_at=legs[0, 0].size * (legs.shape[1] - data.distances.measures),
     )
+
+
+def _week_of(data: ProblemData, region: Region, singles: Ints, chains: "_Chains") -> SubproblemWeek:
+    stops, tour, none = data.stops, region.tour, np.zeros(len(singles))
+    visit = np.append(singles, stops.task[chains.forward])
+    task = np.append(np.arange(len(singles)), len(singles) + chains.chain_at).astype(np.int32)
+    day = by_task(data.model, tour, data.roster.day_at(tour))[visit]
+    is_task = visit != NONE
+    members = Members(visit[is_task], task[is_task], day[is_task], len(singles))
+    lead_s, hidden_kg = np.append(none, chains.lead_s), np.append(none, chains.hidden_kg)
+    return SubproblemWeek(data, members, region.surroundings, lead_s, hidden_kg)
 
 
 class _Chains:
@@ -123,7 +153,8 @@ class _Chains:
 
     def __init__(self, data: ProblemData, region: Region, heads: Ints, lengths: Ints) -> None:
         stops, tour, distances = data.stops, region.tour, data.distances
-        forward = tour[_spans(heads, lengths)]
+        self.forward = forward = tour[spans(heads, lengths)]
+        self.chain_at = np.arange(len(heads)).repeat(lengths)
         offsets = (np.cumsum(lengths) - lengths).astype(np.int32)
         self.sequences = np.concatenate([forward, data.opposite[forward[::-1]]])
         self.first = np.column_stack([offsets, 2 * len(forward) - offsets - lengths]).ravel()
@@ -134,7 +165,7 @@ class _Chains:
             mode_at = np.repeat(np.arange(len(self.first)), self.length)
             return np.bincount(mode_at, values).astype(np.float64)
 
-        members = self.sequences[_spans(self.first, self.length)]
+        members = self.sequences[spans(self.first, self.length)]
         inner = np.ones(len(members), dtype=np.bool_)
         inner[np.cumsum(self.length) - 1] = False
         rows, columns = distances.row[members[inner]], distances.column[np.roll(members, -1)[inner]]
@@ -153,23 +184,22 @@ class _Chains:
         tasks = stops.task[members]
         self.kg = summed(np.where(tasks == NONE, 0, data.kg[tasks]))[::2]
         self.skip_cost = summed(np.where(tasks == NONE, 0, data.skip_cost[tasks]))[::2]
+        self.hidden_kg = np.zeros(0)
         if len(heads):
-            self.kg = np.maximum(0, self.kg - np.add.reduceat(region.hidden_kg, heads))
+            self.hidden_kg = np.add.reduceat(region.hidden_kg, heads)
+            self.kg = np.maximum(0, self.kg - self.hidden_kg)
             self.time_s -= np.add.reduceat(region.hidden_s, heads).repeat(2)
+        types = types_of(stops, tour)[route_at(stops, tour)[heads]]
+        self.lead_s = (
+            self.time_s[types, 2 * np.arange(len(heads))] - stops.time_s[tour[heads + lengths - 1]]
+        )
 
         # A chain of whole trips stays with its vehicle type, and fills the trip that holds it.
-        types = types_of(stops, tour)[route_at(stops, tour)[heads]]
         for chain in np.flatnonzero(summed(stops.is_dump(members).astype(np.float64))[::2]):
             self.kg[chain] = data.types[types[chain]].max_load_kg
             self.cost[np.arange(len(self.cost)) != types[chain], 2 * chain] = np.inf
             self.cost[:, 2 * chain + 1] = np.inf
             self.opposite[2 * chain] = 2 * chain
-
-
-def _spans(starts: Ints, lengths: Ints) -> Ints:
-    """Return the ranges with these starts and lengths, end to end."""
-    offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    return np.asarray(offsets + np.arange(len(offsets)), dtype=np.int32)
 
 
 def _in_order(yard_count: int, points: Ints) -> tuple[Ints, Ints]:
@@ -188,14 +218,20 @@ def _matrices(data: ProblemData, rows: Ints, columns: Ints, types: Records[Truck
     for table, matrices in zip(tables, legs, strict=True):
         for measure in range(measures):
             fill_matrix(table, min(measure, len(table.whole) - 1), rows, columns, matrices[measure])
+    if (matrix := data.model.matrix) is not None and data.model.has_shifts:
+        # A window that is met exactly must not look missed for the rounding of a time.
+        ends = data.distances.ends
+        remainders = matrix.time_s[np.ix_(ends.exits[rows], ends.entries[columns])] - legs[0, TIME]
+        if remainders.any():
+            legs = np.concatenate([legs, remainders[None, None]], axis=1, dtype=np.float32)
     types["costs_at"] = types["profile"] * legs[0].size
     types["times_at"] = types["costs_at"] + (measures - 1) * legs[0, 0].size
     return legs
 
 
-def _nearest(distances: Singles) -> Ints:
+def _nearest(distances: Singles, count: int) -> Ints:
     """Ties go to the lower number, so the order does not depend on how numpy sorts."""
-    count = min(MAX_NEIGHBOURS, len(distances))
+    count = min(count, len(distances))
     keys = (distances.view(np.int32).astype(np.int64) << 16) + np.arange(len(distances))
     keys.partition(count - 1, axis=1)
     return np.asarray(np.sort(keys[:, :count], axis=1) & 0xFFFF, dtype=np.int32)

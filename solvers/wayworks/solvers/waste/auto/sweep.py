@@ -17,9 +17,10 @@ from wayworks.solvers.waste.auto.single_level import improve
 from wayworks.solvers.waste.distances import measure_distances
 from wayworks.solvers.waste.evaluate import evaluate, is_risky, risk_rank
 from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.plans import plan_of, tour_of
 from wayworks.solvers.waste.reporting import finish_s, outcome_of
+from wayworks.solvers.waste.roster import roster_of
 from wayworks.solvers.waste.screening import level_infeasible, screen
-from wayworks.solvers.waste.solution import build_plan, read_solution
 from wayworks.v1.waste_pb2 import WastePlan
 
 # In the order of work, with their shares of it. Each level starts from the plans before it.
@@ -55,13 +56,15 @@ class CredibilitySweep:
         if lowest.infeasible:
             yield Step("screening", outcome=lambda: Outcome((), lowest.findings, proven=True))
             return
-        self.distances = yield from measure_distances(model, effort.run, effort.pool)
+        self.distances = yield from measure_distances(
+            roster_of(model).model, effort.run, effort.pool
+        )
         for level, screening in self.screenings.items():
             if not screening.infeasible:
                 self.incumbents[level] = TourIncumbent(make_problem_data(screening, self.distances))
             yield Step("screening")
         widest = self.incumbents[0.0].data
-        starts = [repaired(widest, read_solution(model, start.plan)) for start in effort.run.starts]
+        starts = [repaired(widest, tour_of(model, start.plan)) for start in effort.run.starts]
         for tour in starts:
             self._offer_to_all(tour)
         uncertain = with_risk(widest, FIRST_MARGIN) is not None
@@ -138,7 +141,7 @@ class CredibilitySweep:
             self.found[level] = best.at_level(level)
 
     def _evaluated(self, tour: Ints, level: float) -> _EvaluatedTour:
-        plan = build_plan(self.model, tour, level, self.distances)
+        plan = plan_of(self.model, tour, level, self.distances)
         began = monotonic()
         plan = evaluate(self.model, plan).plan
         self.evaluating_s = monotonic() - began

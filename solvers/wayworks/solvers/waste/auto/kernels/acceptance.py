@@ -1,7 +1,8 @@
 """The acceptance rule, the adapting of its penalties, and the keeping of the best solution.
 
 A move is accepted if its delta is below a threshold that is drawn before it, by the Metropolis
-rule. The objective is the cost plus adaptive penalties on overload and overtime, so the annealing
+rule. The objective is the cost plus adaptive penalties on overload and overtime, of which
+lateness is a part, so the annealing
 may pass through infeasible solutions, but only a feasible one can become the best.
 """
 
@@ -22,9 +23,9 @@ def draw_max_delta(state: State, temperature: float) -> float:
 
 
 @kernel
-def accepts(delta: float, max_delta: float) -> bool:
+def accepts(state: State, delta: float, max_delta: float) -> bool:
     """A move that met an impossible drive has an infinite delta or NaN, and never passes."""
-    return -np.inf < delta < max_delta
+    return -np.inf < delta < max_delta and state.delta.broken <= 0
 
 
 @kernel
@@ -39,7 +40,7 @@ def adapt_penalties(state: State) -> None:
 def keep_if_best(state: State) -> None:
     """Note only its cost, as writing down each new best would take longer than finding it."""
     totals = state.totals
-    feasible = totals.overloaded == 0 and totals.overlong == 0
+    feasible = totals.overloaded == 0 and totals.overlong == 0 and totals.broken == 0
     if feasible and totals.cost < state.best_cost - 1e-7 * state.cost_scale:
         state.best_cost, state.is_best_unsaved = totals.cost, True
 

@@ -9,6 +9,7 @@ from wayworks.solvers.waste.auto.kernels.draw import try_move
 from wayworks.solvers.waste.auto.kernels.modes import MODE_MARGIN, optimise_modes
 from wayworks.solvers.waste.auto.kernels.pricing import price_move
 from wayworks.solvers.waste.auto.kernels.state import State
+from wayworks.solvers.waste.auto.kernels.timing import max_relief, time_touched_routes
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
 MODE_CHANCE = 0.9  # Not all: under a shift, the cheapest modes need not be the right ones.
@@ -29,12 +30,19 @@ def anneal(state: State, data: SubproblemData, temperature: float, moves: int) -
         if try_move(state, data, max_delta):
             edits.close_empty_trips(state, data)
             delta = price_move(state, data)
-            is_promising = delta < max_delta + MODE_MARGIN * state.cost_scale
+            hopeful = max_delta + max_relief(state)
+            is_promising = delta < hopeful + MODE_MARGIN * state.cost_scale
             if (is_promising or state.has_stale_modes) and uniform(state) < MODE_CHANCE:
                 optimise_modes(state, data)
                 delta = price_move(state, data)
+            if state.week.has_clock:
+                is_worth_timing = acceptance.accepts(state, delta, hopeful)
+                delta = np.inf
+                if is_worth_timing:
+                    time_touched_routes(state, data)
+                    delta = price_move(state, data)
 
-        if acceptance.accepts(delta, max_delta):
+        if acceptance.accepts(state, delta, max_delta):
             if not acceptance.is_no_worse(state):
                 acceptance.save_best(state)
             edits.commit(state)

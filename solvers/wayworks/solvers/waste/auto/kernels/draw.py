@@ -6,6 +6,7 @@ from wayworks.solvers.arrays import signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
 from wayworks.solvers.waste.auto.kernels.modes import MODE_MARGIN
+from wayworks.solvers.waste.auto.kernels.patterns import may_join
 from wayworks.solvers.waste.auto.kernels.state import FIRST_ROUTE, FIRST_TRIP, NOWHERE, State
 from wayworks.solvers.waste.auto.moves import ruin_and_recreate as ruins
 from wayworks.solvers.waste.auto.moves.common.cuts import describe_cut, list_cuts
@@ -20,7 +21,6 @@ from wayworks.solvers.waste.auto.moves.two_opt import price_two_opt, try_two_opt
 from wayworks.solvers.waste.auto.moves.two_opt_star import price_two_opt_star
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
-SEGMENT_CHANCE = 0.9  # Moves of segments are far quicker than ruins.
 CUT_TRIES = 12
 CUT_NEIGHBOURS = 16  # Those of a task that may give the other cut.
 YARD_CHANCE = 0.1  # Of a cut at a dump or a depot. The drives there pass many tasks.
@@ -37,10 +37,10 @@ def try_move(state: State, data: SubproblemData, max_delta: float) -> bool:
     state.has_stale_modes = False
     if state.is_new:
         state.is_new, ruin = False, ruins.ALL_UNSERVED
-    elif draw < SEGMENT_CHANCE:
+    elif draw < state.segment_move_chance:
         state.has_stale_modes = state.has_headings
         return _try_segment_move(state, data, max_delta)
-    elif draw < SEGMENT_CHANCE + state.trip_move_chance:
+    elif draw < state.segment_move_chance + state.trip_move_chance:
         trip = state.items[seed].trip
         if trip == NOWHERE:
             ruin = ruins.NEARBY_UNSERVED
@@ -63,13 +63,16 @@ def _draw_seed(state: State) -> int:
 @kernel
 def _try_segment_move(state: State, data: SubproblemData, max_delta: float) -> bool:
     """Draw two nearby cuts that are cheap to join crosswise, and try the move that suits them."""
+    ranks = CUT_NEIGHBOURS * state.visits_per_task
     for _ in range(CUT_TRIES):
         seed = _draw_seed(state)
-        rank = random_below(state, min(state.neighbour_count, CUT_NEIGHBOURS))
+        rank = random_below(state, min(state.neighbour_count, ranks))
         other = signed(state.neighbours[seed, rank])
         if uniform(state) < YARD_CHANCE:
             other = FIRST_TRIP + random_below(state, state.trip_end - FIRST_TRIP)
         if state.items[seed].trip == NOWHERE or state.items[other].trip == NOWHERE:
+            continue
+        if not may_join(state, seed, other):
             continue
         sides = random_below(state, 4)
         one = state.items[seed].succ if sides & 1 else seed  # The items after the cuts.

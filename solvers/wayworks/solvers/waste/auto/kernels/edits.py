@@ -5,8 +5,11 @@ They keep costs, loads and times true, and log each item that they change.
 
 import numpy as np
 
+from wayworks.solvers.arrays import signed, unsigned
 from wayworks.solvers.compiled import kernel
+from wayworks.solvers.search.records import Records
 from wayworks.solvers.waste.auto.kernels.state import FIRST_ROUTE, FIRST_TRIP, NOWHERE, Item, State
+from wayworks.solvers.waste.auto.kernels.week_state import Room
 from wayworks.solvers.waste.auto.problem_data import SubproblemData, Truck
 
 
@@ -27,10 +30,14 @@ def commit(state: State) -> None:
         index = state.touched[entry]
         state.items[index].touched = 0
         state.committed[index] = state.items[index]
+    if state.has_week:
+        _copy_rooms(state, state.week.rooms, state.week.committed_rooms)
     state.touched_count = state.removed_count = 0
     state.totals.cost += state.delta.cost
     state.totals.overloaded += state.delta.overloaded
     state.totals.overlong += state.delta.overlong
+    state.totals.broken += state.delta.broken
+    state.totals.imbalance_s += state.delta.imbalance_s
 
 
 @kernel
@@ -41,8 +48,36 @@ def undo(state: State, data: SubproblemData) -> None:
             now, was = state.items[index], state.committed[index]
             data.types[now.vehicle_type].used -= now.trip != NOWHERE
             data.types[was.vehicle_type].used += was.trip != NOWHERE
+            state.week.has_margins[index - FIRST_ROUTE] = 0
         state.items[index] = state.committed[index]
+    if state.has_week:
+        _copy_rooms(state, state.week.committed_rooms, state.week.rooms)
     state.touched_count = state.removed_count = 0
+
+
+@kernel
+def _copy_rooms(state: State, source: Records[Room], target: Records[Room]) -> None:
+    for entry in range(state.touched_count):
+        place = signed(state.touched[entry]) - FIRST_TRIP
+        if place >= 0:
+            one, two = source[place], target[place]
+            two.day_kg, two.late_s, two.idle_s = one.day_kg, one.late_s, one.idle_s
+            for load in range(state.week.load_count):
+                two.loads[load] = one.loads[load]
+
+
+@kernel
+def room_of(state: State, index: int) -> Room:
+    """Return the room of a trip or a route."""
+    return state.week.rooms[unsigned(index - FIRST_TRIP)]
+
+
+@kernel
+def _stow(state: State, trip: Item, task: int, sign: float) -> None:
+    room_of(state, trip.route).day_kg -= sign * state.tasks[task].kg
+    room = room_of(state, trip.trip)
+    for load in range(state.week.load_count):
+        room.loads[load] -= sign * state.week.loads[task, load]
 
 
 @kernel
@@ -55,9 +90,13 @@ def connect(
     route.cost += truck.cost_factor * (np.float64(leg) - head.leg)
     head.leg = leg
     if state.has_shifts:
-        leg_s = data.legs[truck.times_at + tail.row + head.column]
-        route.residual -= np.float64(leg_s) - head.leg_s
+        cell = truck.times_at + tail.row + head.column
+        leg_s = np.float64(data.legs[cell])
+        if state.remainders_at:
+            leg_s += data.legs[cell + state.remainders_at]
+        route.residual -= leg_s - head.leg_s
         head.leg_s = leg_s
+        state.week.has_margins[unsigned(route.route - FIRST_ROUTE)] = 0
 
 
 @kernel
@@ -92,6 +131,8 @@ def remove(state: State, data: SubproblemData, first: int, end: int) -> None:
         item.trip = NOWHERE
         trip.residual += state.tasks[index].kg
         trip.size -= 1
+        if state.has_week:
+            _stow(state, trip, index, -1.0)
         state.removed[state.removed_count] = index
         state.removed_count += 1
         index = item.succ
@@ -118,9 +159,11 @@ def insert(
         index = state.removed[end - 1 - offset if reverse else start + offset]
         item = touch(state, index)
         set_mode(data, truck, route, item, data.modes[item.mode].opposite if reverse else item.mode)
-        item.trip = trip.trip
+        item.trip, item.route, item.day = trip.trip, trip.route, trip.day
         trip.residual -= state.tasks[index].kg
         trip.size += 1
+        if state.has_week:
+            _stow(state, trip, index, 1.0)
         connect(state, data, truck, route, left, index)
         left = index
     connect(state, data, truck, route, left, before)
@@ -133,7 +176,10 @@ def open_route(state: State, data: SubproblemData, vehicle_type: int) -> int:
         index += 1
     route = touch(state, index)
     route.succ = route.pred = route.trip = route.route = index
-    route.vehicle_type, route.residual = vehicle_type, truck.max_time_s
+    route.vehicle_type, route.day, route.residual = vehicle_type, truck.day, truck.max_time_s
+    route.leg = route.leg_s = 0.0
+    room = room_of(state, index)
+    room.day_kg, room.late_s, room.idle_s = truck.max_day_kg - truck.start_load_kg, 0.0, 0.0
     set_mode(data, truck, route, route, state.first_depot + vehicle_type)
     truck.used += 1
     return index
@@ -141,7 +187,7 @@ def open_route(state: State, data: SubproblemData, vehicle_type: int) -> int:
 
 @kernel
 def open_trip(state: State, data: SubproblemData, after: int, dump_mode: int) -> int:
-    """Start an empty trip after a visit, or at the start of a route."""
+    """Start an empty trip after an unloading, or at the start of a route."""
     index = FIRST_TRIP
     while state.items[index].trip != NOWHERE:
         index += 1
@@ -149,7 +195,13 @@ def open_trip(state: State, data: SubproblemData, after: int, dump_mode: int) ->
     trip, route = touch(state, index), touch(state, state.items[after].route)
     truck, right = data.types[route.vehicle_type], state.items[after].succ
     trip.trip, trip.route, trip.vehicle_type = index, route.route, route.vehicle_type
-    trip.residual = truck.max_load_kg
+    trip.day, trip.residual = route.day, truck.max_load_kg
+    for load in range(state.week.load_count):
+        room_of(state, index).loads[load] = truck.capacities[load]
+    if truck.start_load_kg > 0 and after == route.route:
+        trip.residual -= truck.start_load_kg
+        if route.size > 0:
+            touch(state, state.items[right].trip).residual += truck.start_load_kg
     route.size += 1
     set_mode(data, truck, route, trip, dump_mode)
     connect(state, data, truck, route, after, index)
@@ -165,6 +217,8 @@ def close_empty_trips(state: State, data: SubproblemData) -> None:
         trip = state.items[index]
         if (index >= FIRST_TRIP) & (index < FIRST_ROUTE) & (trip.size == 0) & (trip.trip == index):
             route, truck = touch(state, trip.route), data.types[trip.vehicle_type]
+            if truck.start_load_kg > 0 and trip.pred == trip.route and route.size > 1:
+                touch(state, state.items[trip.succ].trip).residual -= truck.start_load_kg
             clear_mode(data, truck, route, trip)
             connect(state, data, truck, route, trip.pred, trip.succ)
             trip.trip, trip.residual = NOWHERE, np.inf

@@ -5,8 +5,11 @@ import numpy as np
 from wayworks.solvers.arrays import Ints
 from wayworks.solvers.compiled import entry_point
 from wayworks.solvers.waste.auto.kernels import edits
+from wayworks.solvers.waste.auto.kernels.patterns import days_of, price_days, repeats
 from wayworks.solvers.waste.auto.kernels.pricing import overflow_risk, price_move
-from wayworks.solvers.waste.auto.kernels.state import BLOCK, FIRST_TRIP, NOWHERE, State, write_tour
+from wayworks.solvers.waste.auto.kernels.state import FIRST_TRIP, NOWHERE, State, write_tour
+from wayworks.solvers.waste.auto.kernels.timing import time_touched_routes
+from wayworks.solvers.waste.auto.kernels.week_state import BLOCK
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
 
@@ -21,7 +24,8 @@ def load_tour(state: State, data: SubproblemData, tour: Ints) -> None:
     for truck in data.types:
         truck.used = 0
     totals = state.totals
-    totals.overloaded = totals.overlong = 0
+    totals.overloaded = totals.overlong = totals.broken = 0
+    totals.imbalance_s = 0.0
     state.trip_end, state.is_new = FIRST_TRIP, True
     vehicle_type, after = 0, NOWHERE
     for mode in tour:
@@ -42,6 +46,8 @@ def load_tour(state: State, data: SubproblemData, tour: Ints) -> None:
             if start != NOWHERE and state.items[state.items[start].route].size < truck.max_trips:
                 trip = edits.open_trip(state, data, start, mode)
                 edits.insert(state, data, 0, state.removed_count, False, trip)
+                if state.week.has_clock:
+                    time_touched_routes(state, data)
                 if abs(price_move(state, data)) < np.inf:
                     edits.commit(state)
                     after = trip
@@ -52,9 +58,11 @@ def load_tour(state: State, data: SubproblemData, tour: Ints) -> None:
     totals.cost = 0.0
     for index in range(state.task_count):
         totals.cost += state.tasks[index].skip_cost * (state.items[index].trip == NOWHERE)
+        if state.has_week and repeats(state, index) and state.week.visits[index].leader == index:
+            totals.cost += price_days(state, index, days_of(state, state.items, index))
     for index in range(FIRST_TRIP, state.trip_end):
-        visit = state.items[index]
-        totals.cost += overflow_risk(data.types[visit.vehicle_type], visit.residual)
+        item = state.items[index]
+        totals.cost += overflow_risk(data.types[item.vehicle_type], item.residual)
         totals.cost += state.items[index + BLOCK].cost
 
 

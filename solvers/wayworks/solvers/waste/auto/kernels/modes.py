@@ -15,6 +15,7 @@ from wayworks.solvers.waste.auto.kernels.state import (
     NOWHERE,
     State,
 )
+from wayworks.solvers.waste.auto.kernels.timing import price_unloading
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
 MODE_MARGIN = 0.5  # Better modes may yet save about this much of the cost scale.
@@ -66,6 +67,8 @@ def _optimise_from(state: State, data: SubproblemData, start: int) -> None:
                     cost += per_s * data.legs[truck.times_at + leg]
                 if cost < best:
                     best, best_left = cost, left
+            if state.week.has_dump_windows and index >= FIRST_TRIP and not fixed:
+                best += price_unloading(state, index, first + choice, route.residual)
             state.path_costs[length & 1, choice] = best + stop.cost + per_s * stop.time_s
             state.came_from[length, choice] = best_left
         if fixed:

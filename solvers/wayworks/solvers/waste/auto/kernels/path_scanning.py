@@ -26,6 +26,8 @@ class Option(Record):
     dump: int  # The stop on the cheapest way home.
     dump_s: float  # Until unloaded there.
     home_s: float
+    open_s: float
+    close_s: float
 
 
 class ScanView(NamedTuple):
@@ -38,23 +40,32 @@ class ScanView(NamedTuple):
 
 @entry_point
 def scan_trip(
-    view: ScanView, waiting: Bools, row: int, residual_kg: float, slack_s: float, trip: Ints
+    view: ScanView,
+    waiting: Bools,
+    start: tuple[int, float],
+    residual_kg: float,
+    slack_s: float,
+    trip: Ints,
 ) -> tuple[int, int, float, int]:
-    """Write one trip. Return its length, its dump, the time left after it, and the work done."""
+    """Write one trip from a row and a time of day.
+
+    Return its length, its dump, the time that it takes, and the work done.
+    """
+    (row, clock_s), began_s = start, start[1]
     length = work = 0
     table, options, last = view.table, view.options, NONE
     while True:
         best, best_score, best_s, compared = NONE, np.inf, 0.0, 0
         near_count = table.near_column.shape[1] if length > 0 else 0
         for rank in range(near_count + 1):
-            start, end = 0, len(options) * (best == NONE)  # With nothing near, look everywhere.
+            first, end = 0, len(options) * (best == NONE)  # With nothing near, look everywhere.
             if rank < near_count:
                 column = table.near_column[row, rank]
                 if column == NONE or compared >= COMPARED:
                     continue
-                start, end = view.first[column], view.first[column + 1]
-            work += end - start
-            for index in range(start, end):
+                first, end = view.first[column], view.first[column + 1]
+            work += end - first
+            for index in range(first, end):
                 option = options[index]
                 if not waiting[option.task]:
                     continue
@@ -65,7 +76,13 @@ def scan_trip(
                     score = table.near[COST, row, rank] if rank < near_count else far
                     score -= OUTWARD_PULL * option.priority
                 if score < best_score and (length > 0 or option.kg <= residual_kg):
-                    time_s = look_up(table, TIME, row, option.column) + option.time_s
+                    time_s = look_up(table, TIME, row, option.column)
+                    waiting_s = max(0.0, option.open_s - clock_s - time_s)
+                    score += waiting_s
+                    if clock_s + time_s > option.close_s or score >= best_score:
+                        compared -= clock_s + time_s > option.close_s
+                        continue
+                    time_s += waiting_s + option.time_s
                     if length > 0 or time_s + option.home_s < min(slack_s, 1e300):
                         best, best_score, best_s = index, score, time_s
         if best == NONE:
@@ -75,7 +92,7 @@ def scan_trip(
             break
         waiting[option.task], trip[length] = False, option.mode
         length, last, row = length + 1, best, option.row
-        residual_kg, slack_s = residual_kg - option.kg, slack_s - best_s
+        residual_kg, slack_s, clock_s = residual_kg - option.kg, slack_s - best_s, clock_s + best_s
     if length == 0:
-        return 0, NONE, slack_s, work
-    return length, options[last].dump, slack_s - options[last].dump_s, work
+        return 0, NONE, 0.0, work
+    return length, options[last].dump, clock_s + options[last].dump_s - began_s, work

@@ -1,9 +1,9 @@
 """The state of one annealing in a subproblem.
 
 Each route is a doubly linked ring of items (the word "node" is kept for a street junction): the
-route itself (its depot), tasks, a dump visit, more tasks, another visit, and so on. A
-visit stands for the trip that it ends. Every item has a mode, which for a visit is its dump and for
-a route its depot.
+route itself (its depot), tasks, an unloading, more tasks, another unloading, and so on. An
+unloading stands for the trip that it ends. Every item has a mode, which for an unloading is its
+dump and for a route its depot. In a week, a task here is one visit, and a type is one posting.
 
 The state is one record of fixed size, so that a call passes one pointer and every field lies at a
 constant offset. That is why a subproblem holds at most MAX_TASKS tasks.
@@ -16,13 +16,23 @@ from wayworks.solvers.arrays import Floats, Ints
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.penalties import Penalty
 from wayworks.solvers.search.randomness import Seeded
-from wayworks.solvers.search.records import Float32, Int32, Record, Records, UInt32, UInt64, array
+from wayworks.solvers.search.records import (
+    Float32,
+    Int32,
+    Record,
+    Records,
+    UInt8,
+    UInt16,
+    UInt32,
+    UInt64,
+    array,
+)
+from wayworks.solvers.waste.auto.kernels.week_state import BLOCK, WeekState
 
-BLOCK = 2048  # The items are a block of tasks, a block of trips and a block of routes.
 MAX_TASKS = BLOCK - 8  # A move may open a trip or a route before it closes another.
 FIRST_TRIP, FIRST_ROUTE = BLOCK, 2 * BLOCK
 NOWHERE = 3 * BLOCK  # The trip of an item that is in no route.
-MAX_NEIGHBOURS = 48
+MAX_NEIGHBOURS = 128
 MAX_MODES = 16  # Of one item, that are compared at once.
 
 
@@ -37,18 +47,19 @@ class Task(Record):
 class Item(Record):
     succ: UInt32
     pred: UInt32
-    trip: UInt32  # A visit or a route is its own trip.
-    route: UInt32  # Of a visit.
+    trip: UInt32  # An unloading or a route is its own trip.
+    route: UInt32
     mode: UInt32
     row: UInt32
     column: UInt32
     leg: Float32  # The cost of the drive from `pred`, without the cost factor.
-    leg_s: Float32
-    size: Int32  # Tasks in a trip, or trips in a route.
+    leg_s: float
     residual: float  # Kilograms left in a trip, or seconds in a shift. Below 0 is too much.
     cost: float  # Of a whole route.
-    vehicle_type: UInt32  # Of a visit or a route.
-    touched: UInt32  # 1 if the current move has changed it.
+    size: Int32  # Tasks in a trip, or trips in a route.
+    vehicle_type: UInt16  # Of an unloading or a route.
+    day: UInt8
+    touched: UInt8  # 1 if the current move has changed it.
 
 
 class Cut(Record):
@@ -69,6 +80,8 @@ class Totals(Record):
     cost: float  # With the skip costs and the risk, but no penalty.
     overloaded: Int32  # Trips.
     overlong: Int32  # Routes.
+    broken: Int32  # Tasks that are served on days which are no pattern.
+    imbalance_s: float
 
 
 class State(Seeded):
@@ -77,6 +90,8 @@ class State(Seeded):
     task_count: int
     neighbours: NDArray[np.uint16] = array(BLOCK, MAX_NEIGHBOURS)  # A task is its own first.
     neighbour_count: int
+    visits_per_task: int  # So many times as many neighbours must be looked at in a week.
+    tried_neighbours: int  # A task is inserted beside one of so many routed tasks.
     seeds: NDArray[np.uint32] = array(BLOCK)  # The tasks at which moves start.
     seed_count: int
     first_dump: int  # A mode.
@@ -84,12 +99,14 @@ class State(Seeded):
     cost_scale: float  # The usual cost of a task and the way to the next.
     has_shifts: bool
     has_risk: bool
+    has_week: bool  # Whether any of `week` is in use.
+    remainders_at: UInt32  # From a time in `legs` to what its 32 bits leave out, or 0.
     has_headings: bool  # Whether some task has several modes that are not opposites.
 
     # The solution
     items: Records[Item] = array(NOWHERE + 1)
     committed: Records[Item] = array(NOWHERE + 1)  # The items before the current move.
-    trip_end: int  # No visit from here on has been used.
+    trip_end: int  # No trip from here on has been used.
     totals: Totals
     delta: Totals  # By the current move.
     is_new: bool  # Whether its unserved tasks have yet to be tried.
@@ -104,6 +121,7 @@ class State(Seeded):
     penalty_rate: float
     overloaded_target: float
     overlong_target: float
+    segment_move_chance: float
     trip_move_chance: float
 
     # The workspace of a move
@@ -120,6 +138,8 @@ class State(Seeded):
     cut_before: Ints = array(NOWHERE + 1)
     came_from: NDArray[np.uint8] = array(2 * BLOCK, MAX_MODES)
     path_costs: Floats = array(2, MAX_MODES)
+
+    week: WeekState
 
 
 @kernel

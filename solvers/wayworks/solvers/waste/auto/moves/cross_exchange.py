@@ -9,13 +9,16 @@ from wayworks.solvers.arrays import NONE, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
 from wayworks.solvers.waste.auto.kernels import edits
-from wayworks.solvers.waste.auto.kernels.pricing import price_load, price_time
+from wayworks.solvers.waste.auto.kernels.pricing import (
+    Pair,
+    price_load,
+    price_swapped_loads,
+    price_time,
+)
 from wayworks.solvers.waste.auto.kernels.state import Cut, State
 from wayworks.solvers.waste.auto.moves.common import cuts
 from wayworks.solvers.waste.auto.moves.two_opt_star import choose_two_opt_star
 from wayworks.solvers.waste.auto.problem_data import SubproblemData, Truck
-
-Pair = tuple[int, int]  # Of places in `state.cuts`.
 
 
 @kernel
@@ -38,10 +41,10 @@ def try_cross_exchange(
 def choose_cross_exchange(state: State, seed: int, j: int, last_a: int, last_b: int) -> int:
     """List second pairs of cuts in `places`, and return the number of entries."""
     trip_a, trip_b = state.cuts[last_a].right, state.cuts[last_b].right
-    count = choose_two_opt_star(state, last_a, last_b)
+    count, partners = choose_two_opt_star(state, last_a, last_b), cuts.partner_count(state)
 
     # Where the first trip comes by again. The second then gives nothing in return.
-    for rank in range(min(state.neighbour_count, cuts.PARTNERS)):
+    for rank in range(min(state.neighbour_count, partners)):
         partner = state.neighbours[seed, rank]
         state.places[count] = state.cut_before[partner] + random_below(state, 2)
         state.places[count + 1] = j
@@ -50,8 +53,8 @@ def choose_cross_exchange(state: State, seed: int, j: int, last_a: int, last_b: 
     # Where the two trips meet.
     stride = 1 + last_a // cuts.MAX_SCANNED
     for place in range(random_below(state, stride), last_a, stride):
-        sides = random_below(state, 1 << 2 * cuts.PARTNERS)
-        for rank in range(1, min(state.neighbour_count, cuts.PARTNERS + 1)):
+        sides = random_below(state, 1 << 2 * partners)
+        for rank in range(1, min(state.neighbour_count, partners + 1)):
             partner = state.neighbours[state.cuts[place].right, rank]
             state.places[count] = place + (sides & 1)
             state.places[count + 1] = state.cut_before[partner] + (sides >> 1 & 1)
@@ -86,6 +89,8 @@ def price_cross_exchange(
             time_s = (b1.time_s - b0.time_s) - (a1.time_s - a0.time_s)
             delta += price_time(state, state.items[trip_a.route].residual, time_s)
             delta += price_time(state, state.items[trip_b.route].residual, -time_s)
+        if state.week.load_count:
+            delta += price_swapped_loads(state, trip_a, trip_b, (i, k), (j, m))
         if delta >= best:
             continue
         into_a, reverse_b = _price_gap(data, truck_a, (a0.left_row, a1.right_column), b0, b1)

@@ -9,6 +9,7 @@ from wayworks.solvers.arrays import NONE, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
 from wayworks.solvers.waste.auto.kernels import edits
+from wayworks.solvers.waste.auto.kernels.patterns import may_join
 from wayworks.solvers.waste.auto.kernels.pricing import price_load
 from wayworks.solvers.waste.auto.kernels.state import NOWHERE, State
 from wayworks.solvers.waste.auto.moves.common import cuts
@@ -43,7 +44,7 @@ def choose_splice(
     for opening in range(i + random_below(state, stride), j, stride):
         first, last = state.cuts[opening], state.cuts[opening if opening > i else j]
         opened = removal + (closing - truck.cost_factor * first.leg if opening > i else 0.0)
-        for rank in range(min(state.neighbour_count, cuts.PARTNERS + 1)):
+        for rank in range(min(state.neighbour_count, cuts.partner_count(state) + 1)):
             neighbour = state.neighbours[first.right, rank]
             partner = state.items[neighbour]
             before = signed(partner.succ if uniform(state) < 0.5 else neighbour)
@@ -51,8 +52,10 @@ def choose_splice(
                 before, row, delta = signed(end.right), start.left_row, opened - shortcut
                 if opening == i:
                     continue
-            elif partner.trip == NOWHERE or (
-                partner.trip == trip.trip and i <= state.cut_before[before] <= j
+            elif (
+                partner.trip == NOWHERE
+                or (partner.trip == trip.trip and i <= state.cut_before[before] <= j)
+                or not may_join(state, first.right, neighbour)
             ):
                 continue
             else:

@@ -6,12 +6,18 @@ several orders. Each place is priced as it is chosen.
 
 import numpy as np
 
-from wayworks.solvers.arrays import signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
-from wayworks.solvers.waste.auto.kernels import edits
-from wayworks.solvers.waste.auto.kernels.pricing import price_load, price_move, price_time
-from wayworks.solvers.waste.auto.kernels.state import FIRST_ROUTE, FIRST_TRIP, NOWHERE, State
+from wayworks.solvers.waste.auto.kernels import edits, patterns
+from wayworks.solvers.waste.auto.kernels.pricing import price_move
+from wayworks.solvers.waste.auto.kernels.state import FIRST_TRIP, NOWHERE, State
+from wayworks.solvers.waste.auto.kernels.timing import max_relief
+from wayworks.solvers.waste.auto.kernels.week_state import ANY_DAY
+from wayworks.solvers.waste.auto.moves.common.insertion import (
+    apply_offer,
+    choose_offer,
+    insert_visits,
+)
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
 # The ruins. All but the last go on to remove strings.
@@ -24,10 +30,8 @@ MEAN_REMOVED = 7
 MAX_STRING = 10
 LONG_TRIP = 60  # In tasks.
 MAX_UNSERVED_TRIED = 4
+ONE_DAY_CHANCE = 0.5  # Otherwise a ruin takes all of a task's visits, so that its days can change.
 
-NEIGHBOURS = 12  # A task is tried beside so many routed tasks.
-FAR_TRIPS = 6  # A task is tried on the drives to and from the yards of so many trips.
-BLINK_CHANCE = 0.01  # That a place is passed over, so that greed does not repeat itself.
 
 # Which tasks are inserted first. An order is listed as often as it is drawn.
 RANDOM, HEAVIEST, FARTHEST, NEAREST, COSTLIEST_TO_SKIP = range(5)
@@ -39,17 +43,26 @@ def try_ruin_and_recreate(
     state: State, data: SubproblemData, ruin: int, seed: int, max_delta: float
 ) -> bool:
     """Give up, and return False, as soon as the delta reaches `max_delta`."""
-    _ruin(state, data, ruin, seed)
+    days = ANY_DAY
+    is_served = state.items[seed].trip != NOWHERE and ruin != ALL_UNSERVED
+    if state.week.has_patterns and is_served and uniform(state) < ONE_DAY_CHANCE:
+        days = 1 << state.items[seed].day
+    _ruin(state, data, ruin, seed, days)
+    if state.week.has_patterns and days == ANY_DAY:
+        _remove_other_visits(state, data)
     edits.close_empty_trips(state, data)
     return state.removed_count == 0 or _recreate(state, data, max_delta, ruin == NEARBY_UNSERVED)
 
 
 @kernel
-def _ruin(state: State, data: SubproblemData, ruin: int, seed: int) -> None:
+def _ruin(state: State, data: SubproblemData, ruin: int, seed: int, days: int) -> None:
     if ruin == ALL_UNSERVED:
         for task in range(state.task_count):
             if state.items[task].trip == NOWHERE:
-                edits.take_unserved(state, task)
+                if not patterns.is_served(state, task):
+                    edits.take_unserved(state, task)
+            elif patterns.repeats(state, task) and not patterns.is_served(state, task):
+                edits.remove(state, data, task, state.items[task].succ)
         return
     if ruin == NEARBY_UNSERVED:
         for rank in range(1 + random_below(state, state.neighbour_count)):
@@ -71,6 +84,8 @@ def _ruin(state: State, data: SubproblemData, ruin: int, seed: int) -> None:
                 edits.take_unserved(state, task)
                 unserved += 1
             continue
+        if not days >> item.day & 1:
+            continue
         size = state.items[item.trip].size
         if state.seen[item.trip] == state.tick and uniform(state) * LONG_TRIP > size:
             continue  # The longer a trip, the likelier it is to lose a second string.
@@ -79,6 +94,16 @@ def _ruin(state: State, data: SubproblemData, ruin: int, seed: int) -> None:
         edits.remove(state, data, first, end)
         if state.removed_count - unserved >= wanted:
             break
+
+
+@kernel
+def _remove_other_visits(state: State, data: SubproblemData) -> None:
+    for slot in range(state.removed_count):
+        visit = state.week.visits[state.removed[slot]].sibling
+        while visit != state.removed[slot]:
+            if state.items[visit].trip != NOWHERE:
+                edits.remove(state, data, visit, state.items[visit].succ)
+            visit = state.week.visits[visit].sibling
 
 
 @kernel
@@ -102,23 +127,23 @@ def _recreate(state: State, data: SubproblemData, max_delta: float, forced: bool
     delta = price_move(state, data)
     for slot in range(state.removed_count):
         delta -= state.tasks[state.removed[slot]].skip_cost
+    if state.has_week:
+        delta -= patterns.hand_out(state) + max_relief(state)
+        # The routes are uneven only until the tasks are back.
+        delta -= state.week.imbalance_cost * max(0.0, state.delta.imbalance_s)
     for slot in range(state.removed_count):
         index = state.removed[slot]
-        task = state.tasks[index]
-        max_cost = np.inf if forced and task.skip_cost > 0 else task.skip_cost
-        cost, before, mode = choose_insertion(state, data, index, max_cost)
-        if cost > 0.5 * task.remoteness or uniform(state) < 0.02:
-            alone, after, vehicle_type, alone_mode, dump = choose_new_trip(state, data, index, cost)
-            if alone < cost:
-                if after == NOWHERE:
-                    after = edits.open_route(state, data, vehicle_type)
-                cost, before, mode = alone, edits.open_trip(state, data, after, dump), alone_mode
-        delta += task.skip_cost if before == NOWHERE else cost
+        if patterns.repeats(state, index):
+            delta += insert_visits(state, data, index, forced)
+        else:
+            skip_cost, offer = state.tasks[index].skip_cost, state.week.offers[0]
+            max_cost = np.inf if forced and skip_cost > 0 else skip_cost
+            is_served = choose_offer(state, data, index, ANY_DAY, max_cost, offer)
+            delta += offer.delta if is_served else skip_cost
+            if is_served and delta < (np.inf if forced else max_delta):
+                apply_offer(state, data, index, offer)
         if not delta < (np.inf if forced else max_delta):
             return False
-        if before != NOWHERE:
-            state.items[index].mode = mode
-            edits.insert(state, data, slot, slot + 1, False, before)
     return True
 
 
@@ -143,115 +168,3 @@ def _sort_removed(state: State) -> None:
             keys[place], removed[place] = keys[place - 1], removed[place - 1]
             place -= 1
         keys[place], removed[place] = key, index
-
-
-@kernel
-def choose_insertion(
-    state: State, data: SubproblemData, index: int, max_delta: float
-) -> tuple[float, int, int]:
-    """Return the least delta of a task in a current trip, the item to precede, and the mode."""
-    task, legs = state.tasks[index], data.legs
-    best, best_before, best_mode = max_delta, NOWHERE, 0
-    for place in range(_list_places(state, index)):
-        before = state.places[place]
-        right = state.items[before]
-        left, trip = state.items[right.pred], state.items[right.trip]
-        truck = data.types[trip.vehicle_type]
-        base = price_load(state, truck, trip.residual, task.kg) - truck.cost_factor * right.leg
-        for mode in range(task.first_mode, task.end_mode):
-            stop = data.modes[truck.modes_at + mode]
-            to, on = left.row + stop.column, stop.row + right.column
-            drives = np.float64(legs[truck.costs_at + to]) + legs[truck.costs_at + on]
-            delta = base + stop.cost + truck.cost_factor * drives
-            if delta < best:
-                if state.has_shifts:
-                    drives_s = np.float64(legs[truck.times_at + to]) + legs[truck.times_at + on]
-                    slack_s = state.items[trip.route].residual
-                    delta += price_time(state, slack_s, drives_s + stop.time_s - right.leg_s)
-                if delta < best:
-                    best, best_before, best_mode = delta, before, mode
-    return best, best_before, best_mode
-
-
-@kernel
-def _list_places(state: State, task: int) -> int:
-    """List the items before which to try a task, and return their number.
-
-    Whether a place counts is added and not branched on, because no processor could predict it.
-    """
-    state.tick += 1
-    count = routed = 0
-    for rank in range(1, state.neighbour_count):
-        index = state.neighbours[task, rank]
-        item = state.items[index]
-        in_route = item.trip != NOWHERE
-        right = item.succ if in_route else index
-        state.places[count] = index
-        count += in_route & (state.seen[index] != state.tick)
-        state.places[count] = right
-        count += in_route & (state.seen[right] != state.tick)
-        state.seen[index] = state.seen[right] = state.tick
-        routed += in_route
-        if routed == NEIGHBOURS:
-            break
-
-    # A task is nearly free for a trip that passes it on the way to or from a yard.
-    trip_count = state.trip_end - FIRST_TRIP
-    trip = FIRST_TRIP + random_below(state, trip_count)
-    for _ in range(min(trip_count, FAR_TRIPS)):
-        trip = trip + 1 if trip + 1 < state.trip_end else FIRST_TRIP
-        visit = state.items[trip]
-        if visit.trip != NOWHERE:
-            first = visit.succ if visit.succ < FIRST_ROUTE else state.items[visit.succ].succ
-            state.places[count], state.places[count + 1] = trip, first
-            count += 2
-    blinked = random_below(state, int(1 / BLINK_CHANCE))
-    if blinked < count:
-        count -= 1
-        state.places[blinked] = state.places[count]
-    return count
-
-
-@kernel
-def choose_new_trip(
-    state: State, data: SubproblemData, index: int, max_delta: float
-) -> tuple[float, int, int, int, int]:
-    """Return the least delta of a trip for this task alone, where it starts, its mode and dump.
-
-    Where it starts is the item to follow or, if that is NOWHERE, the vehicle type of a new route.
-    """
-    task, trip_count = state.tasks[index], state.trip_end - FIRST_TRIP
-    best = max_delta, NOWHERE, 0, 0, 0
-    start = random_below(state, trip_count)
-    for option in range(len(data.types) + min(trip_count, FAR_TRIPS)):
-        if option < len(data.types):
-            after, truck = NOWHERE, data.types[option]
-            depot = data.modes[truck.modes_at + state.first_depot + option]
-            row, column, base, slack_s = depot.row, depot.column, depot.cost, truck.max_time_s
-            if truck.used >= truck.max_count:
-                continue
-        else:
-            after = FIRST_TRIP + (start + option) % trip_count
-            visit = state.items[after]
-            truck, route = data.types[visit.vehicle_type], state.items[visit.route]
-            if visit.trip == NOWHERE or route.size >= truck.max_trips:
-                continue
-            if uniform(state) < 0.3:
-                after = visit.route
-            right = state.items[state.items[after].succ]
-            row, column = state.items[after].row, right.column
-            base, slack_s = -truck.cost_factor * right.leg, route.residual
-        base += price_load(state, truck, truck.max_load_kg, task.kg)
-        saved_s = data.legs[truck.times_at + row + column]
-        for mode in range(task.first_mode, task.end_mode):
-            stop = data.modes[truck.modes_at + mode]
-            for dump in range(state.first_dump, state.first_depot):
-                yard = data.modes[truck.modes_at + dump]
-                delta, time_s = base + stop.cost + yard.cost, stop.time_s + yard.time_s - saved_s
-                for leg in (row + stop.column, stop.row + yard.column, yard.row + column):
-                    delta += truck.cost_factor * data.legs[truck.costs_at + leg]
-                    time_s += data.legs[truck.times_at + leg]
-                delta += price_time(state, slack_s, time_s)
-                if delta < best[0]:
-                    best = delta, signed(after), option, signed(mode), dump
-    return best

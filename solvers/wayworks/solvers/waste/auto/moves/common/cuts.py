@@ -6,6 +6,7 @@ from wayworks.solvers.waste.auto.kernels.state import Cut, State
 from wayworks.solvers.waste.auto.problem_data import SubproblemData, Truck
 
 PARTNERS = 6  # The neighbours of a task at which a further cut is sought.
+MAX_PARTNERS = 18  # In a week, most neighbours are served on other days.
 MAX_SCANNED = 40  # Of the cuts of one trip or segment.
 TIE_NOISE = 1e-3  # Of the cost scale. It lets chance decide between equal choices.
 
@@ -32,6 +33,11 @@ def list_cuts(state: State, data: SubproblemData, trip: int, start: int) -> int:
         describe_cut(state, data, cut, index)
         cut.kg, cut.time_s, cut.reversal_cost = kg, time_s, reversal_cost
         state.cut_before[index] = place
+        for load in range(state.week.load_count):
+            sums, loads = state.week.cut_loads, state.week.loads
+            sums[place, load] = (
+                sums[place - 1, load] + loads[item.pred, load] if place > start else 0
+            )
         if index == trip:
             return place
         stop = data.modes[truck.modes_at + item.mode]
@@ -39,6 +45,11 @@ def list_cuts(state: State, data: SubproblemData, trip: int, start: int) -> int:
         time_s += item.leg_s + stop.time_s
         reversal_cost += 2 * stop.cost * (stop.opposite == item.mode)
         index, place = item.succ, place + 1
+
+
+@kernel
+def partner_count(state: State) -> int:
+    return min(MAX_PARTNERS, PARTNERS * state.visits_per_task)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """What the moves of whole trips share. They are drawn blindly, with no estimate of their delta."""
 
+import numpy as np
+
 from wayworks.solvers.arrays import NONE, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
@@ -8,6 +10,7 @@ from wayworks.solvers.waste.auto.kernels.state import NOWHERE, State
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
 NEW_ROUTE_CHANCE = 0.4
+OTHER_DUMP_CHANCE = 0.3
 AFTER_TRIP_CHANCE = 0.6  # Otherwise it goes to the start of that trip's route.
 
 
@@ -39,10 +42,20 @@ def choose_position(
 def apply_new_trip(
     state: State, data: SubproblemData, first: int, after: int, reverse: bool
 ) -> int:
-    """Move a trip's tasks from `first` on to a new trip with the same dump, and return that."""
+    """Move a trip's tasks from `first` on to a new trip, and return that.
+
+    It has the same dump, unless its truck may not use that or the dump may be shut by then.
+    """
     source = state.items[state.items[first].trip]
     state.removed_count = 0
     edits.remove(state, data, first, source.trip)
-    trip = edits.open_trip(state, data, after, source.mode)
+    dump, truck = signed(source.mode), data.types[state.items[after].vehicle_type]
+    dump_count = state.first_depot - state.first_dump
+    if state.week.has_dump_windows and uniform(state) < OTHER_DUMP_CHANCE:
+        dump = state.first_dump + random_below(state, dump_count)
+    for _ in range(dump_count):
+        if data.modes[truck.modes_at + dump].cost == np.inf:
+            dump = dump + 1 if dump + 1 < state.first_depot else state.first_dump
+    trip = edits.open_trip(state, data, after, dump)
     edits.insert(state, data, 0, state.removed_count, reverse, trip)
     return trip
