@@ -72,7 +72,7 @@ def obstacle(model: WasteModel, code: str, tasks: list[int], why: str, where: st
         subject = f"task {quoted(names[0])} at {_place_of(model, tasks[0])}"
     else:
         subject = f"{counted(len(tasks), 'task')} ({named(names)}) {where}".rstrip()
-    report = error if model.tasks.required[tasks[0]] or model.week.pinned[tasks[0]] else warning
+    report = error if model.tasks.required[tasks[0]] else warning
     return report(code, f"{subject} cannot be served: {why}", f"waste.tasks[{tasks[0]}]", names)
 
 
