@@ -59,7 +59,8 @@ def _without_preferences(
         if is_proven and outcome.plans:
             figures = with_names(model, evaluate(model, outcome.plans[0]).plan).figures
             is_proven = figures.preference_cost <= GAP_TOLERANCE * figures.cost
-        return replace(outcome, findings=[*outcome.findings, note], proven=is_proven)
+        findings = sorted([note, *outcome.findings], key=lambda finding: -finding.severity)
+        return replace(outcome, findings=findings, proven=is_proven)
 
     run = replace(run, starts=[_without_prices(start) for start in run.starts])
     with closing(search(read_model(instance), run)) as steps:
