@@ -23,7 +23,7 @@ class Unit(NamedTuple):
 
 COUNT = Unit("", 1, number)
 KILOMETRES = Unit("km", 1000, distance)
-HOURS = Unit("hours", 3600, duration)
+HOURS = Unit("hours", 3600, lambda s: duration(s) if s < 100 * 3600 else f"{s / 3600:,.0f} h")
 KILOGRAMS = Unit("kg", 1, weight)
 
 

@@ -55,7 +55,7 @@ def saving_of(new: Scored, today: Scored, instance: WasteInstance | None) -> Sav
     if visits != visits_today:
         headline += ", and serves more"
     if not today.keeps_rules:
-        headline += "; today's breaks rules"
+        headline += "; today's plan breaks rules"
     return Saving(headline, caveats, is_gain=cost < cost_today, is_fair=True)
 
 

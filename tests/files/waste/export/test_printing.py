@@ -1,5 +1,6 @@
 """The days of the page, and the drivers' sheets, in a real Chromium."""
 
+import math
 import re
 
 import pytest
@@ -39,7 +40,7 @@ def test_the_week_shows_days_of_collection_and_a_day_its_territories(show):
     assert texts(page.locator(".area-name bdi")) == ["blue", "red"]
     expect(page.locator(".day[data-truck]:visible")).to_have_count(2)
     page.get_by_role("button", name="Tuesday", exact=True).click()
-    assert texts(page.locator("button.truck:visible bdi")) == ["Tuesday, red"]
+    assert texts(page.locator("button.truck:visible bdi")) == ["red"]
     page.get_by_label("Areas").uncheck()
     expect(page.locator(".area-name")).to_have_count(0)
 
@@ -122,6 +123,20 @@ def test_a_long_route_fits_its_pages_and_has_every_number_on_their_maps(show):
     for paper in ("A4", "Letter"):
         press_print(page, "Print 1 sheet")
         assert pages_in(page.pdf(format=paper)) == len(parts)
+
+
+def test_a_map_that_is_turned_to_fit_has_its_compass_turned_alike(show):
+    request, plan = changed_week()
+    for place, node in enumerate(request.waste.network.nodes):
+        node.position.lon, node.position.lat = 10, 50 + 0.005 * place  # The road runs north.
+    drawn = preview(show(request, plan)).first.locator(".sheet-page > .sheet-map")
+    degrees = int(
+        re.search(r"rotate\((.*)\)", drawn.locator(".compass").get_attribute("transform"))[1]
+    )
+    first, _, third = (step.bounding_box() for step in drawn.locator(".step").all()[:3])
+    heading = math.degrees(math.atan2(third["x"] - first["x"], first["y"] - third["y"]))
+    assert degrees != 0
+    assert heading == pytest.approx(degrees, abs=8)
 
 
 def test_names_stay_text_on_a_sheet(show):

@@ -57,7 +57,8 @@ def _is_one_street(steps: Sequence[Step]) -> bool:
 def _line(steps: Sequence[Step], first: int, work: int, end: int) -> Line:
     before, own, main = steps[first:work], steps[work:end], steps[work]
     if main.action == "collect":
-        title = f"{main.turn}: {main.street}" if main.turn else main.street
+        is_told = main.is_named or main.street == "roundabout" or not main.turn
+        title = ": ".join(filter(None, [main.turn, main.street if is_told else ""]))
         parts = ["collect" if main.street == "roundabout" else "; ".join(_phrases(own))]
     elif main.action == "stop":
         title, parts = f"Stop: {main.street}", [] if main.bins else [listed(main.tasks)]
@@ -106,7 +107,8 @@ def _way(steps: Sequence[Step]) -> str:
         elif step.is_named:
             turns.append(f"{turn}{' in' * (turn == 'turn round')} {step.street}".lstrip())
         else:
-            turns.append(f"{turn} {distance(step.length_m) if step.length_m else ''}".strip())
+            extent = distance(step.length_m) if step.length_m and len(drives) > 1 else ""
+            turns.append(f"{turn} {extent}".strip())
     if not drives:
         return ""
     length_m = sum(step.length_m for step in drives)

@@ -35,6 +35,7 @@
     for (const row of document.querySelectorAll("[data-day]")) {
       row.hidden = day !== null && row.dataset.day !== chosen;
     }
+    document.body.classList.toggle("one-day", day !== null);
     byId("day-sets").hidden = day !== null || !data.daySets.length;
     pick(null);
   }

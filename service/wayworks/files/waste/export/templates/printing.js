@@ -1,5 +1,7 @@
 // Choosing the sheets to print. They are made only when asked for, as a city's week has hundreds.
 
+const MANY_SHEETS = 40; // With more, a browser's print dialog keeps its user waiting, so one day is chosen at first.
+
 let printJob = null; // What a button asked for. Without one, the browser prints the report and the chosen sheets.
 
 function printSheets(trucks, withReport = false) {
@@ -25,6 +27,7 @@ function printSheets(trucks, withReport = false) {
 
   const names = new Map(data.trucks.map(({ vehicle, name }) => [vehicle, name]));
   for (const [vehicle, name] of names) byId("sheet-truck").add(new Option(name, vehicle));
+  if (data.trucks.length > MANY_SHEETS && byId("days")) byId("sheet-day").value = data.trucks[0].day;
   on("#printing select", "change", update);
   on("#print-sheets", "click", () => printSheets(chosen()));
   on("#print-report", "click", () => printSheets([], true));

@@ -2,7 +2,6 @@
 
 const LEFT_OUT = "#e0182d";
 const NEW = "#7cf0d8";
-const MAX_NAMED_AREAS = 40;
 const HERE = "#ffd23f";
 const STEPS_AHEAD = 4;
 const INK = "#16202a";
@@ -17,7 +16,7 @@ class RouteMap {
     this.views = new Map(); // By day. A city's week is too much to draw before it is asked for.
     this.withAreas = true;
     this.fleet = L.layerGroup();
-    map.on("zoomend", () => this.isFar === this.wasFar || this.arrange());
+    map.on("zoomend", () => (this.isFar === this.wasFar ? this.thinNames() : this.arrange()));
     this.leftOut = L.featureGroup().addTo(map);
     for (const place of data.unserved) {
       this.streets.place(place, { color: LEFT_OUT, weight: 4, dashArray: "1 6" })
@@ -46,9 +45,8 @@ class RouteMap {
     }
     this.view = this.views.get(day);
     this.streets.fit(this.boundsOf(this.view));
+    this.fleet.clearLayers().addTo(this.streets.map);
     this.arrange();
-    this.fleet.addTo(this.streets.map);
-    this.leftOut.bringToFront();
   }
 
   dayView(day) {
@@ -57,7 +55,7 @@ class RouteMap {
     const pickable = (layer, { name }, index) =>
       layer.bindTooltip(element("bdi", "", name), { sticky: true }).on("click", () => this.onPick(index));
     return {
-      areas: each((truck, color) => this.area(truck, color, trucks.length)),
+      areas: each((truck, color) => this.area(truck, color)),
       drives: each(({ steps }, color) => this.draw(steps.filter((step) => !isCollecting(step)), color, 0.55)),
       rounds: each((truck, color, index) => pickable(this.draw(truck.steps.filter(isCollecting), color), truck, index)),
     };
@@ -66,7 +64,7 @@ class RouteMap {
   weekView() {
     const each = (make) => L.featureGroup(data.daySets.map((set, index) => make(set, colour(index))));
     return {
-      areas: each((set, color) => this.area(set, color, data.daySets.length)),
+      areas: each((set, color) => this.area(set, color)),
       drives: L.featureGroup(),
       withSites: true,
       rounds: each(({ name, links, points }, color) => L.featureGroup([
@@ -76,18 +74,27 @@ class RouteMap {
     };
   }
 
-  /** Returns a territory, with its name if it is one of few. */
-  area({ name, area: { polygons, middle } }, color, among) {
+  /** Returns a territory, with its name. */
+  area({ name, area: { polygons, middle } }, color) {
     const layer = L.featureGroup();
     if (!middle) return layer;
     L.polygon(polygons, { pane: "areas", color, weight: 1, opacity: 0.35, fillOpacity: 0.16, interactive: false }).addTo(layer);
-    if (among <= MAX_NAMED_AREAS) {
-      const html = element("bdi", "", name);
-      html.style.borderColor = color;
-      const icon = L.divIcon({ className: "area-name", html, iconSize: [0, 0] });
-      L.marker(middle, { icon, interactive: false, keyboard: false }).addTo(layer);
-    }
-    return layer;
+    const html = element("bdi", "", name);
+    html.style.borderColor = color;
+    const icon = L.divIcon({ className: "area-name", html, iconSize: [0, 0] });
+    return layer.addLayer(L.marker(middle, { icon, interactive: false, keyboard: false }));
+  }
+
+  /** Hides the names of areas that crowd others, until the map is closer. */
+  thinNames() {
+    const names = [...document.querySelectorAll(".area-name bdi")];
+    const shown = [];
+    names.map((name) => name.getBoundingClientRect()).forEach(({ left, top, right, bottom }, index) => {
+      const room = L.bounds([left - 6, top - 8], [right + 6, bottom + 8]);
+      const isFree = !shown.some((other) => other.intersects(room));
+      names[index].style.visibility = isFree ? "" : "hidden";
+      if (isFree) shown.push(room);
+    });
   }
 
   boundsOf({ drives, rounds, withSites }) {
@@ -121,6 +128,7 @@ class RouteMap {
     this.fleet.addLayer(rounds);
     this.leftOut.bringToFront();
     this.focus.bringToFront();
+    this.thinNames();
   }
 
   /** Shows a truck's whole day. */

@@ -1,47 +1,16 @@
-// The maps of a driver's sheet, as SVG in black and grey. North is up.
+// The maps of a driver's sheet, as SVG in black and grey.
 
 const METRES_A_DEGREE = 111320;
 const LEAST_VIEW_M = 250;
+const GAIN_TO_TURN = 1.3; // North is up, unless turning a close map enlarges it by so much.
 const KERB_PX = 2.4; // Each pass is drawn to one side, so that both ways along a street show.
 const NUMBER_PX = 7.5; // The radius of a number's ring.
 const NAME_PX = 9;
 const pen = document.createElement("canvas").getContext("2d"); // For the widths of names.
 pen.font = `${NAME_PX}px Arial, "Liberation Sans", "DejaVu Sans Condensed", sans-serif`; // As in sheet.css.
 
-function svg(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 const linesOf = (steps) => steps.flatMap((step) => StreetMap.prototype.lines.call(data.map, step.arcs));
 const pointsOf = (steps) => [...linesOf(steps).flat(), ...steps.map((step) => step.point).filter(Boolean)];
-const trace = (pixels) => `M${pixels.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
-const lengthOf = (pixels) => pixels.reduce((sum, pixel, at) => sum + (at && pixel.distanceTo(pixels[at - 1])), 0);
-
-/** Returns the pixel that lies so far along a line. */
-function along(pixels, distance) {
-  for (let at = 1; at < pixels.length; at++) {
-    const step = pixels[at].distanceTo(pixels[at - 1]);
-    if (step > distance) return pixels[at - 1].add(pixels[at].subtract(pixels[at - 1]).multiplyBy(distance / step));
-    distance -= step;
-  }
-  return pixels.at(-1);
-}
-
-/** Moves a line to the right of its direction. */
-function shifted(line, by) {
-  const pixels = L.LineUtil.simplify(line, 0.4);
-  const normal = (from, to) => {
-    const length = from && to && from.distanceTo(to);
-    return length ? L.point(from.y - to.y, to.x - from.x).divideBy(length) : L.point(0, 0);
-  };
-  return pixels.map((pixel, at) => {
-    const sum = normal(pixels[at - 1], pixel).add(normal(pixel, pixels[at + 1]));
-    return pixel.add(sum.multiplyBy(by / (Math.hypot(sum.x, sum.y) || 1)));
-  });
-}
 
 /** Returns a map of the streets that some lines collect, or nothing if they have no positions. */
 function detailMap(truck, lines, width, height) {
@@ -49,7 +18,7 @@ function detailMap(truck, lines, width, height) {
   const work = pointsOf(steps.filter(isCollecting));
   const all = pointsOf(steps);
   if (!all.length) return null;
-  const map = new SheetMap(work.length ? work : all, width, height, all);
+  const map = new SheetMap(work.length ? work : all, width, height, { extras: all, mayTurn: true });
   map.drawStreets();
   map.drawNews(truck.news, steps);
   map.drawRoute(steps, true);
@@ -73,25 +42,32 @@ function overviewMap(truck, lines, width, height) {
 
 class SheetMap {
   /** It shows all `points`, and the `extras` too if that costs little of the scale. */
-  constructor(points, width, height, extras = points) {
+  constructor(points, width, height, { extras = points, mayTurn = false } = {}) {
     const north = data.map.inDegrees ? METRES_A_DEGREE : 1;
     const east = data.map.inDegrees ? north * Math.cos((points[0][0] * Math.PI) / 180) : 1;
-    const metres = ([y, x]) => L.point(x * east, -y * north);
     const margin = Math.min(56, height / 5);
-    const frameOf = (shown) => {
+    const frameOf = (shown, degrees) => {
+      const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+      const metres = ([y, x]) => L.point(x * east * cos + y * north * sin, x * east * sin - y * north * cos);
       const bounds = L.bounds(shown.map(metres));
       const { x, y } = bounds.getSize();
       const closest = data.map.inDegrees || !(x || y) ? width / LEAST_VIEW_M : Infinity;
-      return { middle: bounds.getCenter(), scale: Math.min((width - margin) / x, (height - margin) / y, closest) };
+      const scale = Math.min((width - margin) / x, (height - margin) / y, closest);
+      return { degrees, metres, middle: bounds.getCenter(), scale };
     };
-    const [tight, wide] = [frameOf(points), frameOf(extras)];
-    const { middle, scale } = wide.scale > 0.75 * tight.scale ? wide : tight;
+    const upright = frameOf(points, 0);
+    const turned = (mayTurn ? [30, -30, 60, -60, 90] : []).map((degrees) => frameOf(points, degrees));
+    const best = turned.reduce((one, other) => (other.scale > one.scale ? other : one), upright);
+    const tight = best.scale > GAIN_TO_TURN * upright.scale ? best : upright;
+    const wide = frameOf(extras, tight.degrees);
+    const { degrees, metres, middle, scale } = wide.scale > 0.75 * tight.scale ? wide : tight;
     this.pixel = (point) => metres(point).subtract(middle).multiplyBy(scale).add([width / 2, height / 2]);
     this.view = L.bounds([0, 0], [width, height]);
     this.taken = []; // Discs that a number or a name must keep clear of.
     this.root = svg("svg", { class: "sheet-map", width, height, viewBox: `0 0 ${width} ${height}` });
     this.ground = this.root.appendChild(svg("g", {}));
     this.drawScale(scale);
+    this.drawCompass(degrees);
   }
 
   /** Returns those lines that reach into the view, in pixels. */
@@ -112,10 +88,15 @@ class SheetMap {
     this.root.append(
       svg("path", { class: "scale", d: `M8 ${y - 4}v4h${length}v-4` }),
       svg("text", { class: "scale-name", x: 12, y: y - 4 }, words),
-      svg("text", { class: "scale-name", x: 6, y: 13 }, "↑ N"),
     );
     for (let x = 8; x < Math.max(length, 40) + 12; x += 8) this.taken.push({ at: L.point(x, y - 5), radius: 7 });
-    this.taken.push({ at: L.point(14, 9), radius: 11 });
+  }
+
+  drawCompass(degrees) {
+    const needle = svg("path", { class: "arrow", d: "M0 -2l4 13l-4 -3l-4 3z" });
+    const parts = [svg("circle", { r: 13, fill: "white" }), needle, svg("text", { y: -7, class: "site-name" }, "N")];
+    this.root.append(svg("g", { class: "compass", transform: `translate(16 16) rotate(${degrees})` }, ...parts));
+    this.taken.push({ at: L.point(16, 16), radius: 14 });
   }
 
   drawStreets() {
