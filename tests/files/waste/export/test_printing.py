@@ -58,16 +58,16 @@ def test_the_timeline_runs_on_the_clock_with_waits_and_breaks(show):
 def test_a_sheet_has_clock_times_windows_waits_breaks_and_loads(show):
     blue, red, _ = preview(show(*week())).all()
     assert texts(red.locator(".sheet-line")) == [
-        "6:45 Leave the depot Ash Road",
+        "6:45 Leave the depot (Ash Road)",
         "1 6:45 Head east: Ash Road collect to Birch Road · 600 m",
         "2 7:00 Bear right: Birch Road collect to Cedar Road · 600 m"
         " Wait 14 min, until 7:00. Begin 7:00\u20138:00",
-        "3 7:05 Break of 30 min Birch Road / Cedar Road",
+        "3 7:05 Break of 30 min (Birch Road / Cedar Road)",
         "Drive 1.2 km: turn round in Birch Road, bear left Ash Road"
-        " 4 7:37 Unload at tip Ash Road · 250 kg · 10 min",
-        "7:47 End at the depot Ash Road",
+        " 4 7:37 Unload at tip (Ash Road) · 250 kg · 10 min",
+        "7:47 End at the depot (Ash Road)",
     ]
-    expect(blue).to_contain_text("glass 1.5 m³")
+    assert texts(blue.locator(".sheet-line", has_text="glass").locator(".mark")) == ["1", "2"]
     drawn = red.locator(".sheet-page > .sheet-map")
     assert drawn.locator(".step").all_text_contents() == ["1", "2", "3", "4"]
     assert {"Ash Road", "Depot", "Dump tip", "200 m"} <= set(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from wayworks.files.waste.export.directions import Step
@@ -63,22 +64,24 @@ def _line(steps: Sequence[Step], first: int, work: int, end: int) -> Line:
     elif main.action == "stop":
         title, parts = f"Stop: {main.street}", [] if main.bins else [listed(main.tasks)]
     else:
-        title, parts = main.words, [main.street]
+        title, parts = main.words, [main.street and f"({main.street})"]
+    is_dump = main.action == "unload"
     loads: Counter[str] = Counter()
-    for step in own:
+    handled = [step for step in steps[:work] if step.trip == main.trip] if is_dump else own
+    for step in handled:
         loads.update(step.loads)
     if length_m := sum(step.length_m for step in own):
         parts.append(distance(length_m))
     if main.action != "collect" and (kg := sum(step.kg for step in own)):
         parts.append(weight(round(kg) or kg))
-    if main.action == "unload" and main.end_s > main.start_s:
+    if is_dump and main.end_s > main.start_s:
         parts.append(duration(main.end_s - main.start_s))
     text = " · ".join(filter(None, [*parts, loads_in_words(loads)]))
     timing = [step.words for step in before if step.action == "wait"]
     if main.windows:
-        timing.append(f"{'Open' if main.action == 'unload' else 'Begin'} {main.windows}")
+        timing.append(f"{'Open' if is_dump else 'Begin'} {main.windows}")
     bins = listed((name for step in own for name in step.bins), MAX_BINS_IN_A_LINE)
-    return Line(first, work, end, _way(before), title, text, ". ".join(timing), bins)
+    return Line(first, work, end, _way(before, main), title, text, ". ".join(timing), bins)
 
 
 def _phrases(steps: Sequence[Step]) -> Iterator[str]:
@@ -94,23 +97,24 @@ def _phrases(steps: Sequence[Step]) -> Iterator[str]:
         turn = ""
 
 
-def _way(steps: Sequence[Step]) -> str:
+def _way(steps: Sequence[Step], main: Step) -> str:
     drives = [step for step in steps if step.action == "drive"]
-    turns = []
-    for step in drives:
-        turn = step.turn.lower()
-        turn = turn if turn == "turn round" else turn.removeprefix("turn ")
-        if not step.arcs:
-            continue  # A matrix does not tell the way.
-        if step.street == "roundabout":
-            turns.append("roundabout")
-        elif step.is_named:
-            turns.append(f"{turn}{' in' * (turn == 'turn round')} {step.street}".lstrip())
-        else:
-            extent = distance(step.length_m) if step.length_m and len(drives) > 1 else ""
-            turns.append(f"{turn} {extent}".strip())
     if not drives:
         return ""
+    turns = []
+    for step, following in pairwise([*drives, main]):
+        turn = step.turn.lower()
+        is_u_turn = turn == "turn round"
+        words = [turn if is_u_turn else turn.removeprefix("turn ")]
+        if step.street == "roundabout":
+            words = ["roundabout"]
+        elif step.is_named:
+            words.append(f"in {step.street}" if is_u_turn else step.street)
+        elif step.length_m and len(drives) > 1:
+            words.append(distance(step.length_m))
+        if step.until and following.turn == "Turn round":  # No side street then tells where.
+            words.append(f"to {step.until}")
+        turns.append(" ".join(filter(None, words)))
     length_m = sum(step.length_m for step in drives)
     extent = distance(length_m) if length_m else duration(sum(s.end_s - s.start_s for s in drives))
     way = ", ".join(filter(None, turns))

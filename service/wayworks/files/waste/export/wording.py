@@ -45,13 +45,13 @@ def windows_in_words(windows: Windows) -> str:
 
 
 def loads_in_words(loads: Mapping[str, float]) -> str:
-    """The load `glass_m3` reads "glass 2 m³"."""
+    """The load `glass_m3` reads "glass 2 m³", and `volume_m3` just "2 m³"."""
 
     def one(name: str, amount: float) -> str:
         stem, _, ending = name.rpartition("_")
         figure = number(amount) if amount >= 0.01 else f"{amount:.2g}"
         if ending in _UNITS:
-            return f"{stem} {figure} {_UNITS[ending]}".lstrip()
+            return f"{'' if stem == 'volume' else stem} {figure} {_UNITS[ending]}".lstrip()
         return f"{name} {figure}" if amount else name
 
     return ", ".join(one(*load) for load in sorted(loads.items()))
