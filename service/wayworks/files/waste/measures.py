@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Final, NamedTuple
 
+from wayworks.files.waste.cost_unit import cost_unit
 from wayworks.files.wording.numbers import distance, duration, number, weight
 from wayworks.v1.waste_pb2 import WasteFigures, WasteInstance, WastePlan
 
@@ -71,8 +72,8 @@ def measures_of(plans: Sequence[WastePlan], instance: WasteInstance | None) -> l
     def each(name: str) -> list[float | None]:
         return [getattr(plan.figures, name) for plan in plans]
 
-    def if_any(name: str) -> list[float | None]:
-        return each(name) if any(each(name)) else []
+    def if_any(name: str, above: float = 0) -> list[float | None]:
+        return each(name) if any((value or 0) > above for value in each(name)) else []
 
     figures = [plan.figures for plan in plans]
     is_week = _day_count(plans, instance) > 1
@@ -101,7 +102,7 @@ def measures_of(plans: Sequence[WastePlan], instance: WasteInstance | None) -> l
         Measure("U-turns", "", if_any("u_turns")),
         Measure("Collected, at the likely weights", "collected", each("collected_kg"), KILOGRAMS),
         Measure("Tasks left out", "unserved tasks", each("unserved_tasks")),
-        Measure("Unplanned dump runs", "unplanned dump runs", if_any("expected_failures")),
+        Measure("Unplanned dump runs", "unplanned dump runs", if_any("expected_failures", 0.005)),
         *_costs(figures),
     ]
     return [row for row in rows if row.values and row.values[0] is not None]
@@ -132,17 +133,6 @@ def overlap_in_words(index: float) -> str:
     if index <= TANGLED_OVERLAP:
         return "the areas reach into each other"
     return "trucks work in each other's streets"
-
-
-def cost_unit(instance: WasteInstance | None) -> str:
-    """A few links may cost more than their time, as those for local traffic only do."""
-    if instance is None:
-        return "seconds of driving unless the request sets costs of its own"
-    links, matrix = instance.network.links[:], instance.matrix
-    priced = sum(link.HasField("cost") and link.cost != link.time_s for link in links)
-    if 2 * priced > len(links) or (matrix.cost and matrix.cost != matrix.time_s):
-        return "the unit of the request's own costs"
-    return "seconds of driving"
 
 
 def _costs(figures: Sequence[WasteFigures]) -> list[Measure]:

@@ -89,6 +89,13 @@ def test_costs_of_the_requests_own_are_not_called_seconds():
     assert all("seconds" not in text for text in told(city, BOTH))
 
 
+def test_costs_that_follow_the_rates_are_called_money():
+    links = [link(name, cost=0.6 * 2 + 30 / 60) for name in ("AB", "BC")]
+    trucks = [truck(rates={"cost_per_km": 2, "cost_per_h": 30})]
+    city = instance(links, ["AB", "BC"], trucks=trucks, initial_plan=APART, currency="EUR")
+    assert all("minimises, in EUR, without the wages" in text for text in told(city, BOTH))
+
+
 def test_the_price_of_preferences_is_no_saving():
     today = plan_of(("red", 0, ["AB", "CD"]), ("blue", 0, ["BC", "DE"]))
     city = street(initial_plan=today, preferences={"overlap_cost": 1e5})

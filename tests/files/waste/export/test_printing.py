@@ -151,7 +151,9 @@ def test_names_stay_text_on_a_sheet(show):
 def test_a_matrix_without_lengths_has_its_sheet_and_no_distances(show, positions):
     page = show(*matrix(positions, lengths=False))
     sheet = preview(page)
-    assert texts(sheet.locator(".sheet-line"))[1] == "Drive 10 min 1 0:10 Stop: Bakery B · 100 kg"
+    assert (
+        texts(sheet.locator(".sheet-line"))[1] == "Drive 10 min 1 0:10 Stop: Bakery task B · 100 kg"
+    )
     expect(sheet.locator(".sheet-map")).to_have_count(2 * positions)
     assert not re.search(r"\b0(\.0)?\s(m|km)\b", page.locator("body").inner_text())
     if positions:

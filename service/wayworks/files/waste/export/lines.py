@@ -62,7 +62,7 @@ def _line(steps: Sequence[Step], first: int, work: int, end: int) -> Line:
         title = ": ".join(filter(None, [main.turn, main.street if is_told else ""]))
         parts = ["collect" if main.street == "roundabout" else "; ".join(_phrases(own))]
     elif main.action == "stop":
-        title, parts = f"Stop: {main.street}", [] if main.bins else [listed(main.tasks)]
+        title, parts = f"Stop: {main.street}", [] if main.bins else [f"task {listed(main.tasks)}"]
     else:
         title, parts = main.words, [main.street and f"({main.street})"]
     is_dump = main.action == "unload"

@@ -8,12 +8,13 @@ from wayworks.files.export.escaping import plain
 from wayworks.files.export.geo import Json
 from wayworks.files.export.page import page_file, shown_findings
 from wayworks.files.export.subject import Subject
+from wayworks.files.waste.cost_unit import cost_unit
 from wayworks.files.waste.export.comparison import totals_of
 from wayworks.files.waste.export.drawings import Drawings, point_at
 from wayworks.files.waste.export.report import LeftOut, Report
 from wayworks.files.waste.export.timeline import axis_of, deadline_s, spans_of
 from wayworks.files.waste.export.wording import hour_and_minute
-from wayworks.files.waste.measures import cost_unit, overlap_in_words
+from wayworks.files.waste.measures import overlap_in_words
 from wayworks.solvers.arrays import NONE
 from wayworks.v1.solver_pb2 import File
 from wayworks.v1.waste_pb2 import WastePlan

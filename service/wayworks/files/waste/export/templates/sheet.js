@@ -68,8 +68,8 @@ function headOf({ title, about, changes }) {
 
 function footOf({ title, news }, page, pages) {
   const key = (className, words) => element("span", "", element("i", className), words);
-  const keys = data.map ? [key("collected", "collect"), key("driven", "drive")] : [];
-  if (data.map && (news.links.length || news.points.length)) keys.push(key("fresh", "new"));
+  const keys = data.map ? [data.isMatrix ? key("stop", "stop") : key("collected", "collect"), key("driven", "drive")] : [];
+  if (data.map && news.links.length) keys.push(key("fresh", "new"));
   const place = element("span", "place", element("bdi", "", title), ` · page ${page + 1} of ${pages}`);
   return element("div", "sheet-foot", ...keys, element("span", "", data.credit), place);
 }

@@ -128,9 +128,10 @@ class SheetMap {
     for (const { point } of steps.filter((step) => step.action === "stop" && step.point)) {
       const { x, y } = this.pixel(point);
       this.ground.append(svg("circle", { cx: x, cy: y, r: isClose ? 3.5 : 1.5 }));
+      if (isClose) this.taken.push({ at: L.point(x, y), radius: 4 });
     }
-    // Numbers keep off the collected streets, as far as they can.
-    this.ink = collected.flatMap((line) => Array.from({ length: Math.min(lengthOf(line), 2000) / 6 + 1 }, (_, at) => along(line, 6 * at)));
+    // Numbers keep off the collected streets, or a matrix's legs, as far as they can.
+    this.ink = (data.isMatrix ? driven : collected).flatMap((line) => Array.from({ length: Math.min(lengthOf(line), 2000) / 6 + 1 }, (_, at) => along(line, 6 * at)));
   }
 
   drawSites({ steps }) {
@@ -168,7 +169,7 @@ class SheetMap {
   placeNear(spot) {
     const ink = this.ink.filter((pixel) => pixel.distanceTo(spot) < 70);
     let best = { cost: Infinity };
-    for (const reach of [12, 18, 26, 36, 48, 60]) {
+    for (const reach of [13, 18, 26, 36, 48, 60]) {
       for (let turn = 0; turn < 16 && reach < best.cost; turn++) {
         const at = spot.add([reach * Math.cos((turn * Math.PI) / 8), reach * Math.sin((turn * Math.PI) / 8)]);
         const covered = ink.filter((pixel) => pixel.distanceTo(at) < NUMBER_PX + 2.5).length;
