@@ -1,19 +1,26 @@
 """The clock, the days, the changes and the matrix in tables and map files."""
 
 import json
+import math
+import random
 from datetime import timedelta
 
 import gpxpy
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
-from tests.exports import export, result_of, route_rows, rows_of, scored, village, workbook
+from tests.exports import FORMATS, export, result_of, route_rows, rows_of, scored, village, workbook
 from tests.files.waste.export.weeks import changed_week, matrix, plan_of, street, week
 from tests.waste_instances import bare_plan, grid_city, request_for
+from tests.waste_weeks import random_plan, random_week
 from wayworks.files.disk.reading import local_file
 from wayworks.files.importing.plans import read_plan
 from wayworks.files.report import Report
 from wayworks.files.waste.export.wording import exact_time
+from wayworks.files.wording.numbers import clock
+from wayworks.v1.waste_pb2 import WasteRoute
 
 
 def columns(rows, *names):
@@ -57,6 +64,34 @@ def test_a_truck_that_is_late_is_told_so():
     request, plan = week()
     plan.routes[0].start_s = 9 * 3600
     assert "Fault: too late for the next step" in {r["action"] for r in route_rows(request, plan)}
+
+
+@given(st.integers(0, 10_000))
+def test_the_sheets_of_any_week_add_up_to_the_evaluators_figures(seed):
+    city, rng = random_week(seed, skippable=True), random.Random(seed)
+    city.initial_plan.CopyFrom(random_plan(city, rng))
+    evaluation = scored(request_for(city), random_plan(city, rng, share=1))
+    routes = sorted(evaluation.plan.waste.routes, key=lambda route: route.day)
+    rows = table("trucks", city, evaluation=evaluation)
+    assert len(set(columns(rows, "day", "vehicle"))) == len(routes) > 0
+    for row, route in zip(rows, routes, strict=True):
+        assert row["time"] == clock(route.time_s)
+        assert float(row["length_m"] or 0) == pytest.approx(route.length_m)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize(
+    "fault",
+    [{"start_s": math.nan}, {"start_s": -90}, {"start_s": 1e300}, {"day": -1}, {"day": 70}],
+    ids=str,
+)
+def test_a_route_at_an_impossible_time_is_still_exported(fault, format):
+    request, plan = week()
+    plan.routes[1].MergeFrom(WasteRoute(**fault))
+    if format == "xlsx":
+        assert any("blue" in name for name in workbook(request, plan).sheetnames)
+    else:
+        assert b"blue" in export(request, plan, format)[f"plan.{format}"]
 
 
 def test_without_hours_there_is_no_time_of_day():

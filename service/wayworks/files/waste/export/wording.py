@@ -28,9 +28,9 @@ def hour_and_minute(seconds: float) -> str:
 
 def exact_time(seconds: float) -> str:
     """Write HH:MM:SS with all decimals, since a rounded start could miss a window."""
-    minutes, rest = divmod(Decimal(repr(abs(seconds))), 60)
-    whole, _, fraction = f"{rest:f}".partition(".")
-    text = f"{minutes // 60:02f}:{minutes % 60:02f}:{whole:0>2}.{fraction}".rstrip("0").rstrip(".")
+    whole, _, fraction = f"{Decimal(repr(abs(seconds))):f}".partition(".")
+    minutes, second = divmod(int(whole), 60)
+    text = f"{minutes // 60:02}:{minutes % 60:02}:{second:02}.{fraction}".rstrip("0").rstrip(".")
     return f"-{text}" if seconds < 0 else text
 
 
