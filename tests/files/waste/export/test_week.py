@@ -56,7 +56,8 @@ def test_a_route_sheet_runs_on_the_clock():
 def test_a_route_has_its_further_loads_and_ends_at_its_own_depot():
     rows = [row for row in route_rows(*week()) if row["vehicle"] == "blue"]
     assert ("Cedar Road", "glass 1.5 m³") in columns(rows, "street", "loads")
-    assert columns(rows[-1:], "action", "street") == [("End at the other depot", "Dove Road")]
+    ends = columns([rows[0], rows[-1]], "action", "street")
+    assert ends == [("Set out", "Ash Road"), ("End at the depot", "Dove Road")]
     assert not any(row["action"].startswith("Fault") for row in rows)
 
 

@@ -45,7 +45,9 @@ class Directions:
 
     def steps(self, day: Day) -> list[Step]:
         depot, aboard_kg = self._place(day.depot), day.kind.start_load_kg if day.kind else 0.0
-        steps = [Step("start", "Leave the depot", depot, 1, day.depot, 0.0, 0.0, aboard_kg)]
+        # In a replan at noon, a truck starts wherever it is.
+        words = "Leave the depot" if day.end == day.depot else "Set out"
+        steps = [Step("start", words, depot, 1, day.depot, 0.0, 0.0, aboard_kg)]
         driven: list[int] = []  # Since the last yard.
         for move in day.moves:
             turn = self._turn(driven, move.arc)
@@ -59,9 +61,11 @@ class Directions:
                 driven.clear()
         for step in steps:
             step.until = self._junctions.landmark(step.arcs) if step.arcs else ""
-        words = "End at the depot" if day.end == day.depot else "End at the other depot"
         end, trip = self._place(day.end), steps[-1].trip
-        return [*steps, Step("finish", words, end, trip, day.end, day.time_s, day.time_s, 0.0)]
+        return [
+            *steps,
+            Step("finish", "End at the depot", end, trip, day.end, day.time_s, day.time_s, 0.0),
+        ]
 
     def _turn(self, driven: list[int], arc: int) -> Turn:
         if arc == NONE:

@@ -22,6 +22,7 @@ from wayworks.solvers.waste.week import Duty
 from wayworks.v1 import waste_pb2
 from wayworks.v1.waste_pb2 import Task, WastePlan
 
+LATEST_START_S = 1e9  # A plan that breaks rules may have one that no workbook can show.
 NO_REAL_LIMIT = 1e6  # A type needs some capacity for a load, even if nothing limits it.
 
 _REASONS = {
@@ -70,7 +71,8 @@ class Report:
         return self._directions.steps(day)
 
     def clock_s(self, day: Day, since_leaving_s: float) -> float | None:
-        return day.start_s + since_leaving_s if self.has_time_of_day else None
+        is_a_time = self.has_time_of_day and 0 <= day.start_s < LATEST_START_S
+        return day.start_s + since_leaving_s if is_a_time else None
 
     def outline(self, day: Day) -> str:
         """Say when a route leaves and is back, and how long it is."""

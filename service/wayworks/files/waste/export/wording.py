@@ -38,6 +38,8 @@ def windows_in_words(windows: Windows) -> str:
     def one(open_s: float, close_s: float) -> str:
         if math.isinf(close_s):
             return f"from {hour_and_minute(open_s)}" if open_s else ""
+        if open_s == close_s:
+            return f"at {hour_and_minute(open_s)}"
         start = f"{hour_and_minute(open_s)}\u2013" if open_s else "by "
         return start + hour_and_minute(close_s)
 

@@ -145,7 +145,7 @@ class SheetMap {
       this.taken.push({ at, radius: 8 });
     }
     for (const { kind, title, point } of drawn) {
-      const words = kind === "depot" ? "Depot" : title.slice(0, 24);
+      const words = kind === "depot" ? (String(point) === String(steps.at(-1).point) ? "Depot" : "Start") : title.slice(0, 24);
       const half = pen.measureText(words).width / 1.8;
       const sides = [[0, -14], [0, 14], [half + 11, 0], [-half - 11, 0], [half, -14], [-half, -14], [half, 14], [-half, 14]];
       sides.some((side) => this.write(words, this.pixel(point).add(side), 0, "site-name"));
