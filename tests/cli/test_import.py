@@ -7,7 +7,7 @@ import pytest
 from tests.cities import EXAMPLES
 from wayworks.cli import importing
 from wayworks.files.disk.messages import read_message
-from wayworks.v1.solver_pb2 import SolveRequest, SolveResponse
+from wayworks.v1.solver_pb2 import EvaluateResponse, SolveRequest, SolveResponse
 
 MANUAL = EXAMPLES.parents[1] / "docs" / "waste.md"
 IMPORT = "import waste streets.osm --fleet fleet.csv --sites sites.csv"
@@ -26,6 +26,18 @@ def test_the_manuals_commands_work(wayworks):
     result = read_message("better.json", SolveResponse).waste
     assert result.plans[0].figures.cost < result.baseline.figures.cost
     assert Path("sheets.xlsx").exists()
+
+
+def test_the_commands_for_a_week_work(wayworks):
+    text = MANUAL.with_name("waste-week.md").read_text(encoding="utf-8")
+    for command in re.findall(r"^wayworks (.*)$", text, re.MULTILINE):
+        ran = wayworks(command.replace("--time-limit 2s", "--iteration-limit 2000"))
+        assert ran.status == 0, (command, ran.err)
+    [plan] = read_message("week-result.json", SolveResponse).waste.plans
+    assert (plan.figures.unserved_tasks, plan.figures.money > 0) == (0, True)
+    assert wayworks("export week.json week-result.json --out week.xlsx").status == 0
+    assert wayworks("evaluate week.json week.xlsx --out again.json").status == 0
+    assert read_message("again.json", EvaluateResponse).plan.waste.figures == plan.figures
 
 
 def test_flags_reach_the_request_and_the_report_is_printed(wayworks):

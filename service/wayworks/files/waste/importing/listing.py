@@ -9,6 +9,7 @@ from wayworks.files.formats.table.headings import find_header
 from wayworks.files.formats.table.reading import read_table, sheets_in, source_of
 from wayworks.files.formats.table.rows import Row
 from wayworks.files.formats.table.unused import note_unread
+from wayworks.files.formats.text import folded
 from wayworks.files.importing.names import Names
 from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
@@ -97,7 +98,7 @@ def entries_of(
             f"link: {named(moved)}"
         )
         report.guess("BINS_SHARE_A_TASK", f"{rows[0].where(subject)}: {message}", moved)
-    return _with_places_shared(entries, names, subject, report)
+    return _with_places_shared(entries, instance, names, subject, report)
 
 
 def _duties_of(rows: list[Row], instance: WasteInstance) -> Iterator[tuple[Row, Duty]]:
@@ -117,17 +118,23 @@ def _duties_of(rows: list[Row], instance: WasteInstance) -> Iterator[tuple[Row, 
 
 
 def _with_places_shared(
-    entries: list[Entry], names: TaskNames, subject: str, report: Report
+    entries: list[Entry], instance: WasteInstance, names: TaskNames, subject: str, report: Report
 ) -> list[Entry]:
     """Where several trucks name a street, each of its tasks goes to the one that works nearest."""
+    if not any(entry.is_place for entry in entries):
+        return entries
     listed = {task for entry in entries if not entry.is_place for task in entry.tasks}
     claims: dict[str, dict[Duty, int]] = defaultdict(dict)  # With the entry that claims it first.
     for at, entry in enumerate(entries):
         for task in entry.tasks if entry.is_place else ():
             if task not in listed:
                 claims[task].setdefault(entry.duty, at)
-    if not any(entry.is_place for entry in entries):
-        return entries
+    bans = {folded(kind.id): set(kind.banned_links) for kind in instance.vehicle_types}
+    banned = {
+        entry.duty: bans[kind]
+        for entry in entries
+        if (kind := folded(entry.row.text("vehicle_type") or entry.duty.vehicle)) in bans
+    }
     own: dict[Duty, list[str]] = defaultdict(list)
     for entry in entries:
         alone = (t for t in entry.tasks if t in names.tasks and len(claims.get(t, ())) <= 1)
@@ -138,8 +145,9 @@ def _with_places_shared(
         visits = max((len(each.days) for each in names.tasks[task].day_patterns), default=1)
         ranked, days = list(duties), set[int | None]()
         if len(ranked) > 1:
-            gaps = {duty: finders[duty].query(names.points[task])[0] for duty in ranked}
-            ranked.sort(key=gaps.__getitem__)
+            link, point = names.tasks[task].link, names.points[task]
+            ranks = {d: (link in banned.get(d, ()), finders[d].query(point)[0]) for d in ranked}
+            ranked.sort(key=ranks.__getitem__)
         for duty in ranked:
             if duty.day not in days and None not in days and len(days) < visits:
                 days.add(duty.day)

@@ -38,6 +38,18 @@ def settled_week(week: Workweek, loads: Sequence[Load], options: WasteImport) ->
     return week._replace(names=week.names[: max(USUAL_DAYS, ceil(visits), last + 1)])
 
 
+def ground_the_resting(trucks: Fleet, week: Workweek, report: Report) -> None:
+    """Give a count of 0 to the trucks that work on none of the plan's days."""
+    days = range(len(week.day_names))
+    resting = [truck for truck in trucks if truck.days is not None and truck.days.isdisjoint(days)]
+    for truck in resting:
+        truck.message.count = 0
+    if not any(truck.is_available for truck in trucks):
+        raise resting[0].error(f"no truck works on any of {named(week.names, most=7)}", "days")
+    if ids := [truck.message.id for truck in resting]:
+        report.pass_over("RESTING_TRUCKS", f"Trucks that work on other days: {named(ids)}", ids)
+
+
 def for_one_visit(load: Load, options: WasteImport) -> Load:
     """Share a week's weight among its visits. A bin's own volume and seconds are those of each."""
     low_kg, kg, high_kg, service_s, m3 = load.amount
@@ -87,8 +99,6 @@ def set_days(
     instance.day_names.extend(week.day_names)
     for truck, kind in zip(trucks, instance.vehicle_types, strict=True):
         days = [day for day in range(instance.days) if truck.days is None or day in truck.days]
-        if not days:
-            raise truck.error(f"the plan has only {named(week.names, most=7)}", "days")
         kind.days.extend(days if len(days) < instance.days else ())
 
     def patterns(is_loose: bool) -> dict[Rules, tuple[Pattern, ...]]:

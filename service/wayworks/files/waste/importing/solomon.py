@@ -20,7 +20,7 @@ def is_solomon(file: InputFile) -> bool:
 
 
 def read_solomon(file: InputFile) -> Case:
-    lines = list(enumerate(map(str.strip, read_text(file).splitlines()), start=1))
+    lines = list(enumerate((" ".join(e.split()) for e in read_text(file).splitlines()), start=1))
     start = next((n for n, line in lines if re.search(r"NUMBER\s+CAPACITY", line.upper())), 0)
     rows = [
         (number, numbers_in(line.split(), file, number))

@@ -40,7 +40,7 @@ class TaskNames:
         """Return the tasks of a link, a line, a zone or a street. `first` says where to begin."""
         for kind in sorted(self._places, key=lambda kind: kind != first):
             groups, names = self._places[kind]
-            if found := names.find(name):
+            if found := names.find(name) or names.find(" ".join(name.split())):
                 return groups[found]
         return []
 

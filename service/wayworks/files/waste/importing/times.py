@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from math import inf
 
@@ -93,7 +93,7 @@ def _span(row: Row, start: tuple[str, str | None], end: tuple[str, str | None]) 
     return open_s, close_s + DAY_S
 
 
-def daily(spans: Iterable[Span]) -> list[Span]:
+def daily(spans: Sequence[Span]) -> list[Span]:
     """Return the spans, and after them those of the next day and of the day before."""
     return [
         (max(open_s + shift_s, 0), close_s + shift_s)
@@ -105,14 +105,20 @@ def daily(spans: Iterable[Span]) -> list[Span]:
 
 def overlaps(spans: Iterable[Span], others: Iterable[Span]) -> Windows:
     """Return the times that lie in both, on whichever day the others fall."""
-    pairs = ((max(a[0], b[0]), min(a[1], b[1])) for b in daily(list(others)) for a in spans)
+    others = daily(_until_midnight(others))
+    pairs = ((max(a[0], b[0]), min(a[1], b[1])) for a in _until_midnight(spans) for b in others)
     return tuple(sorted(pair for pair in pairs if pair[0] < pair[1]))
 
 
 def windows_during(spans: Windows, hours: Span) -> list[Window]:
     """A night shift meets the hours of two days, and a morning shift the end of the last night."""
-    met = {each for each in daily(spans) if each[0] < hours[1] and each[1] >= hours[0]}
+    own = _until_midnight(spans) if hours[1] > DAY_S else spans
+    met = {each for each in daily(own) if each[0] < hours[1] and each[1] >= hours[0]}
     return [window_of(each) for each in sorted(met or spans)]
+
+
+def _until_midnight(spans: Iterable[Span]) -> list[Span]:
+    return [(a, b if b < inf else DAY_S * (a // DAY_S + 1)) for a, b in spans]
 
 
 def window_of(span: Span) -> Window:

@@ -20,6 +20,7 @@ from wayworks.files.waste.importing.money import set_prices
 from wayworks.files.waste.importing.rules import RuleReader, Rules, stream_key
 from wayworks.files.waste.importing.schedule import (
     for_one_visit,
+    ground_the_resting,
     set_days,
     set_windows,
     settled_week,
@@ -58,6 +59,8 @@ def read_town(
     if week is None:
         for_weeks = sorted(stated & {"spacing", "weights_per"})
         refuse_any(options, for_weeks, "it needs --days or --visits-per-week")
+    else:
+        ground_the_resting(trucks, week, report)
     loads = _with_defaults(loads, trucks, sites, reader, options)
     loads = with_volumes(loads, trucks, options.kg_per_m3, report)
     trucks = trucks_for_streams(trucks, sites, loads, report) if loads else trucks

@@ -63,6 +63,9 @@ def _names_in(text: str) -> tuple[str, ...]:
     for item in filter(None, map(str.strip, re.split("[,;/]", text))):
         days = _weekdays_between(folded(item))
         names += [WEEKDAYS[day] for day in days] or [item]
+    weekdays = [day for name in names if (day := weekday_of(name)) is not None]
+    if len(weekdays) == len(names):
+        names = [WEEKDAYS[day] for day in weekdays]
     if not 0 < len(set(map(folded, names))) == len(names) <= 7:
         raise ValueError("it must name one to seven different days")
     return tuple(names)
@@ -106,6 +109,7 @@ def _days_named(text: str, day_names: tuple[str, ...]) -> tuple[frozenset[int], 
     """Return the plan's days that a text names, and the days that it names and the plan lacks."""
     index = {folded(name): day for day, name in enumerate(day_names)}
     plain = [re.sub(r" \d+$", "", name) for name in index]  # As in "Monday 2" of a fortnight.
+    has_own_names = None in map(weekday_of, plain)
     days: set[int] = set()
     lacking: list[str] = []
 
@@ -119,7 +123,7 @@ def _days_named(text: str, day_names: tuple[str, ...]) -> tuple[frozenset[int], 
             days.update(d for name, d in index.items() if item in (name, plain[d]))
         elif item in _EVERY_DAY:
             days.update(index.values())
-        elif len(ends) == 2 and all(end in plain for end in ends) and weekday_of(ends[0]) is None:
+        elif len(ends) == 2 and all(end in plain for end in ends) and has_own_names:
             first, last = map(plain.index, ends)
             if first > last:
                 raise ValueError(f"{quoted(item)} runs backwards")
