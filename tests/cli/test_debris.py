@@ -93,7 +93,7 @@ def test_a_server_exports_the_same_files(server):
         (f"{IMPORT} --damage sites.csv", "the header lacks clear_s"),
         (f"{IMPORT} --damage a.json", "overwrite one of the inputs"),
         (f"{IMPORT} --nodes sites.csv", "takes no --nodes"),
-        ("derive replan quick.json quick.json --at 60s --out a.json", "from a debris request"),
+        ("derive replan quick.json quick.json --damage sites.csv -o a.json", "it is for debris"),
         ("derive replan quick.json quick.json --at noon --out a.json", "is not a duration"),
     ],
 )

@@ -76,6 +76,21 @@ def test_a_replan_takes_new_reports(client):
     assert news.blockages != plain.blockages
 
 
+def test_a_waste_replan_takes_the_news_and_refuses_a_flag_for_debris(client):
+    imported, response = solved(client, "waste")
+    gone = response.waste.plans[0].routes[0].vehicle
+    news = ReplanDerivation(at={"seconds": 600}, truck_out=[gone], bins="new-bins.csv")
+    request = client.derive(news, imported.request, response, files_of("waste")).request
+    assert any("B201" in task.bins for task in request.waste.tasks)
+    plan = client.solve(request).waste.plans[0]
+    assert plan.routes
+    assert gone not in [route.vehicle for route in plan.routes]
+    news.damage.append("bins.csv")
+    with pytest.raises(InvalidRequestError, match="it is for debris") as refused:
+        client.derive(news, imported.request, response, files_of("waste"))
+    assert refused.value.findings[0].field == "replan.damage"
+
+
 def test_a_refusal_brings_the_starter_that_cures_it(client):
     files = files_of("waste")
     _, *rows = (line.split(",") for line in files["sites.csv"].decode().splitlines())

@@ -70,7 +70,8 @@ def test_a_name_never_leads_to_the_servers_disk(importing):
         ("Import", ImportRequest(), "problem"),
         ("Import", ImportRequest(waste={}), "waste.source"),
         ("Derive", DeriveRequest(), "kind"),
-        ("Derive", DeriveRequest(request=quick(), replan={"at": {}}), "request.debris"),
+        ("Derive", DeriveRequest(request=quick(), fleet={"max_buses": 1}), "request.transit"),
+        ("Derive", DeriveRequest(request=quick(), replan={}), "replan.result"),
     ],
 )
 def test_an_incomplete_call_names_its_field(importing, method, call, field):

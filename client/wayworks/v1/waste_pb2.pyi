@@ -98,6 +98,7 @@ class WasteInstance(_message.Message):
     MATRIX_FIELD_NUMBER: _builtins.int
     DAY_NAMES_FIELD_NUMBER: _builtins.int
     CURRENCY_FIELD_NUMBER: _builtins.int
+    DONE_TASKS_FIELD_NUMBER: _builtins.int
     default_skip_cost: _builtins.float
     """The price of leaving out a task that has no skip_cost. Default: such tasks must be served."""
     days: _builtins.int
@@ -144,6 +145,12 @@ class WasteInstance(_message.Message):
     def day_names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What people call each day, such as "Monday". Default: "Day 1" and so on."""
 
+    @_builtins.property
+    def done_tasks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Task]:
+        """Tasks that an earlier part of the plan has dealt with. They are no part of the problem: a replan
+        keeps them here, in case one turns out to have been missed. Default: none.
+        """
+
     def __init__(
         self,
         *,
@@ -160,10 +167,11 @@ class WasteInstance(_message.Message):
         matrix: Global___Matrix | None = ...,
         day_names: _abc.Iterable[_builtins.str] | None = ...,
         currency: _builtins.str = ...,
+        done_tasks: _abc.Iterable[Global___Task] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "default_skip_cost", b"default_skip_cost", "initial_plan", b"initial_plan", "matrix", b"matrix", "network", b"network", "preferences", b"preferences", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "currency", b"currency", "day_names", b"day_names", "days", b"days", "default_skip_cost", b"default_skip_cost", "dumps", b"dumps", "initial_plan", b"initial_plan", "matrix", b"matrix", "network", b"network", "preferences", b"preferences", "tasks", b"tasks", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty", "vehicle_types", b"vehicle_types"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost", "currency", b"currency", "day_names", b"day_names", "days", b"days", "default_skip_cost", b"default_skip_cost", "done_tasks", b"done_tasks", "dumps", b"dumps", "initial_plan", b"initial_plan", "matrix", b"matrix", "network", b"network", "preferences", b"preferences", "tasks", b"tasks", "turn_rules", b"turn_rules", "uncertainty", b"uncertainty", "vehicle_types", b"vehicle_types"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__default_skip_cost: _TypeAlias = _typing.Literal["default_skip_cost"]  # noqa: Y015
     _WhichOneofArgType__default_skip_cost: _TypeAlias = _typing.Literal["_default_skip_cost", b"_default_skip_cost"]  # noqa: Y015
@@ -536,6 +544,7 @@ class VehicleType(_message.Message):
     START_LOAD_KG_FIELD_NUMBER: _builtins.int
     DAYS_FIELD_NUMBER: _builtins.int
     RATES_FIELD_NUMBER: _builtins.int
+    VEHICLE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among the vehicle types."""
     depot_node: _builtins.str
@@ -558,6 +567,8 @@ class VehicleType(_message.Message):
     """The id of the node at which its routes end. Default: depot_node."""
     start_load_kg: _builtins.float
     """Kilograms that are aboard when it leaves, and count to its first trip. Default 0."""
+    vehicle: _builtins.str
+    """The name of its truck, for a route that takes none from initial_plan. Default: a new name."""
     @_builtins.property
     def banned_links(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The ids of links that it may not enter. Default: none."""
@@ -607,10 +618,11 @@ class VehicleType(_message.Message):
         start_load_kg: _builtins.float = ...,
         days: _abc.Iterable[_builtins.int] | None = ...,
         rates: Global___Rates | None = ...,
+        vehicle: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_day_kg", b"_max_day_kg", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "cost_factor", b"cost_factor", "count", b"count", "hours", b"hours", "max_day_kg", b"max_day_kg", "max_trips", b"max_trips", "rates", b"rates", "shift_s", b"shift_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_day_kg", b"_max_day_kg", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "banned_links", b"banned_links", "breaks", b"breaks", "capacities", b"capacities", "capacity_kg", b"capacity_kg", "cost_factor", b"cost_factor", "count", b"count", "days", b"days", "depot_node", b"depot_node", "dumps", b"dumps", "end_node", b"end_node", "fixed_cost", b"fixed_cost", "hours", b"hours", "id", b"id", "max_day_kg", b"max_day_kg", "max_trips", b"max_trips", "rates", b"rates", "shift_s", b"shift_s", "start_load_kg", b"start_load_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_count", b"_count", "_max_day_kg", b"_max_day_kg", "_max_trips", b"_max_trips", "_shift_s", b"_shift_s", "banned_links", b"banned_links", "breaks", b"breaks", "capacities", b"capacities", "capacity_kg", b"capacity_kg", "cost_factor", b"cost_factor", "count", b"count", "days", b"days", "depot_node", b"depot_node", "dumps", b"dumps", "end_node", b"end_node", "fixed_cost", b"fixed_cost", "hours", b"hours", "id", b"id", "max_day_kg", b"max_day_kg", "max_trips", b"max_trips", "rates", b"rates", "shift_s", b"shift_s", "start_load_kg", b"start_load_kg", "vehicle", b"vehicle"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost_factor: _TypeAlias = _typing.Literal["cost_factor"]  # noqa: Y015
     _WhichOneofArgType__cost_factor: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor"]  # noqa: Y015

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from tests.disasters import damage_of, route, storm
 from tests.exports import scored
 from tests.imports import ids_of, text_of
-from wayworks.files.importing import derive_request
+from wayworks.files.importing import ImportRefusedError, derive_request
+from wayworks.files.problems import files_of
 from wayworks.solvers import InvalidRequestError
 from wayworks.v1.debris_pb2 import CLEARING_INDEPENDENT, DebrisPlan
 from wayworks.v1.solver_pb2 import DeriveRequest, SolveRequest
@@ -170,3 +171,14 @@ def test_without_new_damage_the_rest_of_a_plan_is_legal_and_keeps_its_times(seed
         if request.debris.clearing != CLEARING_INDEPENDENT:
             assert after == {site: before[site] for site in after}
         request, plan = derived, rest
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({}, "replan.at: it must be given"), ({"close": ["A"]}, "replan.close: it is for waste")],
+)
+def test_debris_needs_the_time_and_takes_no_news_of_waste(options, message):
+    request = files_of("debris").small_example.load()()
+    response = {"debris": {"plans": [{}]}}
+    with pytest.raises(ImportRefusedError, match=message):
+        derive_request(DeriveRequest(request=request, response=response, replan=options))

@@ -42,10 +42,10 @@ class NetworkMap:
         first = next(placed, None) or next(positions, None)
         self.has_positions = first is not None
         self.in_degrees = first is not None and first.HasField("lon")
-        self._plane = None
+        self.plane: Plane | None = None
         if first is not None and self.in_degrees:
             places = [*filter(None, self._points)] or [(first.lon, first.lat)]
-            self._plane = Plane(np.array(places))
+            self.plane = Plane(np.array(places))
 
     def links_named(self, name: str) -> list[int]:
         """Return the link of that id, or else all that were cut from a link or way of that id."""
@@ -139,7 +139,7 @@ class NetworkMap:
         return True
 
     def _metres(self, points: Floats) -> Floats:
-        return self._plane.metres(points) if self._plane and len(points) else points
+        return self.plane.metres(points) if self.plane and len(points) else points
 
 
 def nearest_in(tree: shapely.STRtree, shapes: Shapes) -> tuple[Ints, Floats]:

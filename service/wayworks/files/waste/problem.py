@@ -26,5 +26,6 @@ FILES = ProblemFiles(
         "dumps": 1_000,
         "vehicle_types": 1_000,
     },
+    derivations={"replan": Lazy("wayworks.files.waste.replan.derive:derive_replan")},
     plan_suffix="-tasks",
 )

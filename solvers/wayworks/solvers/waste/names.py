@@ -45,6 +45,7 @@ def with_names(model: WasteModel, plan: WastePlan) -> WastePlan:
             today = {duty.vehicle for task in own for duty in model.week.duties.get(task, ())}
             if duties[index].vehicle in today:
                 naming.waiting.discard(index)
+    naming.follow_types({kind.id: kind.vehicle for kind in model.instance.vehicle_types})
     naming.follow_today()
     nodes = model.derived(touched_nodes)
     naming.fill_days(
@@ -87,6 +88,14 @@ class _Naming:
             if name.strip() and self._is_free(name, index):
                 self._give(name, index)
         self.shared = self._shared_with_today()
+
+    def follow_types(self, vehicles: dict[str, str]) -> None:
+        """Give the names that types hold for their trucks. No other truck gets one as a new name."""
+        self.known.update(vehicles.values())
+        for index in sorted(self.waiting):
+            name = vehicles.get(self.routes[index].vehicle_type)
+            if name and self._is_free(name, index):
+                self._give(name, index)
 
     def follow_today(self) -> None:
         """Pair the routes and the trucks of their types that share the most tasks first."""

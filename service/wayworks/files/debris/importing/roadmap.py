@@ -49,9 +49,9 @@ class RoadMap(NetworkMap):
 
     def _positions(self, shape: shapely.Geometry) -> list[Position]:
         points = shapely.get_coordinates(shape)
-        if self._plane is None:
+        if self.plane is None:
             return [Position(x=x, y=y) for x, y in points.tolist()]
-        return [Position(lon=x, lat=y) for x, y in self._plane.degrees(points).round(7).tolist()]
+        return [Position(lon=x, lat=y) for x, y in self.plane.degrees(points).round(7).tolist()]
 
     def _is_drawn(self, link: str) -> bool:
         return not is_of_crossing(link)

@@ -34,6 +34,7 @@ class Header(NamedTuple):
     cells: list[Cell]
     columns: list[str]  # Our name for each cell, or empty.
     required: Sequence[str] = ()
+    enough: Sequence[str] = ()  # Columns in which one cell of several words is a whole row.
 
     @property
     def known(self) -> set[str]:

@@ -37,6 +37,7 @@ def read_table(
     *,
     may_be_empty: bool = False,
     any_of: Sequence[str] = (),  # Optional columns, of which the table needs at least one.
+    enough: Sequence[str] = (),  # Columns in which a lone cell of several words is no remark.
     aliases: Mapping[str, str] | None = None,  # Other headings, each with the column it stands for.
     derived: Sequence[str] = (),  # Headings that our exports add. Such columns are passed over.
     harmless: Sequence[str] = ("name", "note"),  # Columns whose misspelling refuses nothing.
@@ -55,6 +56,7 @@ def read_table(
     if found[0].features == {} and may_be_empty:  # No feature, so no heading either.
         return []
     header = find_header(found, file, required, (*optional, *others), aliases, any_of)
+    header = header._replace(enough=enough)
     source = source_of(header, file, report)
     _settle_columns(header, others, naming)
     lines = rows_under(header, source, may_be_empty=may_be_empty)

@@ -42,6 +42,9 @@ class Remarks:
             return len(filled) == 1 and _lacks_a_value(cells, self._header)
         if text_of(cells[0]).startswith("#"):
             return len(filled) == 1 or self._is_prose(cells, filled)
+        pairs = zip(cells, self._header.columns, strict=False)
+        if any(cell != "" and column in self._header.enough for cell, column in pairs):
+            return False
         return len(filled) == 1 and len(self._header.known) > 1 and len(filled[0].split()) > 2
 
     def _is_prose(self, cells: list[Cell], filled: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Where the trucks can go: the network with its turns and bans, and the sites on it."""
 
 from collections.abc import Mapping
+from typing import Protocol
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from wayworks.v1 import waste_pb2
 
 EITHER = waste_pb2.DIRECTION_UNSPECIFIED
 FORWARD, REVERSE = waste_pb2.DIRECTION_FORWARD, waste_pb2.DIRECTION_REVERSE
+
+
+class Reach(Protocol):
+    def can_serve(self, link: str, direction: waste_pb2.Direction.ValueType = EITHER) -> bool: ...
 
 
 class TruckNetwork:

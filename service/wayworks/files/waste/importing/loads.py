@@ -15,7 +15,7 @@ from wayworks.files.streets.model import Street, StreetMap
 from wayworks.files.streets.snapping import Snap, StreetFinder
 from wayworks.files.waste.importing.amounts import Amount, Load, OffStreetLoad, Waste, usual_amount
 from wayworks.files.waste.importing.bins import read_bins
-from wayworks.files.waste.importing.driving import EITHER, FORWARD, REVERSE, TruckNetwork
+from wayworks.files.waste.importing.driving import EITHER, FORWARD, REVERSE, Reach
 from wayworks.files.waste.importing.rules import RuleReader
 from wayworks.files.waste.importing.stops import Stop, stops_for
 from wayworks.files.wording.notes import itemised
@@ -65,7 +65,7 @@ class Demand:
         self._report.keep(f"{taken_kg:,.0f} of the streets' {all_kg:,.0f} kg, on {lines}")
         return Waste([load for s in streets for load in self._spread(s, s.weight or 0)])
 
-    def by_buildings(self, total_kg: float, within_m: float, driving: TruckNetwork) -> Waste:
+    def by_buildings(self, total_kg: float, within_m: float, driving: Reach) -> Waste:
         """Give each building an equal share, at its own street."""
         inside = self._inside(self._map.buildings)
         points, names = self._map.buildings[inside], list(compress(self._map.building_ids, inside))
@@ -107,7 +107,7 @@ class Demand:
         self._note_stops("building", names, stops, len(inside), within_m)
         return Waste(loads, tuple(strays))
 
-    def in_bins(self, file: InputFile, driving: TruckNetwork, reader: RuleReader) -> Waste:
+    def in_bins(self, file: InputFile, driving: Reach, reader: RuleReader) -> Waste:
         bins, count = read_bins(file, self._options, reader, self._report)
         places = np.array([each.place for each in bins])
         points = self._map.plane.metres(places)
@@ -153,7 +153,7 @@ class Demand:
     def amount(self, kg: float) -> Amount:
         return usual_amount(kg, self._options)
 
-    def _at(self, snap: Snap, amount: Amount, driving: TruckNetwork, *, on_kerb: bool) -> Load:
+    def _at(self, snap: Snap, amount: Amount, driving: Reach, *, on_kerb: bool) -> Load:
         street, direction = snap.street, EITHER
         if on_kerb and not street.road.one_way:
             direction, other = (FORWARD, REVERSE)[:: 1 if self._on_kerb_side(snap) else -1]

@@ -92,7 +92,7 @@ def days_in(
     """Read a cell, or some `text` of it. With `clip`, days that the plan lacks are passed over."""
     text = text or row.name(column)
     try:
-        days, lacking = _days_named(text, tuple(day_names))
+        days, lacking = days_named(text, tuple(day_names))
     except ValueError as error:
         raise row.error(str(error), column) from None
     if lacking and not clip:
@@ -105,7 +105,7 @@ def days_in(
 
 
 @lru_cache(maxsize=1024)
-def _days_named(text: str, day_names: tuple[str, ...]) -> tuple[frozenset[int], tuple[str, ...]]:
+def days_named(text: str, day_names: tuple[str, ...]) -> tuple[frozenset[int], tuple[str, ...]]:
     """Return the plan's days that a text names, and the days that it names and the plan lacks."""
     index = {folded(name): day for day, name in enumerate(day_names)}
     plain = [re.sub(r" \d+$", "", name) for name in index]  # As in "Monday 2" of a fortnight.
