@@ -112,8 +112,8 @@ def explanations(plans: Sequence[WastePlan], instance: WasteInstance | None) -> 
     """Say what the rows mean, and what would give those that are missing."""
     figures = plans[0].figures
     lines = []
-    if (days := _day_count(plans, instance)) > 1:
-        lines.append(f"Totals are for all {days} days.")
+    if (days := len({route.day for route in plans[0].routes})) > 1:
+        lines.append(f"Totals are for the {days} days on which trucks go out.")
     if _has_overlap(plans, instance):
         lines.append(_overlap(plans, instance))
     lines.append(f"Cost is what the search minimises, in {cost_unit(instance)}.")
@@ -174,7 +174,8 @@ def _overlap(plans: Sequence[WastePlan], instance: WasteInstance | None) -> str:
     new, *old = (overlap_in_words(plan.figures.overlap_index) for plan in plans)
     today = "" if not old else ", as today" if old == [new] else f"; today {old[0]}"
     line = f"Overlap: {new}{today}. Neat districts have about 1."
-    if instance and len({(*sorted(t.loads), *t.vehicle_types) for t in instance.tasks}) > 1:
+    needs = {(t.link, *t.vehicle_types) for t in instance.tasks if t.link} if instance else set()
+    if len(needs) > len({need[0] for need in needs}):
         line += " Streets that need two kinds of truck raise it."
     return line
 

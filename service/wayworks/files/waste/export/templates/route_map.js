@@ -33,6 +33,18 @@ class RouteMap {
     }
     this.town = map.getBounds().pad(1);
     this.showFleet(null);
+    addEventListener("beforeprint", () => this.fitPaper(true));
+    addEventListener("afterprint", () => this.fitPaper(false));
+  }
+
+  /** Leaflet does not hear that printing resizes its box, so the box gets its size beforehand. */
+  fitPaper(isPrinting) {
+    const { map } = this.streets;
+    if (isPrinting) this.onScreen = [map.getCenter(), map.getZoom()];
+    map.getContainer().classList.toggle("on-paper", isPrinting);
+    map.invalidateSize();
+    if (isPrinting) this.streets.fit(this.route.getLayers().length ? this.route.getBounds() : this.view.rounds.getBounds());
+    else map.setView(...this.onScreen, { animate: false });
   }
 
   /** Shows the trucks of a day. For null it shows all, or which streets have which days. */
@@ -44,7 +56,7 @@ class RouteMap {
       this.views.set(day, day === null && data.daySets.length ? this.weekView() : this.dayView(day));
     }
     this.view = this.views.get(day);
-    this.streets.fit(this.boundsOf(this.view));
+    this.streets.fit(day === null ? this.boundsOf(this.view) : this.view.rounds.getBounds());
     this.fleet.clearLayers().addTo(this.streets.map);
     this.arrange();
   }

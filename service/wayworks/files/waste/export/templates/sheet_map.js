@@ -6,6 +6,7 @@ const GAIN_TO_TURN = 1.3; // North is up, unless turning a close map enlarges it
 const KERB_PX = 2.4; // Each pass is drawn to one side, so that both ways along a street show.
 const NUMBER_PX = 7.5; // The radius of a number's ring.
 const NAME_PX = 9;
+const NEARBY_PX = 70; // The names of streets further from the route would only be clutter.
 const pen = document.createElement("canvas").getContext("2d"); // For the widths of names.
 pen.font = `${NAME_PX}px Arial, "Liberation Sans", "DejaVu Sans Condensed", sans-serif`; // As in sheet.css.
 
@@ -195,6 +196,7 @@ class SheetMap {
     const written = new Set();
     for (const { name, rank, from, to, length } of pieces.sort((a, b) => b.rank - a.rank || b.length - a.length)) {
       if (written.has(name) || length < 8 || lengths.get(name) < (rank ? 0.45 : 1.2) * pen.measureText(name).width) continue;
+      if (!rank && !this.ink.some((pixel) => pixel.distanceTo(from) < NEARBY_PX)) continue;
       const angle = Math.atan((to.y - from.y) / (to.x - from.x));
       const across = L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(rank ? 10.5 : 6);
       const spots = [0.5, 0.75, 0.25].flatMap((share) => [1, -1].map((side) => along([from, to], share * length).add(across.multiplyBy(side))));
