@@ -3,7 +3,8 @@
 from wayworks.files.waste.importing.amounts import Load
 from wayworks.v1.waste_pb2 import WasteInstance
 
-_DRIVING = 3  # A plan drives about so many times as long as it takes to pass its tasks once.
+# Plans for real towns drive 2 to 3.2 times as long as it takes to pass their tasks once.
+_DRIVING = 2.5
 _BIN_DRIVE_S = 30
 
 
