@@ -48,6 +48,11 @@ def test_the_server_makes_the_request_that_the_command_line_does(importing):
     assert importing.stub.Import(call) == import_request(call)
 
 
+def test_the_server_orders_routes_as_the_command_line_does(importing):
+    call = village(initial_plan="street-list.csv", visits_per_week=2)
+    assert importing.stub.Import(call) == import_request(call)
+
+
 def test_a_bad_file_is_named_with_its_row_and_cause(importing):
     call = village(fleet="my/trucks.csv")
     call.files.add(name="my/trucks.csv", content=b"id,capacity_kg\nbig,9000\nsmall,heavy\n")

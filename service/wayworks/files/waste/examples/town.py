@@ -46,7 +46,6 @@ def town_request() -> SolveRequest:
     loads = list(_loads(Demand(street_map, None, settings, report), rng))
     instance, _ = assemble(street_map, Waste(loads), trucks, sites, settings, report)
     set_prices(instance, settings, report, is_fresh=True)
-    instance.ClearField("preferences")
     request = SolveRequest(waste=instance)
     request.options.time_limit.FromSeconds(5)
     _add_todays_plan(request.waste, street_map)
