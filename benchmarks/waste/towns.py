@@ -19,14 +19,14 @@ from benchmarks.processes import in_fresh_process
 from benchmarks.report import table
 from benchmarks.runs import Settings, compile_solver, peak_memory_mb, referee_faults
 from wayworks.files.disk.messages import read_message
+from wayworks.files.importing import derive_request
 from wayworks.solvers import driver
 from wayworks.solvers.findings import errors_in
 from wayworks.v1.solve_pb2 import Progress
-from wayworks.v1.solver_pb2 import SolveRequest
+from wayworks.v1.solver_pb2 import DeriveRequest, SolveRequest
 from wayworks.v1.waste_pb2 import WasteFigures, WasteInstance, WastePlan
 
 NEW_SHARE = 0.02
-CHANGE_COST, DAY_CHANGE_COST = 60, 300
 FLEET = "fleet.csv"
 STREETS = re.compile(r"(\.osm(\.pbf)?|(streets|roads|centerlines)\.(geojson|gpkg|shp))(\.gz)?$")
 
@@ -91,14 +91,13 @@ def without_preferences(request: SolveRequest) -> SolveRequest:
 
 def replanned(request: SolveRequest, plan: WastePlan, new_share: float) -> SolveRequest:
     """New tasks are twins of random ones, so that they lie where the town's waste is."""
-    again = SolveRequest.FromString(request.SerializeToString())
+    call = DeriveRequest(request=request, response={"waste": {"plans": [plan]}}, replan={})
+    again = derive_request(call).request
     instance = again.waste
-    instance.initial_plan.CopyFrom(plan)
-    instance.preferences.change_cost = CHANGE_COST
-    instance.preferences.day_change_cost = DAY_CHANGE_COST
     for twin in Random(1).sample(request.waste.tasks[:], round(new_share * len(instance.tasks))):
         instance.tasks.append(twin)
         instance.tasks[-1].id += " (new)"
+        instance.initial_plan.unserved.add(task=instance.tasks[-1].id)
     again.options.seed += 1  # The same seed could find the same plan again by luck.
     return again
 

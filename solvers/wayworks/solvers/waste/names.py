@@ -18,6 +18,11 @@ from wayworks.solvers.waste.week import Duty, days_in
 from wayworks.v1.waste_pb2 import WastePlan, WasteRoute
 
 
+def family_of(type_id: str) -> str:
+    """A replan makes types such as "packer [today]", whose trucks are packers like the others."""
+    return type_id.partition(" [")[0] or type_id
+
+
 def names_matter(model: WasteModel) -> bool:
     """Whether a plan's cost or its feasibility depends on the names of its routes."""
     return model.instance.preferences.change_cost > 0 or bool(model.week.pinned.any())
@@ -203,9 +208,11 @@ def _new_names(model: WasteModel, known: set[str]) -> Callable[[str], str]:
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
 
     def new_name(type_id: str) -> str:
-        name = type_id if model.types[model.type_index[type_id]].max_count == 1 else ""
+        family = family_of(type_id)
+        is_alone = sum(family_of(each) == family for each in model.type_index) == 1
+        name = family if is_alone and model.types[model.type_index[type_id]].max_count == 1 else ""
         while not name.strip() or name.strip().casefold() in taken:
-            name = f"{type_id} {next(numbers[type_id])}"
+            name = f"{family} {next(numbers[family])}"
             name = "" if name in model.type_index else name
         taken.add(name.strip().casefold())
         return name

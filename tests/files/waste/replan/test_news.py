@@ -1,6 +1,6 @@
 import pytest
 
-from tests.waste_instances import instance, link, request_for, task, truck
+from tests.waste_instances import dump, instance, link, request_for, task, truck
 from tests.waste_replans import (
     again,
     baseline_of,
@@ -12,7 +12,7 @@ from tests.waste_replans import (
 )
 from tests.waste_weeks import matrix_instance, plan_of, route
 from wayworks.files.importing import ImportRefusedError
-from wayworks.solvers import evaluate
+from wayworks.solvers import evaluate, solve
 from wayworks.solvers.waste.evaluate.completion import has_paths
 from wayworks.v1.solver_pb2 import Plan
 
@@ -191,3 +191,24 @@ def test_a_name_of_many_words_that_stands_alone_in_its_row_is_no_remark(tmp_path
     found = replanned(waste, plan, closures=table, pins=table, trucks_out=trucks)
     assert found.ids("STREETS_CLOSED") == found.ids("PINNED") == ["AB", "DE"]
     assert found.ids("TRUCK_OUT") == ["Bob the second"]
+
+
+def test_a_closure_that_shuts_the_depot_in_is_refused():
+    waste = instance(["AB", "BC"], ["BC"], dumps=[dump("C")])
+    with pytest.raises(ImportRefusedError, match="close: with 'AB' closed, no truck can get"):
+        replanned(waste, plan_of(route(["BC"])), close=["AB"])
+
+
+def test_a_truck_that_helps_out_has_its_name_and_a_spare_gets_the_next():
+    waste, plan = two_loops(days=2, max_trips=2, kg=150)
+    del waste.tasks[2:]
+    plan = plan_of(
+        *(route(["AB"], vehicle="truck 1", day=day) for day in (0, 1)),
+        *(route(["BC"], vehicle="truck 2", day=day, start_s=8 * 3600) for day in (0, 1)),
+    )
+    for now, expected in (("7:55", "truck 1"), ("7:01", "truck 3")):
+        out = ["truck 2=Mon"] + ["truck 1=Mon"] * (expected == "truck 3")
+        request = replanned(waste, plan, now, day="Mon", truck_out=out).request
+        request.options.iteration_limit, request.options.threads = 500, 1
+        routes = solve(request).waste.plans[0].routes
+        assert [each.vehicle for each in routes if each.day == 0] == [expected]

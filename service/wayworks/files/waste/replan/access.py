@@ -37,6 +37,7 @@ class Access:
         for profile, home in set(types[types["max_count"] > 0][["profile", "end"]].tolist()):
             on_tour |= turns.round_trips(model.profiles[profile].banned, home, dumps)
         forward, reverse = on_tour[::2], on_tour[1::2]
+        self.has_tours = bool(on_tour.any())
         self._servable = {EITHER: forward | reverse, FORWARD: forward, REVERSE: reverse}
 
     def can_serve(self, link: str, direction: Direction.ValueType = EITHER) -> bool:

@@ -18,12 +18,13 @@ from wayworks.files.waste.importing.rules import RuleReader
 from wayworks.files.waste.importing.tasks import task_of
 from wayworks.files.waste.importing.workweek import Workweek
 from wayworks.files.waste.replan.access import Access, streets_of
-from wayworks.files.waste.replan.fleet import Fleet, family_of
+from wayworks.files.waste.replan.fleet import Fleet
 from wayworks.files.waste.replan.marks import AMOUNTS, MISSED, unused
 from wayworks.files.waste.replan.new_tasks import TaskMaker, stream_of
 from wayworks.files.wording.notes import itemised
 from wayworks.solvers.findings import counted, listed, quoted
 from wayworks.solvers.waste.model import read_model
+from wayworks.solvers.waste.names import family_of
 from wayworks.v1.replan_pb2 import ReplanDerivation
 from wayworks.v1.waste_pb2 import Task, VehicleType, WasteImport, WasteInstance
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import shapely
 
+from wayworks.files.errors import OptionError
 from wayworks.files.formats.geometry import SWAP_HINT, Shapes, distance_text
 from wayworks.files.formats.layer.reading import is_layer
 from wayworks.files.formats.table.places import PLACE_COLUMNS
@@ -15,10 +16,10 @@ from wayworks.files.inputs import InputFile
 from wayworks.files.report import Report
 from wayworks.files.streets.alongside import AS_NEAR_M, metres_inside, run_along
 from wayworks.files.streets.network_map import NetworkMap
-from wayworks.files.waste.replan.access import turns_of
+from wayworks.files.waste.replan.access import Access, turns_of
 from wayworks.files.waste.replan.lookup import Directory, Mention
-from wayworks.solvers.findings import counted, listed, quoted
-from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.findings import counted, listed, named, quoted
+from wayworks.solvers.waste.model import WasteModel, read_model
 from wayworks.v1.waste_pb2 import WasteInstance
 
 WITHIN_M = 25.0
@@ -77,9 +78,13 @@ def _links_of(parts: Shapes, roads: NetworkMap) -> list[int]:
 
 
 def close(
-    instance: WasteInstance, old: WasteModel, closed: dict[str, list[str]], report: Report
+    instance: WasteInstance,
+    old: WasteModel,
+    closed: dict[str, list[str]],
+    option: str,
+    report: Report,
 ) -> set[str]:
-    """Ban the links for every truck, and return them."""
+    """Ban the links for every truck, and return them. `option` is the one that names them."""
     links = dict.fromkeys(link for own in closed.values() for link in own)
     if not links:
         return set()
@@ -90,6 +95,12 @@ def close(
     if nodes := _let_trucks_turn(instance, old, links):
         message = f"Trucks may turn round at {counted(len(nodes), 'place')} before a closed street"
         report.guess("TURNS_AT_CLOSURES", message, nodes)
+    if not Access(read_model(instance)).has_tours and Access(old).has_tours:
+        cause = (
+            f"with {named(closed)} closed, no truck can get from its depot to a dump and back. "
+            "Close only a part, by the ids of its links or by a layer"
+        )
+        raise OptionError(option, cause)
     return set(links)
 
 

@@ -70,7 +70,7 @@ def derive_replan(
     news, fleet = read_news(deepcopy(instance), options, inputs, report), Fleet(instance)
 
     set_prices(instance, old, options, report)
-    closed = close(instance, old, news.closed, report)
+    closed = close(instance, old, news.closed, "close" if options.close else "closures", report)
     take_out(fleet, news.trucks_out, report)
     if now := news.now:
         broken = [truck for truck, days in news.trucks_out.items() if now.day in days]

@@ -6,13 +6,9 @@ from itertools import chain
 from wayworks.files.report import Report
 from wayworks.files.waste.replan.marks import unused
 from wayworks.solvers.findings import counted, quoted
+from wayworks.solvers.waste.names import family_of
 from wayworks.solvers.waste.wording import day_words
 from wayworks.v1.waste_pb2 import Task, VehicleType, WasteInstance, WasteRoute
-
-
-def family_of(kind: str) -> str:
-    """Return the id of the type from which this one was made, or else its own."""
-    return kind.partition(" [")[0]
 
 
 class Fleet:

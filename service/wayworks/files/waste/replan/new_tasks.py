@@ -14,11 +14,12 @@ from wayworks.files.waste.importing.patterns import patterns_of
 from wayworks.files.waste.importing.tasks import task_of
 from wayworks.files.waste.importing.times import windows_during
 from wayworks.files.waste.importing.workweek import Workweek
-from wayworks.files.waste.replan.fleet import Fleet, family_of
+from wayworks.files.waste.replan.fleet import Fleet
 from wayworks.files.waste.replan.lookup import Directory, Mention
 from wayworks.files.waste.replan.marks import MISSED
 from wayworks.files.waste.replan.remaining import set_patterns
 from wayworks.solvers.findings import named, quoted
+from wayworks.solvers.waste.names import family_of
 from wayworks.solvers.waste.week import closing_s
 from wayworks.v1.waste_pb2 import Task, WasteInstance
 

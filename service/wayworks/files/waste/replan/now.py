@@ -14,6 +14,7 @@ from wayworks.files.waste.replan.under_way import remove_old_lead_ins, resume, s
 from wayworks.files.wording.numbers import weight
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.findings import counted, listed, named, quoted
+from wayworks.solvers.roads.paths import PathFinder
 from wayworks.solvers.waste.model import WasteModel, read_model
 from wayworks.solvers.waste.wording import clock, on_day
 from wayworks.v1.waste_pb2 import VehicleType, WasteInstance, WastePlan, WasteRoute
@@ -33,7 +34,7 @@ def advance(
     """`plan` is the evaluated one of `old`. Returns whether any truck has left today."""
     instance, (today, now_s) = fleet.instance, now
     routes = [route for route in plan.routes if route.day == today]
-    can_leave = _way_out(instance, old) if closed else lambda *_: True
+    can_leave = _way_out(instance) if closed else lambda *_: True
     trucks = list(progress_by(now_s, old, routes, broken, closed, can_leave))
     were_out = noted(report.notes, "TRUCKS_UNDER_WAY")
     report.withdraw(*_OUTDATED, *["TRUCKS_UNDER_WAY"] * bool(trucks))
@@ -73,19 +74,25 @@ def _doubt_clock(now_s: float, is_over: bool, report: Report) -> None:
     report.doubt("PLAN_HAS_NO_CLOCK", message)
 
 
-def _way_out(instance: WasteInstance, old: WasteModel) -> Callable[[WasteRoute, Act], bool]:
-    """Return a test of whether a truck can get to a dump or home, now that streets are closed."""
+def _way_out(instance: WasteInstance) -> Callable[[WasteRoute, Act], bool]:
+    """Return a test of whether a truck can get to a dump and home, now that streets are closed."""
     model = read_model(instance)
 
     def can_leave(route: WasteRoute, act: Act) -> bool:
-        if act.heading == NONE:
-            return True
-        index = model.type_index[route.vehicle_type]
-        finder, graph = model.profiles[model.types[index].profile].finder, model.graph
-        home = graph.arrival[old.types[old.type_index[route.vehicle_type]].end]
-        return bool(finder.tree_to(home)["settled"][graph.arc_end[act.heading]])
+        truck, graph = model.types[model.type_index[route.vehicle_type]], model.graph
+        finder = model.profiles[truck.profile].finder
+        point = graph.departure.get(act.node) if act.heading == NONE else graph.arc_end[act.heading]
+        yards = (graph.arrival[dump.node] for dump in model.dumps)
+        return point is None or (
+            _reaches(finder, point, graph.arrival[truck.end])
+            and any(_reaches(finder, point, yard) for yard in yards)
+        )
 
     return can_leave
+
+
+def _reaches(finder: PathFinder, point: int, yard: int) -> bool:
+    return bool(finder.tree_to(yard)["settled"][point])
 
 
 def _keep_names(fleet: Fleet, today: int, *, is_begun: bool) -> None:

@@ -64,8 +64,9 @@ def progress_by(
         if route.vehicle in broken:  # It ends nothing more.
             count = begun = sum((act.call or act).end_s <= now_s for act in acts)
         else:
-            while count < len(acts) and not can_leave(route, acts[count - 1]):
-                count += 1
+            # One whose depot is cut off gains nothing by driving on.
+            free = (n for n in range(begun, len(acts) + 1) if can_leave(route, acts[n - 1]))
+            count = next(free, begun)
         done: list[str] = []
         trips = visits = steps = unloaded = 0
         for number, act in enumerate(acts[:count]):

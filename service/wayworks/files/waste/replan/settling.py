@@ -52,7 +52,7 @@ def settle(
             if task.link in closed:
                 cause = "CLOSED_TASKS", "on a closed street"
             elif reason == waste_pb2.UNSERVED_REASON_UNREACHABLE:
-                cause = "TASKS_CUT_OFF", "that no truck can both reach and leave any more"
+                cause = "TASKS_CUT_OFF", "that no truck can both reach and leave"
             else:
                 cause = "TASKS_WITHOUT_TRUCK", "for which no truck has the room or the time"
             groups.setdefault(cause, []).append(task.id)
