@@ -95,7 +95,7 @@ class _Naming:
         self.shared = self._shared_with_today()
 
     def follow_types(self, vehicles: dict[str, str]) -> None:
-        """Give the names that types hold for their trucks. No other truck gets one as a new name."""
+        """Give the names that types hold for their trucks. No other truck gets those."""
         self.known.update(vehicles.values())
         for index in sorted(self.waiting):
             name = vehicles.get(self.routes[index].vehicle_type)
@@ -140,6 +140,7 @@ class _Naming:
                 own = self.routes[index].vehicle_type
                 self._offer(self.fleets[own], index)
                 self._offer(self._idle(own), index)
+                self._offer(self._spares_like(own), index)
             self._cross_types(set(waiting))
             for index in waiting:
                 if index in self.waiting:
@@ -160,6 +161,11 @@ class _Naming:
                 needed = any(self.routes[other].vehicle_type == was for other in self.waiting)
                 if not needed and name in self._idle(was):
                     self._offer([name], index)
+
+    def _spares_like(self, type_id: str) -> list[str]:
+        """Return the new names in a type's family. A replan parts today from later days."""
+        kin = (own for each, own in self.fleets.items() if family_of(each) == family_of(type_id))
+        return [name for own in kin for name in own if name not in self.known]
 
     def _idle(self, type_id: str) -> Iterator[str]:
         for name, own in self.todays_type.items():

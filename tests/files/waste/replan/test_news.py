@@ -212,3 +212,15 @@ def test_a_truck_that_helps_out_has_its_name_and_a_spare_gets_the_next():
         request.options.iteration_limit, request.options.threads = 500, 1
         routes = solve(request).waste.plans[0].routes
         assert [each.vehicle for each in routes if each.day == 0] == [expected]
+
+
+@pytest.mark.parametrize(("shift_s", "released"), [(400, ["B", "C"]), (500, [])])
+def test_pins_give_way_if_a_detour_makes_them_too_long_together(shift_s, released):
+    streets = ["AB", link("AB2", 150), "AC"]
+    waste = instance(streets, ["B", "C"], trucks=[truck(count=2, shift_s=shift_s)])
+    found = replanned(
+        waste, plan_of(route(["B", "C"], vehicle="Ann")), close=["AB"], pin_truck=["Ann"]
+    )
+    assert found.ids("PINS_RELEASED") == released
+    found.request.options.iteration_limit = 200
+    assert len(solve(found.request).waste.plans[0].routes) == 1 + bool(released)

@@ -24,15 +24,17 @@ def pin_tasks(instance: WasteInstance, pins: Sequence[Work], report: Report) -> 
         report.drop("PINS_WITHOUT_ROUTE", message, idle)
 
 
-def pin_trucks(fleet: Fleet, trucks: Sequence[str], report: Report) -> None:
-    """Each keeps its tasks, and no other task allows its type. That holds for earlier pins too."""
+def pin_trucks(fleet: Fleet, new: Sequence[str], report: Report) -> None:
+    """Each keeps its tasks, and no other task allows its type. Earlier pins bar new tasks too."""
     instance = fleet.instance
-    if not (trucks := list(dict.fromkeys([*noted(report.notes, "TRUCKS_PINNED"), *trucks]))):
+    if not (trucks := list(dict.fromkeys([*noted(report.notes, "TRUCKS_PINNED"), *new]))):
         return
     served_by: dict[str, set[str]] = {}  # The tasks of each type that is reserved.
+    pinned: set[str] = set()
     for truck in trucks:
         routes = [route for route in instance.initial_plan.routes if route.vehicle == truck]
         tasks = {visit.task for route in routes for visit in visits_of(route)}
+        pinned.update(tasks if truck in new else ())
         for name, days in fleet.types_of(truck, fleet.all_days).items():
             idle = days - {route.day for route in routes}
             if not (fleet[name].vehicle or fleet.has_spare(fleet[name], idle)):
@@ -41,7 +43,7 @@ def pin_trucks(fleet: Fleet, trucks: Sequence[str], report: Report) -> None:
                 served_by[fleet.single_out(truck, fleet[name], days, f"{truck}, pinned").id] = tasks
     every_type = [kind.id for kind in instance.vehicle_types]
     for task in instance.tasks:
-        task.pinned |= any(task.id in own for own in served_by.values())
+        task.pinned |= task.id in pinned
         allowed = task.vehicle_types[:] or every_type
         kept = [name for name in allowed if name not in served_by or task.id in served_by[name]]
         if 0 < len(kept) < len(allowed):  # What only that truck can serve stays open to it.
