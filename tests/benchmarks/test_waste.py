@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -60,8 +61,10 @@ def test_a_public_set_is_a_class_and_a_declined_case_is_no_part_of_its_duel():
 
 
 @pytest.mark.slow
-def test_a_folder_of_a_towns_files_is_planned_and_replanned():
-    command = [sys.executable, "-m", "benchmarks.waste.towns", "examples/waste"]
+def test_a_folder_of_a_towns_files_is_planned_and_replanned(tmp_path):
+    for name in ("streets.osm", "fleet.csv", "sites.csv"):
+        shutil.copy(ROOT / "examples/waste" / name, tmp_path)
+    command = [sys.executable, "-m", "benchmarks.waste.towns", str(tmp_path)]
     command += ["--time-limit", "0.3", "--threads", "1"]
     run = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
     (town,), (calm,) = rows_of(run.stdout, 0), rows_of(run.stdout, 1)
