@@ -50,6 +50,12 @@ class Graph:
     def point_count(self) -> int:
         return len(self.edges.first) - 1
 
+    def slowest_turn_s(self) -> Floats:
+        """Return, for each point, the time of the slowest turn that leads to it."""
+        slowest_s, is_turn = np.zeros(self.point_count), self.edges.arc == NONE
+        np.maximum.at(slowest_s, self.edges.head[is_turn], self.edges.time_s[is_turn])
+        return slowest_s
+
     def stops_at(self, node: int) -> list[int]:
         """Return the points at which a vehicle can stand at a node and keep its heading."""
         if self.leaving is None:

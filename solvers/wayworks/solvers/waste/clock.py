@@ -94,9 +94,23 @@ def timetables_of(model: WasteModel, tour: Ints, legs_s: Floats) -> Timetables:
     return found
 
 
+def task_windows(model: WasteModel) -> list[Windows]:
+    """Return each task's windows as a search must see them.
+
+    A truck waits before it turns onto a task, but a drive in the tables ends after that turn. So
+    each window opens later by the slowest such turn.
+    """
+    turn_s = np.zeros(len(model.task_ids))
+    np.maximum.at(turn_s, model.modes.task, model.graph.slowest_turn_s()[model.modes.entry])
+    return [
+        tuple((open_s + later_s, close_s) for open_s, close_s in windows) if windows else ()
+        for windows, later_s in zip(model.week.task_windows, turn_s.tolist(), strict=True)
+    ]
+
+
 def windows_by_stop(model: WasteModel) -> tuple[Records[Window], Ints, Ints]:
     week = model.week
-    pool, first, end = pooled([*week.task_windows, *week.dump_windows, ()])
+    pool, first, end = pooled([*model.derived(task_windows), *week.dump_windows, ()])
     dumps = len(week.task_windows) + np.arange(len(week.dump_windows))
     owner = np.concatenate([model.modes.task, dumps, np.full(len(model.types), -1)])
     return pool, first[owner], end[owner]
@@ -197,13 +211,14 @@ def window_at(windows: Records[Window], first: int, end: int, time_s: float) -> 
 
 @kernel
 def _enter(label: Label, open_s: float, close_s: float) -> None:
+    """Only the arrival is held to the closing, as a turn can put the opening after that."""
+    if label.time_s > close_s + TOLERANCE_S:
+        label.late_s += label.time_s - close_s
+        label.time_s = close_s
+    label.slack_s = min(label.slack_s, label.waiting_s + max(0.0, close_s - label.time_s))
     start_s = max(label.time_s, open_s)
     label.waiting_s += start_s - label.time_s
-    if start_s > close_s + TOLERANCE_S:
-        label.late_s += start_s - close_s
-        start_s = close_s
     label.time_s = start_s
-    label.slack_s = min(label.slack_s, label.waiting_s + max(0.0, close_s - start_s))
 
 
 @kernel
@@ -213,8 +228,8 @@ def _rest(
     """Let a label take its next break here, if that beats having taken it sooner."""
     pause = truck.breaks[rest]
     start_s, late_s = max(label.time_s, pause.open_s), label.late_s
-    if start_s > pause.close_s + TOLERANCE_S:
-        start_s, late_s = pause.close_s, late_s + start_s - pause.close_s
+    if label.time_s > pause.close_s + TOLERANCE_S:
+        start_s, late_s = max(pause.close_s, pause.open_s), late_s + label.time_s - pause.close_s
     is_sooner = late_s == rested.late_s and start_s + pause.duration_s < rested.time_s - TOLERANCE_S
     if new or late_s < rested.late_s or is_sooner:
         rested.time_s, rested.late_s = label.time_s, label.late_s

@@ -198,6 +198,12 @@ def read_model(instance: WasteInstance) -> WasteModel:
             truck.break_count = index + 1 if rest.close_s < np.inf else truck.break_count
     yards = [dump.node for dump in dumps] + types["depot"].tolist() + types["end"].tolist()
     graph = build_graph(network, legal_turns(network, instance.turn_rules), yards)
+    # A crew that rests at a node has yet to turn there, though a search counts the turn as made.
+    at_nodes = {node_index[task.node] for task in instance.tasks if task.HasField("node")}
+    points = (
+        [point for node in at_nodes for point in graph.stops_at(node)] if any(week.breaks) else []
+    )
+    types["breaks"]["open_s"] += graph.slowest_turn_s()[points].max(initial=0)
     has_level = instance.uncertainty.HasField("credibility")
     return WasteModel(
         instance=instance,

@@ -4,8 +4,8 @@ from wayworks.files.importing.options import given
 from wayworks.files.report import Report
 from wayworks.v1.waste_pb2 import Preferences, WasteImport
 
-OVERLAP_COST = 30
-IMBALANCE_COST = 0.25
+OVERLAP_COST = 20
+IMBALANCE_COST = 0.4
 # Against an earlier result, whose rounds the drivers and the residents have learnt.
 CHANGE_COST = 60
 DAY_CHANGE_COST = 300

@@ -12,13 +12,16 @@ from wayworks.solvers.waste.auto.kernels.loading import load_tour, store_tour
 from wayworks.solvers.waste.auto.kernels.state import FIRST_TRIP, NOWHERE, State
 from wayworks.solvers.waste.auto.subproblem import Subproblem
 
-SEGMENT_MOVE_CHANCE = 0.9  # Moves of segments are far quicker than ruins.
-SEGMENTS_WITH_WINDOWS = 0.5  # Most of those would break one.
+SEGMENTS = 0.9  # The chance of a move of segments, which is far quicker than a ruin.
+FEWER_SEGMENTS = 0.6  # Where most of those would break a window or a pattern.
+SHORT_TRIP = 20  # Tasks. With patterns too, the days are a puzzle of packing.
 TRIED_NEIGHBOURS, TRIED_WITH_WINDOWS = 12, 30
 PENALTY_RATE = 0.05  # The share by which a penalty moves while each seed gets one move.
 PENALTY_CAP = 3  # In usual penalties: at the start, and for as long as excess is welcome.
 MAX_PENALTY = 1e30
+MIN_WITH_TERRITORIES = 1.0  # A cheap excess would pile up in a few routes, and wreck their borders.
 MIN_EXCESS_TARGET = 0.6  # Trips or routes over their limit, on average.
+MIN_EXCESS_IF_PACKED = 0.2
 LENIENT_SHARE = 0.7  # The first share of a schedule, in which excess is welcome.
 QUENCH_SHARE = 0.08  # The last share of a schedule, in which the temperature drops to 0.
 
@@ -54,15 +57,16 @@ class Annealer:
         state.cost_scale = subproblem.cost_scale
         week, state.remainders_at = subproblem.week, subproblem.remainders_at
         state.has_week, state.week.days, state.visits_per_task = week is not None, 1, 1
-        if week is None:
-            state.week.overlap_cost = state.week.imbalance_cost = 0
-        else:
+        if week:
             week.enter(state.week)
             state.visits_per_task = week.visits_per_task
         state.has_shifts = bool(np.isfinite(types["max_time_s"]).any() or state.week.has_clock)
-        state.tried_neighbours = TRIED_WITH_WINDOWS if state.week.has_windows else TRIED_NEIGHBOURS
-        has_windows = state.week.has_windows
-        state.segment_move_chance = SEGMENTS_WITH_WINDOWS if has_windows else SEGMENT_MOVE_CHANCE
+        is_tight = subproblem.has_tight_windows
+        state.tried_neighbours = TRIED_WITH_WINDOWS if is_tight else TRIED_NEIGHBOURS
+        trips_are_short = types["max_load_kg"].max() < SHORT_TRIP * tasks["kg"].mean()
+        is_packed = state.week.has_patterns and trips_are_short
+        state.segment_move_chance = FEWER_SEGMENTS if is_tight or is_packed else SEGMENTS
+        self._min_excess = MIN_EXCESS_IF_PACKED if is_packed else MIN_EXCESS_TARGET
         state.has_risk = bool(types["risk_per_kg2"].any())
         modes = subproblem.data.modes[: state.first_dump]
         several = (tasks["end_mode"] - tasks["first_mode"] > 1)[modes["task"]]
@@ -77,8 +81,11 @@ class Annealer:
             (state.time_penalty, np.median(modes["time_s"][singles])),
         ):
             unit = subproblem.cost_scale / max(amount, 1e-9)
-            penalty.min_weight, penalty.max_weight = 0.01 * unit, MAX_PENALTY
-            self._usual_weights.append((penalty, 3 * unit))
+            penalty.min_weight = (MIN_WITH_TERRITORIES if state.week.overlap_cost else 0.01) * unit
+            penalty.max_weight = MAX_PENALTY
+            self._usual_weights.append(
+                (penalty, max(3 * unit, subproblem.shortage / max(amount, 1e-9)))
+            )
 
     def load(self, tour: Ints, seeds: Ints | None = None) -> None:
         """Start from a tour, with moves at the given tasks or at all single ones."""
@@ -89,8 +96,23 @@ class Annealer:
         state.penalty_rate = PENALTY_RATE / max(len(seeds), 30)
         for penalty, usual in self._usual_weights:  # The last tour may have been hopeless.
             penalty.weight = min(penalty.weight or usual, PENALTY_CAP * usual)
+            if self.subproblem.shortage:  # Or the first move would insert every task.
+                penalty.weight = max(penalty.weight, usual / PENALTY_CAP)
+        state.week.keeps_fleet = False
         load_tour(state, self.data, tour)
         state.best_cost = np.inf
+
+    def keep_fleet(self, is_kept: bool, is_patient: bool) -> None:
+        """Let no day gain or lose a route. With patience, overtime never grows very costly."""
+        penalty, usual = self._usual_weights[1]
+        self.state.week.keeps_fleet = is_kept
+        penalty.max_weight = PENALTY_CAP * usual if is_patient else MAX_PENALTY
+
+    def press(self, factor: float) -> None:
+        """Raise the penalty on each rule that the loaded tour breaks."""
+        counts = self.state.totals.overloaded, self.state.totals.overlong
+        for (penalty, _), count in zip(self._usual_weights, counts, strict=True):
+            penalty.weight *= factor if count else 1
 
     def anneal(self, temperature: float, infeasible_share: float, moves: int) -> None:
         """Try some moves at a temperature, which is in units of the cost scale.
@@ -100,8 +122,8 @@ class Annealer:
         """
         state = self.state
         trips, routes = state.trip_end - FIRST_TRIP, self.data.types["used"].sum()
-        state.overloaded_target = max(MIN_EXCESS_TARGET, infeasible_share * trips)
-        state.overlong_target = max(MIN_EXCESS_TARGET, infeasible_share * routes)
+        state.overloaded_target = max(self._min_excess, infeasible_share * trips)
+        state.overlong_target = max(self._min_excess, infeasible_share * routes)
         if infeasible_share > 0:
             for penalty, usual in self._usual_weights:
                 penalty.weight = min(penalty.weight, PENALTY_CAP * usual)

@@ -7,13 +7,14 @@ import numpy as np
 from wayworks.solvers.arrays import Bools, Ints
 from wayworks.solvers.roads.table import COST, TIME, look_up_pairs
 from wayworks.solvers.search.work import Work
-from wayworks.solvers.waste.auto.days import choose_days
+from wayworks.solvers.waste.auto.days import DayPlanner, guessed_work
 from wayworks.solvers.waste.auto.districts import Atlas
 from wayworks.solvers.waste.auto.kernels.path_scanning import Option, ScanView, scan_trip
 from wayworks.solvers.waste.auto.problem_data import ProblemData
+from wayworks.solvers.waste.auto.scoring import Scored
 from wayworks.solvers.waste.clock import windows_by_stop
 from wayworks.solvers.waste.screening.access import any_by_task
-from wayworks.solvers.waste.solution import NO_TOUR, routes_of, tidied
+from wayworks.solvers.waste.solution import NO_TOUR, routes_of, spare_trucks, tidied
 
 WORK_PER_STEP = 3_000_000
 
@@ -30,27 +31,36 @@ class Builder:
     def atlas(self) -> Atlas:
         return Atlas(self.data)
 
-    def tour(self, rng: np.random.Generator, noise: float = 0.0) -> Work[Ints]:
-        """Build routes while there are tasks and trucks. Noise varies the types that are chosen."""
-        data, types, routes = self.data, self.data.types, [NO_TOUR]
+    def tour(
+        self, rng: np.random.Generator, noise: float = 0.0, base: Scored | None = None
+    ) -> Work[Ints]:
+        """Build routes while there are tasks and trucks. Noise varies the types that are chosen.
+
+        They are added to those of `base`, for the tasks that it leaves out.
+        """
+        data, types, routes = self.data, self.data.types, [base.tour if base else NO_TOUR]
+        spare, wanted = spare_trucks(data.model, routes[0]), data.servable & (data.skip_cost > 0)
+        if base:
+            wanted &= base.days[data.roster.task] == 0
         days, day_of = data.model.week.days, np.zeros(len(data.kg), dtype=np.int32)
-        if days > 1 and data.servable.any():
-            day_of = choose_days(data, self.atlas, rng)
+        if days > 1 and wanted.any():
+            planner = DayPlanner(data, wanted, guessed_work(data), np.flatnonzero(spare > 0))
+            rooms = np.bincount(data.roster.day, spare.clip(0, len(data.kg)), days).astype(float)
+            day_of = planner.days(rooms, self.atlas, rng)
             yield
-        used = np.zeros(len(types), dtype=np.int32)
         for day in range(days):
-            waiting = data.servable & (data.skip_cost > 0) & (day_of == day)
+            waiting = wanted & (day_of == day)
             for task in np.argsort(-data.remoteness, kind="stable"):
                 able = waiting[task] and np.isfinite(data.alone_cost[:, task]) & (
                     types["day"] == day
                 )
-                while waiting[task] and (able := able & (used < types["max_count"])).any():
+                while waiting[task] and (able := able & (spare > 0)).any():
                     per_kg = (data.alone_cost[:, task] + types["fixed_cost"]) / types["max_load_kg"]
                     per_kg *= rng.lognormal(0, noise, len(types))
                     chosen = int(np.where(able, per_kg, np.inf).argmin())
                     route = yield from self.route(chosen, waiting, types[chosen].max_time_s)
                     able[chosen] = len(route) > 0
-                    used[chosen] += len(route) > 0
+                    spare[chosen] -= len(route) > 0
                     routes.append(route)
         return np.concatenate(routes)
 

@@ -12,26 +12,55 @@ from wayworks.solvers.waste.auto.subproblem import make_subproblem
 
 QUICK = AnnealingSchedule(0.1, 0.02)
 SLOW = AnnealingSchedule(0.3, 0.015, start_infeasible_share=0.1)
-QUICK_MOVES_PER_TASK = 60
+TIGHT = AnnealingSchedule(1.5, 0.035)  # With tight windows, in place of the slow one.
+SETTLING = AnnealingSchedule(0.1, 0.02)
+ORDERLY = AnnealingSchedule(0.3, 0.015)  # Welcoming excess would scatter territories and habits.
+PATIENT_SHARE = 0.75  # Of a long schedule, in which a kept fleet may work overtime.
+QUICK_MOVES_PER_TASK, SETTLING_MOVES_PER_TASK = 60, 200
+PRESSURE_PER_SWEEP, MAX_PRESSURE = 2, 1e4  # On the penalties, while an excess is left over.
+FIRST_PLAN_SHARE = 0.25  # Of the time, for which the quick pass is repeated until it has a plan.
 MIN_VISITS = 10  # To each task in one schedule, as far as the next range allows.
 VISIT_MOVES_PER_TASK = 15, 100  # With fewer, making a subproblem costs more than annealing it.
 
 
 class Decomposition:
     def __init__(
-        self, incumbent: TourIncumbent, effort: AnnealingEffort, start: Scored, size: int
+        self,
+        incumbent: TourIncumbent,
+        effort: AnnealingEffort,
+        start: Scored,
+        size: int,
+        keeps_fleet: bool = False,
     ) -> None:
+        """With `keeps_fleet`, each day keeps its number of routes unless they prove too few."""
+        self.keeps_fleet, self.pressure = keeps_fleet, 1.0
         self.incumbent, self.effort, self.data = incumbent, effort, incumbent.data
-        self.current, self.size = start, size
+        self.current, self.size, self.least_unserved = start, size, start.unserved
         self.task_count, self.visits = self.data.servable.sum(), np.zeros(len(self.data.kg))
+
+    def settle(self, until: float) -> Work[None]:
+        """Anneal briefly, to see how long the routes are. They may stay too long."""
+        moves = SETTLING_MOVES_PER_TASK * self.task_count / self.effort.pool.size
+        yield from self._cool(SETTLING, self.effort.share_after(moves, until))
 
     def run(self, until: float) -> Work[None]:
         """A quick pass at a low temperature comes first, so that an early stop has a good plan."""
         effort = self.effort
+        if self.keeps_fleet:
+            yield from self._cool(self._long_schedule(), until)
+            return
         moves = QUICK_MOVES_PER_TASK * self.task_count / effort.pool.size
         is_short = effort.moves_until(until) < 4 * moves
         yield from self._cool(QUICK, until if is_short else effort.share_after(moves, until))
-        yield from self._cool(SLOW, until)
+        end = effort.part_of(until, FIRST_PLAN_SHARE)
+        while self.incumbent.best.missing and effort.share_used() < end:
+            yield from self._cool(QUICK, effort.share_after(moves, end))
+        yield from self._cool(self._long_schedule(), until)
+
+    def _long_schedule(self) -> AnnealingSchedule:
+        if self.data.has_tight_windows:
+            return TIGHT
+        return ORDERLY if self.data.prices.overlap_cost or self.data.prices.change_cost else SLOW
 
     def _cool(self, schedule: AnnealingSchedule, until: float) -> Work[None]:
         effort, begin = self.effort, self.effort.share_used()
@@ -43,14 +72,19 @@ class Decomposition:
             yield from self._anneal_subproblems(schedule, part, end)
             yield
 
+    def _has_room(self) -> bool:
+        return self.current.feasible and self.current.unserved <= self.least_unserved
+
     def _anneal_subproblems(
         self, schedule: AnnealingSchedule, part: tuple[float, float], until: float
     ) -> Work[None]:
         """Anneal one on each thread, over a part of the schedule."""
         effort, strict = self.effort, schedule.infeasible_share(part[0]) == 0
-        cutter = RegionCutter(self.data, self.current, effort.rng)
+        is_patient = self.keeps_fleet and (schedule is SETTLING or part[0] < PATIENT_SHARE)
+        keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
+        cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)
         priority = effort.rng.random(len(self.visits)) - self.visits
-        if strict and effort.rng.random() < 0.8:
+        if strict and not is_patient and effort.rng.random() < 0.8:
             priority += (self.visits.max() + 1) * cutter.in_violation()
         regions = cutter.cut(effort.pool.size, self.size, priority)
         annealers = effort.annealers[: len(regions)]
@@ -60,10 +94,12 @@ class Decomposition:
             subproblem = make_subproblem(self.data, regions[thread][0])
             annealers[thread].enter(subproblem)
             annealers[thread].load(subproblem.start)
+            annealers[thread].keep_fleet(keeps_fleet, is_patient)
+            annealers[thread].press(self.pressure)
 
         def note_feasible(annealer: Annealer) -> None:
             """Keeping the best would undo the temperature, so keep the last that was feasible."""
-            if strict and annealer.state.best_cost < np.inf:
+            if strict and not is_patient and annealer.state.best_cost < np.inf:
                 latest[annealer] = annealer.best_tour()
                 annealer.state.best_cost = np.inf
 
@@ -75,5 +111,10 @@ class Decomposition:
             tours.append(annealer.subproblem.expanded(tour))
             self.visits[free] += 1
         merged = self.incumbent.offer_tour(np.concatenate(tours))
+        sweeps = sum(len(free) for _, free in regions) / self.task_count
+        is_stuck = strict and not is_patient and not merged.feasible
+        self.pressure = (
+            min(MAX_PRESSURE, self.pressure * PRESSURE_PER_SWEEP**sweeps) if is_stuck else 1
+        )
         if not merged.too_many_trips:  # A subproblem cannot count the trips inside a chain.
             self.current = merged

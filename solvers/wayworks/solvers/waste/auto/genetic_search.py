@@ -19,6 +19,9 @@ from wayworks.solvers.waste.auto.subproblem_week import Surroundings
 # For a tour that was just built.
 FROM_SCRATCH = AnnealingSchedule(0.4, 0.02, start_infeasible_share=0.1)
 REFINING = AnnealingSchedule(0.15, 0.02)  # For a tour whose shape is worth keeping.
+# Under tight windows a better plan lies beyond much worse ones.
+TIGHT_FROM_SCRATCH = AnnealingSchedule(1.2, 0.03, start_infeasible_share=0.1)
+TIGHT_REFINING = AnnealingSchedule(0.25, 0.03)
 INITIAL_SHARE = 0.3  # Of the time, for the initial population.
 MAX_POPULATION = 24
 INITIAL_MOVES_PER_TASK = 600.0
@@ -37,9 +40,12 @@ class _Candidate(NamedTuple):
 
 class GeneticSearch:
     def __init__(
-        self, incumbent: TourIncumbent, effort: AnnealingEffort, build: Callable[[], Work[Ints]]
+        self,
+        incumbent: TourIncumbent,
+        effort: AnnealingEffort,
+        build: Callable[[], Work[Ints]] | None,
     ) -> None:
-        """`build` makes a new first tour each time."""
+        """`build` makes a new first tour each time. Without it, all descend from the starts."""
         self.build = build
         self.incumbent, self.effort, self.rng = incumbent, effort, effort.rng
         self.data = data = incumbent.data
@@ -54,6 +60,8 @@ class GeneticSearch:
         for annealer in effort.annealers:
             annealer.enter(self.subproblem)
         self.population: list[Scored] = []
+        self.from_scratch = TIGHT_FROM_SCRATCH if data.has_tight_windows else FROM_SCRATCH
+        self.refining = TIGHT_REFINING if data.has_tight_windows else REFINING
 
     def run(self, starts: Sequence[Ints], until: float) -> Work[None]:
         effort, threads = self.effort, self.effort.pool.size
@@ -63,12 +71,12 @@ class GeneticSearch:
         each = max(each, effort.moves_until(initial_end) * threads / MAX_POPULATION)
         if effort.moves_until(initial_end) < 0.4 * each:
             initial_end = until
-        waiting = [_Candidate(start, REFINING) for start in starts]
+        waiting = [_Candidate(start, self.refining) for start in starts]
         while effort.share_used() < initial_end or not self.population:
             batch, waiting = waiting[:threads], waiting[threads:]
             while len(batch) < threads:
-                tour = yield from self.build()
-                batch.append(_Candidate(tour, FROM_SCRATCH))
+                tour = (yield from self.build()) if self.build else starts[0]
+                batch.append(_Candidate(tour, self.from_scratch))
             self.population += yield from self._anneal(batch, effort.share_after(each, initial_end))
             yield
 
@@ -91,12 +99,12 @@ class GeneticSearch:
     def _child_of(self, host: int) -> _Candidate:
         parent, size, rng = self.population[host], len(self.population), self.rng
         if rng.random() < MUTATION_CHANCE or size == 1 or not len(parent.tour):
-            return _Candidate(mutate_fleet(self.data, parent, rng), REFINING)
+            return _Candidate(mutate_fleet(self.data, parent, rng), self.refining)
         donor = self.population[(host + rng.integers(1, size)) % size]
         around = self.data.tasks_around(rng.choice(self.tasks))
         tour, affected = crossover(self.data, parent.tour, donor.tour, around, rng)
         seeds = np.unique(self.subproblem.neighbours[affected[self.tasks], :SEED_NEIGHBOURS])
-        return _Candidate(tour, REFINING, seeds if len(seeds) else None)
+        return _Candidate(tour, self.refining, seeds if len(seeds) else None)
 
     def _anneal(self, batch: list[_Candidate], until: float) -> Work[list[Scored]]:
         """The annealing also repairs what the crossover and the mutation have broken."""

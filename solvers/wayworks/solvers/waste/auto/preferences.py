@@ -15,7 +15,7 @@ def preference_cost(data: ProblemData, tour: Ints, time_s: Floats, days: Longs) 
         cost += prices.overlap_cost * _borders(roster, tour, days)
     if prices.imbalance_cost > 0 and len(time_s):
         cost += prices.imbalance_cost * np.abs(time_s - time_s.mean()).sum()
-    if prices.change_cost > 0:
+    if prices.change_cost > 0 and len(roster.today.task):
         cost += prices.change_cost * _changed_tasks(roster, tour, days)
     if prices.day_change_cost > 0:
         usual = roster.todays_days

@@ -19,6 +19,8 @@ from wayworks.solvers.waste.week import MAX_LOADS
 from wayworks.v1.waste_pb2 import Preferences
 
 DAY_S = 86_400
+DETOURS = 10
+TIGHT_WIDTH, TIGHT_SHARE = 0.5, 0.2  # Of the day, and of the tasks.
 NO_SHIFT_S = 1e9  # A route's time is what it leaves of its shift, so balancing needs a finite one.
 
 
@@ -72,6 +74,7 @@ class ProblemData:
     skip_cost: Floats  # [task]; for a required task, more than any plan could save by skipping it
     alone_cost: Floats  # [type, task]; of a route for that task alone
     remoteness: Floats  # [task]; the least of those, or 0 if no truck can serve it alone
+    shortage: float = 0.0  # The usual skip cost of tasks for which the fleet has no room.
 
     @cached_property
     def has_week(self) -> bool:
@@ -80,6 +83,19 @@ class ProblemData:
         has_amounts = week.load_names or np.isfinite(self.types["max_day_kg"]).any()
         has_prices = prices.overlap_cost or prices.imbalance_cost
         return bool(week.days > 1 or week.has_clock or has_amounts or has_prices)
+
+    @cached_property
+    def has_tight_windows(self) -> bool:
+        """Whether the windows, and not the map alone, decide the order of the tasks."""
+        windows = self.model.week.task_windows
+        widths = np.array([sum(end - start for start, end in each) for each in windows if each])
+        closes = [each[-1][1] for each in windows if each and each[-1][1] < np.inf]
+        if not closes:
+            return False
+        opens = max(self.types["open_s"].min(), min(each[0][0] if each else 0 for each in windows))
+        return bool(
+            (widths < TIGHT_WIDTH * (max(closes) - opens)).sum() > TIGHT_SHARE * len(windows)
+        )
 
     def table_of(self, vehicle_type: int) -> Table:
         return self.distances.tables[self.types[vehicle_type].profile]
@@ -131,6 +147,8 @@ def make_problem_data(screening: Screening, distances: Distances) -> ProblemData
     alone = alone_cost + types["fixed_cost"][:, None]
     max_alone = np.where(np.isfinite(alone), alone, 0).max(axis=0)
     max_alone += 4 * prices.overlap_cost + prices.day_change_cost + DAY_S * prices.imbalance_cost
+    if model.matrix is not None or model.week.has_clock:  # A route for one task may not do.
+        max_alone = DETOURS * (max_alone + (model.matrix.cost.max() if model.matrix else 0))
     optional = ~tasks.required & servable
     prohibitive = 2 * (max_alone.sum() + tasks.skip_cost[optional].sum()) + 1
     return ProblemData(

@@ -22,7 +22,14 @@ MIN_CHAIN_S = 300
 class RegionCutter:
     """Cuts regions that share no route out of one solution. A task is free, or in a chain."""
 
-    def __init__(self, data: ProblemData, solution: Scored, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        data: ProblemData,
+        solution: Scored,
+        rng: np.random.Generator,
+        hides_overtime: bool = True,
+    ) -> None:
+        self.hides_overtime = hides_overtime
         self.data, self.solution, self.tour, self.rng = data, solution, solution.tour, rng
         self.route_at = route_at(data.stops, self.tour)
         self.trip_at = trip_at(data.stops, self.tour)
@@ -158,6 +165,6 @@ class RegionCutter:
             unserved=free[self.trip_of[free] == NONE],
             max_counts=max_counts,
             hidden_kg=hidden_excess(self.trip_at, self.solution.residual_kg),
-            hidden_s=hidden_excess(self.route_at, self.solution.slack_s),
+            hidden_s=hidden_excess(self.route_at, self.solution.slack_s) * self.hides_overtime,
             surroundings=Surroundings(self.solution.days, self.solution.time_s[~routes]),
         )

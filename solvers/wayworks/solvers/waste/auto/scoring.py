@@ -70,7 +70,7 @@ def score(data: ProblemData, tour: Ints) -> Scored:
     days, firsts = roster.days_served(tour)[0], roster.first_visit[:-1]
     cost, unserved, own_costs = np.inf, days == 0, data.cost[types[route], tour]
     if np.isfinite(legs).all() and np.isfinite(own_costs).all():
-        if data.prices.change_cost or data.prices.day_change_cost:  # Which are priced below.
+        if len(roster.today.task):  # The prices of change are in the costs of modes too.
             own_costs = np.where(
                 stops.is_task(tour), stops.cost[tour] * trucks["cost_factor"][route], own_costs
             )

@@ -1,21 +1,28 @@
-"""The search at one level of credibility, by the method that suits the instance's size."""
+"""The search at one level of credibility: from which tour it starts, and in which stages."""
 
 from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
 from functools import partial
-
-import numpy as np
+from itertools import chain
 
 from wayworks.solvers.arrays import Ints
+from wayworks.solvers.roads.table import COST
 from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.construct import Builder
 from wayworks.solvers.waste.auto.decomposition import Decomposition
-from wayworks.solvers.waste.auto.genetic_search import GeneticSearch
+from wayworks.solvers.waste.auto.methods import region_size, search_from
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
-from wayworks.solvers.waste.auto.scoring import TourIncumbent
+from wayworks.solvers.waste.auto.problem_data import ProblemData
+from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent, score
+from wayworks.solvers.waste.auto.shortage import FLOOR, mean_cost, outlook, relaxed, shortage_of
+from wayworks.solvers.waste.auto.territories import crews_of, districted
+from wayworks.solvers.waste.distances import legs_of
 
-MAX_LEGS = 40_000_000  # In all the matrices of one subproblem.
-MAX_TASKS_AS_A_WHOLE = 1300
-SUBPROBLEM_TASKS = 700
+SHORTAGE_SHARE = 0.85  # Of the time, for the search with lower skip costs.
+SETTLING_SHARE = 0.1  # Of the time, at most, for each trial of districts.
+MAX_DISTRICTINGS = 3
+FRESH_GAIN = 0.35  # The share of a built tour's drives between stops that annealing saves.
 
 
 def improve(
@@ -23,18 +30,94 @@ def improve(
 ) -> Work[None]:
     """Offer the incumbent ever better tours. The starts may be overloaded, too long or partial."""
     data, builder = incumbent.data, Builder(incumbent.data)
-    first = [incumbent.offer_tour(start) for start in starts]
-    first.append(incumbent.offer_tour((yield from builder.tour(effort.rng))))
+    given = [incumbent.offer_tour(start) for start in starts]
+    if given and len(given[-1].tour) and _lacks_trucks(data, given[-1]):
+        given.append(incumbent.offer_tour((yield from builder.tour(effort.rng, base=given[-1]))))
+    built = incumbent.offer_tour((yield from builder.tour(effort.rng)))
     yield
     if not data.servable.any():
         return
-    modes_per_task = np.diff(data.model.modes.first)[data.servable].mean()
-    matrices = len(data.distances.tables) * data.distances.measures
-    max_tasks = max(20, int((MAX_LEGS / matrices) ** 0.5 / modes_per_task))
-    if data.servable.sum() <= min(MAX_TASKS_AS_A_WHOLE, max_tasks):
-        yield from GeneticSearch(incumbent, effort, partial(builder.tour, effort.rng, 0.4)).run(
-            starts, until
-        )
+    kept = yield from _kept_start(builder, given, built, effort)
+    start = kept or min([*given, built], key=partial(outlook, data))
+    floor = FLOOR * mean_cost(data, built)
+    if shortage := shortage_of(data, start, floor):
+        # The fleet may be too small. Search with lower skip costs, until it proves not to be.
+        lesser = TourIncumbent(relaxed(data, start, shortage, floor))
+        end, first = effort.part_of(until, SHORTAGE_SHARE), lesser.offer_tour(start.tour)
+        work = search_from(lesser, [first], effort, end)
+        if not kept:
+            work = _search_afresh(lesser, [], first, builder, effort, end)
+        with closing(_followed(lesser, work, incumbent)) as steps:
+            for _ in steps:
+                yield
+                if len(lesser.best.tour) and not shortage_of(data, lesser.best, floor):
+                    break
+        given, built = [], score(data, lesser.best.tour)
+        if shortage := shortage_of(data, built, floor):
+            last = TourIncumbent(replace(data, shortage=shortage))
+            work = search_from(last, [last.offer_tour(built.tour)], effort, until)
+            yield from _followed(last, work, incumbent)
+            return
+        given = [built]
+        kept = built if kept or effort.share_used() > (end + until) / 4 else None
+    if kept:
+        yield from search_from(incumbent, [kept], effort, until)
     else:
-        start, size = min(first, key=lambda each: each.cost), min(SUBPROBLEM_TASKS, max_tasks)
-        yield from Decomposition(incumbent, effort, start, size).run(until)
+        yield from _search_afresh(incumbent, given, built, builder, effort, until)
+
+
+def _lacks_trucks(data: ProblemData, start: Scored) -> bool:
+    """Return whether the tasks that a start leaves out would take more time than it has left."""
+    left = data.servable & (data.skip_cost > 0) & (start.days[data.roster.task] == 0)
+    work_s = start.time_s.sum() * left.sum() / max(1, data.servable.sum() - left.sum())
+    return bool(work_s > start.slack_s.clip(0).sum())
+
+
+def _kept_start(
+    builder: Builder, given: Sequence[Scored], built: Scored, effort: AnnealingEffort
+) -> Work[Scored | None]:
+    """Return a given start that a new tour would not beat, for its territories or its habits."""
+    data, prices = builder.data, builder.data.prices
+    if not given or not (prices.overlap_cost or prices.change_cost or prices.day_change_cost):
+        return None
+    if prices.overlap_cost and len(built.tour):
+        built = score(data, (yield from districted(builder, crews_of(builder, built), effort.rng)))
+    driving = legs_of(data.model, data.distances, built.tour)[COST].sum()
+    hoped = outlook(data, built) - FRESH_GAIN * driving * data.types["cost_factor"].mean()
+    best = min(given, key=partial(outlook, data))
+    return best if outlook(data, best) <= hoped or data.model.week.pinned.any() else None
+
+
+def _search_afresh(
+    incumbent: TourIncumbent,
+    given: Sequence[Scored],
+    built: Scored,
+    builder: Builder,
+    effort: AnnealingEffort,
+    until: float,
+) -> Work[None]:
+    data, build = incumbent.data, partial(builder.tour, effort.rng, 0.4)
+    if data.prices.overlap_cost and len(built.tour):
+        # Cut districts and anneal them briefly, until their times agree with their number.
+        crews = crews_of(builder, built)
+        for _ in range(MAX_DISTRICTINGS):
+            start = incumbent.offer_tour((yield from districted(builder, crews, effort.rng)))
+            trial = Decomposition(incumbent, effort, start, region_size(data), keeps_fleet=True)
+            yield from trial.settle(effort.part_of(until, SETTLING_SHARE))
+            built = trial.current if len(trial.current.tour) else built
+            crews = crews_of(builder, built)
+            if sum(crew.counts.sum() for crew in crews) == len(built.types):
+                break
+        given, build = [built], partial(districted, builder, crews, effort.rng)
+    yield from search_from(incumbent, given, effort, until, (built, build))
+
+
+def _followed(leader: TourIncumbent, work: Work[None], incumbent: TourIncumbent) -> Work[None]:
+    """Offer the incumbent what a search finds on other problem data."""
+    shown = leader.best
+    with closing(work):
+        for _ in chain(work, [None]):
+            if leader.best is not shown:
+                shown = leader.best
+                incumbent.offer_tour(shown.tour)
+            yield

@@ -11,15 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Singles, spans
-from wayworks.solvers.compiled import entry_point
 from wayworks.solvers.roads.table import COST, TIME, fill_matrix, look_up_pairs
 from wayworks.solvers.search.records import Records
-from wayworks.solvers.waste.auto.kernels.state import MAX_NEIGHBOURS, Task
+from wayworks.solvers.waste.auto.kernels.state import Task
+from wayworks.solvers.waste.auto.neighbours import (
+    add_clashes,
+    cost_per_s,
+    nearest,
+    part_strangers,
+    task_distances,
+)
 from wayworks.solvers.waste.auto.problem_data import Mode, ProblemData, SubproblemData, Truck
 from wayworks.solvers.waste.auto.subproblem_week import Members, SubproblemWeek, Surroundings
 from wayworks.solvers.waste.solution import by_task, route_at, types_of
-
-NEIGHBOURS = 48  # For each visit of a task, and twice as many with windows.
 
 
 class Region(NamedTuple):
@@ -41,6 +45,8 @@ class Subproblem:
     neighbours: Ints  # [task, rank]
     single_count: int
     cost_scale: float
+    shortage: float
+    has_tight_windows: bool
     start: Ints  # The region's tour, in its own modes.
     local: Ints  # [stop]; its own mode for a single task, a dump or a depot
     sequences: Ints  # The stops that its own modes stand for, end to end.
@@ -103,23 +109,27 @@ def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
     tasks["skip_cost"] = np.append(data.skip_cost[singles], chains.skip_cost)
     tasks["remoteness"] = np.nan_to_num(remoteness, posinf=0) * types["cost_factor"].min()
 
-    week, visits_per_task, neighbour_count = None, 1, NEIGHBOURS
-    if data.has_week:
-        week = _week_of(data, region, singles, chains)
+    week = _week_of(data, region, singles, chains) if data.has_week else None
+    if week:
         tasks["skip_cost"][week.in_ring] = 0  # The ring has it.
         locked_day = week.locked_day[modes["task"][0, :first_dump]]
         is_shut = (locked_day != NONE) & (locked_day != types["day"][:, None])
         modes["cost"][:, :first_dump][is_shut] = np.inf
-        visits_per_task = week.visits_per_task
-        neighbour_count *= visits_per_task * (1 + week.has_windows)
 
     # The cost scale is the usual cost of a task and of the drive to its seventh neighbour.
-    distances = _task_distances(cheapest, row, column, bounds)
-    neighbours = _nearest(distances, min(neighbour_count, MAX_NEIGHBOURS))
-    seventh = neighbours[:, min(8 * visits_per_task, neighbours.shape[1]) - 1]
-    reach = distances[np.arange(len(tasks)), seventh].clip(0)
-    own_cost = np.minimum.reduceat(modes["cost"][:, :first_dump].min(axis=0), bounds[:-1])
-    costs = own_cost + reach * types["cost_factor"].mean()
+    own_costs = np.minimum.reduceat(modes["cost"][:, :first_dump], bounds[:-1], axis=1)
+    distances = task_distances(cheapest, row, column, bounds)
+    if week and week.has_windows:
+        service_s = modes["time_s"][0, bounds[:-1]].copy()
+        add_clashes(
+            distances, week.spans(), service_s, cost_per_s(legs[0, : data.distances.measures])
+        )
+    if not data.model.week.may_serve.all() or (week and week.is_locked.any()):
+        part_strangers(distances, own_costs < np.inf)
+    neighbours, reach = nearest(
+        distances, week.visits_per_task if week else 1, bool(week and week.has_windows)
+    )
+    costs = own_costs.min(axis=0) + reach * types["cost_factor"].mean()
     all_modes = Mode.joined([modes[index, :] for index in range(len(types))])
     return Subproblem(
         data=SubproblemData(legs.ravel(), all_modes, types),
@@ -127,6 +137,8 @@ def make_subproblem(data: ProblemData, region: Region) -> Subproblem:
         neighbours=neighbours,
         single_count=len(singles),
         cost_scale=_robust_mean(costs[: max(1, len(singles))]),
+        shortage=data.shortage,
+        has_tight_windows=data.has_tight_windows,
         start=start,
         local=local,
         sequences=sequences,
@@ -229,34 +241,7 @@ def _matrices(data: ProblemData, rows: Ints, columns: Ints, types: Records[Truck
     return legs
 
 
-def _nearest(distances: Singles, count: int) -> Ints:
-    """Ties go to the lower number, so the order does not depend on how numpy sorts."""
-    count = min(count, len(distances))
-    keys = (distances.view(np.int32).astype(np.int64) << 16) + np.arange(len(distances))
-    keys.partition(count - 1, axis=1)
-    return np.asarray(np.sort(keys[:, :count], axis=1) & 0xFFFF, dtype=np.int32)
-
-
 def _robust_mean(costs: Floats) -> float:
     """Return a mean that a few closed roads, at a cost of billions, do not sway."""
     positive = costs[np.isfinite(costs) & (costs > 0)]
     return float(np.minimum(positive, 10 * np.median(positive)).mean()) if len(positive) else 1.0
-
-
-@entry_point
-def _task_distances(legs: Singles, row: Ints, column: Ints, first_mode: Ints) -> Singles:
-    """Return the shortest drive between each two tasks, either way round and in any modes."""
-    count = len(first_mode) - 1
-    distances = np.empty((count, count), dtype=np.float32)
-    for one in range(count):
-        for two in range(count):
-            least = np.float32(np.inf)
-            for mode in range(first_mode[one], first_mode[one + 1]):
-                for other in range(first_mode[two], first_mode[two + 1]):
-                    least = min(least, legs[row[mode], column[other]])
-            distances[one, two] = least
-        for two in range(one):
-            least = min(distances[one, two], distances[two, one])
-            distances[one, two] = distances[two, one] = least
-        distances[one, one] = -1  # Each task comes first among its own neighbours.
-    return distances

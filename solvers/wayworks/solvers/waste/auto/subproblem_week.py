@@ -13,7 +13,7 @@ from wayworks.solvers.waste.auto.kernels.week_state import (
     WeekState,
 )
 from wayworks.solvers.waste.auto.problem_data import ProblemData
-from wayworks.solvers.waste.clock import pooled
+from wayworks.solvers.waste.clock import pooled, task_windows
 from wayworks.solvers.waste.week import Windows
 
 
@@ -71,6 +71,14 @@ class SubproblemWeek:
         self.dump_windows = np.column_stack([first, end])[count:]
         self.has_windows = bool((end > first)[:count].any())
 
+    def spans(self) -> Floats:
+        """Return the first and the last moment of each task's windows."""
+        first, end = self.visits["first_window"], self.visits["end_window"]
+        spans, timed = np.tile([0, np.inf], (len(first), 1)), end > first
+        spans[timed, 0] = self.windows["open_s"][first[timed]]
+        spans[timed, 1] = self.windows["close_s"][end[timed] - 1]
+        return spans
+
     def enter(self, week: WeekState) -> None:
         data, count = self.data, len(self.visits)
         rules, prices = data.model.week, data.prices
@@ -80,6 +88,8 @@ class SubproblemWeek:
             rules.has_clock,
         )
         week.has_windows, week.has_dump_windows = self.has_windows, any(rules.dump_windows)
+        counts = self.visits["end_window"] - self.visits["first_window"]
+        week.has_several_windows = bool(counts.max() > 1)
         week.has_patterns = len(self.patterns) > 0
         week.overlap_cost, week.imbalance_cost = prices.overlap_cost, prices.imbalance_cost
         week.day_change_cost = prices.day_change_cost
@@ -112,12 +122,14 @@ class SubproblemWeek:
 
     def _windows(self, lead_s: Floats) -> list[Windows]:
         """A chain's visits share one window, in which the last of them must still begin."""
-        of_visit, members = self.data.model.week.task_windows, self.members
+        of_visit, members = self.data.model.derived(task_windows), self.members
         lists: list[Windows] = [()] * len(lead_s)
         if any(of_visit):
             firsts = np.searchsorted(members.task, np.arange(len(lead_s)))
             for task, visit in enumerate(members.visit[firsts].tolist()):
-                lists[task] = tuple((a, max(a, b - lead_s[task])) for a, b in of_visit[visit])
+                lists[task] = tuple(
+                    (a, max(min(a, b), b - lead_s[task])) for a, b in of_visit[visit]
+                )
         return lists
 
     def _list_touches(self, week: WeekState) -> None:

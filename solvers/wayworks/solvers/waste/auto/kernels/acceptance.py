@@ -25,7 +25,8 @@ def draw_max_delta(state: State, temperature: float) -> float:
 @kernel
 def accepts(state: State, delta: float, max_delta: float) -> bool:
     """A move that met an impossible drive has an infinite delta or NaN, and never passes."""
-    return -np.inf < delta < max_delta and state.delta.broken <= 0
+    is_barred = state.delta.broken > 0 or (state.week.keeps_fleet and state.week.changes_fleet)
+    return -np.inf < delta < max_delta and not is_barred
 
 
 @kernel

@@ -6,7 +6,7 @@ from wayworks.solvers.arrays import signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
 from wayworks.solvers.waste.auto.kernels.modes import MODE_MARGIN
-from wayworks.solvers.waste.auto.kernels.patterns import may_join
+from wayworks.solvers.waste.auto.kernels.patterns import may_join, may_trade
 from wayworks.solvers.waste.auto.kernels.state import FIRST_ROUTE, FIRST_TRIP, NOWHERE, State
 from wayworks.solvers.waste.auto.moves import ruin_and_recreate as ruins
 from wayworks.solvers.waste.auto.moves.common.cuts import describe_cut, list_cuts
@@ -110,6 +110,8 @@ def _try_trip_move(state: State, data: SubproblemData, seed: int) -> bool:
     other = FIRST_TRIP + random_below(state, state.trip_end - FIRST_TRIP)
     move, coins = random_below(state, 5), random_below(state, 4)
     reverse, coin = coins & 1 > 0, coins & 2 > 0
+    if not may_trade(state, trip, state.items[other].day) and state.items[other].trip != NOWHERE:
+        return False
     if move == RELOCATE_TRIP:
         return try_relocate_trip(state, data, trip, other, reverse)
     if move == SPLIT_TRIP:

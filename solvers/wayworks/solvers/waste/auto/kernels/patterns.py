@@ -23,6 +23,15 @@ def may_join(state: State, task: int, other: int) -> bool:
 
 
 @kernel
+def may_trade(state: State, trip: int, day: int) -> bool:
+    """Return whether a whole trip may go to a day.
+
+    A border costs the same between days as between routes, so districts would drift to any day.
+    """
+    return state.week.overlap_cost == 0 or state.items[trip].day == day
+
+
+@kernel
 def days_of(state: State, items: Records[Item], task: int) -> int:
     days, visit = 0, task
     while True:

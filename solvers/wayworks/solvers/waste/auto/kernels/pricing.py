@@ -7,6 +7,7 @@ from wayworks.solvers.waste.auto.kernels.borders import price_borders
 from wayworks.solvers.waste.auto.kernels.edits import room_of
 from wayworks.solvers.waste.auto.kernels.patterns import price_patterns
 from wayworks.solvers.waste.auto.kernels.state import FIRST_ROUTE, FIRST_TRIP, NOWHERE, Item, State
+from wayworks.solvers.waste.auto.kernels.week_state import BLOCK
 from wayworks.solvers.waste.auto.problem_data import SubproblemData, Truck
 
 Pair = tuple[int, int]  # Of places in `state.cuts`.
@@ -43,8 +44,11 @@ def price_move(state: State, data: SubproblemData) -> float:
 
 @kernel
 def _price_rooms(state: State) -> float:
-    """Return the delta of the penalties on further loads, a day's weight and lateness."""
-    week, overload_kg, late_s = state.week, 0.0, 0.0
+    """Return the delta of the penalties on further loads, a day's weight and lateness.
+
+    Also note whether the routes have changed in number, or one has gone to another day.
+    """
+    week, overload_kg, late_s, routes = state.week, 0.0, 0.0, 0
     for entry in range(state.touched_count):
         index = signed(state.touched[entry])
         if index < FIRST_TRIP:
@@ -62,8 +66,10 @@ def _price_rooms(state: State) -> float:
             else:
                 kg, late_s = _excess(room.day_kg), late_s + sign * room.late_s
                 state.delta.overlong += sign * (room.late_s > 0)
+                routes += sign * (BLOCK + item.day)
             overload_kg += sign * kg
             state.delta.overloaded += sign * (kg > 0)
+    state.week.changes_fleet = routes != 0
     return state.load_penalty.weight * overload_kg + state.time_penalty.weight * late_s
 
 

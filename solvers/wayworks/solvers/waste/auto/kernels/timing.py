@@ -123,7 +123,9 @@ def set_margins(state: State, data: SubproblemData, start: int) -> None:
         margin.ready_s, margin.busy_before_s, margin.start_by_s = time_s, busy_s, start_by_s
         index = item.succ
     busy_s += route.leg_s
-    own.duration_s = max(busy_s, time_s + route.leg_s - max(start_by_s, truck.open_s))
+    own.duration_s = _duration_s(
+        state, busy_s, time_s + route.leg_s - max(start_by_s, truck.open_s)
+    )
 
     time_s, busy_s, end_from_s, index = (
         truck.close_s - route.leg_s,
@@ -144,6 +146,12 @@ def set_margins(state: State, data: SubproblemData, start: int) -> None:
         time_s, end_from_s = max(min(time_s, close_s), open_s), max(end_from_s, open_s + busy_s)
         margin.latest_s, margin.busy_after_s, margin.end_from_s = time_s, busy_s, end_from_s
         time_s, busy_s, index = time_s - item.leg_s, busy_s + item.leg_s, item.pred
+
+
+@kernel
+def _duration_s(state: State, busy_s: float, span_s: float) -> float:
+    """Margins see each task's first window, so with several they would count needless waits."""
+    return busy_s if state.week.has_several_windows else max(busy_s, span_s)
 
 
 @kernel
@@ -191,7 +199,8 @@ def price_windows(
         busy_s = left.busy_before_s + to_s + on_s + right.busy_after_s
         end_s = max(then_s + right.busy_after_s, right.end_from_s)
         start_by_s = min(close_s, right.latest_s - on_s) - to_s - left.busy_before_s
-        duration_s = max(busy_s, end_s - max(min(start_by_s, left.start_by_s), truck.open_s))
+        span_s = end_s - max(min(start_by_s, left.start_by_s), truck.open_s)
+        duration_s = _duration_s(state, busy_s, span_s)
         excess_s += max(duration_s, truck.shift_s) - max(route.duration_s, truck.shift_s)
     return state.time_penalty.weight * excess_s
 

@@ -77,8 +77,11 @@ class WeekState(Record):
     load_count: int
     has_clock: bool
     has_windows: bool  # Of tasks.
+    has_several_windows: bool  # At one task.
     has_dump_windows: bool
     has_patterns: bool
+    keeps_fleet: bool  # Whether each day must keep its number of routes.
+    changes_fleet: bool  # Whether the current move would not.
     overlap_cost: float
     imbalance_cost: float
     day_change_cost: float

@@ -171,7 +171,7 @@ def _choose_new_trip(
     for option in range(len(data.types) + min(trip_count, FAR_TRIPS * week.days)):
         if option < len(data.types):
             gap, truck = (NOWHERE, NOWHERE, NOWHERE), data.types[option]
-            if truck.used >= truck.max_count or not days >> truck.day & 1:
+            if truck.used >= truck.max_count or week.keeps_fleet or not days >> truck.day & 1:
                 continue
             depot = data.modes[truck.modes_at + state.first_depot + option]
             row, column, base, slack_s = depot.row, depot.column, depot.cost, truck.max_time_s

@@ -6,6 +6,7 @@ from wayworks.solvers.arrays import NONE, signed
 from wayworks.solvers.compiled import kernel
 from wayworks.solvers.search.randomness import random_below, uniform
 from wayworks.solvers.waste.auto.kernels import edits
+from wayworks.solvers.waste.auto.kernels.patterns import may_trade
 from wayworks.solvers.waste.auto.kernels.state import NOWHERE, State
 from wayworks.solvers.waste.auto.problem_data import SubproblemData
 
@@ -28,6 +29,8 @@ def choose_position(
         vehicle_type = random_below(state, len(data.types))
         truck = data.types[vehicle_type]
         if truck.used >= truck.max_count or added > truck.max_trips:
+            return NOWHERE
+        if not may_trade(state, trip, truck.day):
             return NOWHERE
         return edits.open_route(state, data, vehicle_type)
     if partner.route == state.items[trip].route:

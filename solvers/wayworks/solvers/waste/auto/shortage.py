@@ -1,0 +1,54 @@
+"""Problem data for a fleet that may be too small for tasks that are very costly to skip.
+
+Such a skip cost makes a second of a shift worth hundreds of times its driving. No temperature suits
+both, so most of the search sees skip costs that are scaled down to some times the cost of serving.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wayworks.solvers.arrays import Floats
+from wayworks.solvers.waste.auto.problem_data import ProblemData
+from wayworks.solvers.waste.auto.scoring import Scored
+from wayworks.solvers.waste.solution import spare_trucks
+
+FLOOR = 10  # Skip costs are scaled down to so many times the mean cost of a visit.
+COSTLY = 10  # If they are so many times that.
+
+
+def mean_cost(data: ProblemData, solution: Scored) -> float:
+    """Return the cost of its routes for each visit that they make."""
+    visits = int(data.stops.is_task(solution.tour).sum())
+    return max(0.0, solution.cost - float(_skipped(data, solution).sum())) / max(1, visits)
+
+
+def outlook(data: ProblemData, solution: Scored) -> float:
+    """Return about what a start will cost, once the tasks that it lacks have been inserted."""
+    skipped, usual = _skipped(data, solution), mean_cost(data, solution) or np.inf
+    return solution.cost - float(np.maximum(0, skipped - 2 * usual).sum())
+
+
+def shortage_of(data: ProblemData, solution: Scored, floor: float) -> float:
+    """Return the usual skip cost of the optional tasks that it leaves out, or 0.
+
+    Only those count that cost far more than the floor, and that no spare truck could serve.
+    """
+    first = data.roster.first_visit[:-1]
+    left = first[(solution.days == 0) & data.servable[first] & ~data.model.tasks.required[first]]
+    has_truck = np.isfinite(data.alone_cost[spare_trucks(data.model, solution.tour) > 0][:, left])
+    left = left[~has_truck.any(axis=0)]
+    costly = data.skip_cost[left][data.skip_cost[left] > COSTLY * floor]
+    return float(np.median(costly)) if len(costly) and floor > 0 else 0.0
+
+
+def relaxed(data: ProblemData, solution: Scored, shortage: float, floor: float) -> ProblemData:
+    """Scale the skip costs down to the floor. A type with no truck to spare has no fixed cost."""
+    cost, depots = data.cost.copy(), data.stops.first_depot + np.arange(len(data.types))
+    cost[:, depots[spare_trucks(data.model, solution.tour) <= 0]] = 0
+    skip_cost = np.maximum(data.skip_cost * floor / shortage, np.minimum(data.skip_cost, floor))
+    return replace(data, cost=cost, skip_cost=skip_cost, shortage=floor)
+
+
+def _skipped(data: ProblemData, solution: Scored) -> Floats:
+    return data.skip_cost.take(data.roster.first_visit[:-1]).compress(solution.days == 0)
