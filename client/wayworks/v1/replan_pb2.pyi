@@ -85,11 +85,11 @@ class ReplanDerivation(_message.Message):
     pins: _builtins.str
     """A table of pins: bin, task, street or truck."""
     change_cost: _builtins.float
-    """The price of giving a task to another truck, in seconds of driving. Default: 60, or the
+    """The price of giving a task to another truck, in seconds of driving. Default: 150, or the
     request's own if that is higher.
     """
     day_change_cost: _builtins.float
-    """The price of moving a task to other days. Default: likewise, with 300."""
+    """The price of moving a task to other days. Default: likewise, with 600."""
     crs: _builtins.str
     """The system of x and y in tables, and of layers that declare none, such as EPSG:2249."""
     encoding: _builtins.str

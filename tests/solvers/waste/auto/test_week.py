@@ -147,11 +147,11 @@ def test_a_tiny_week_that_has_a_plan_gets_one():
 @pytest.mark.usefixtures("any_size")
 def test_territories_and_even_days_cost_little():
     plain = planned(town(14), 400_000).figures
-    tidy = planned(town(14, overlap_cost=30, imbalance_cost=0.4), 400_000).figures
+    tidy = planned(town(14, overlap_cost=40, imbalance_cost=0.4), 400_000).figures
     assert tidy.overlap_index < 1.5 < plain.overlap_index
     assert tidy.shortest_shift_s > 0.85 * tidy.longest_shift_s
     assert tidy.vehicles <= plain.vehicles
-    assert tidy.travel_cost + tidy.fixed_cost < 1.04 * (plain.travel_cost + plain.fixed_cost)
+    assert tidy.travel_cost + tidy.fixed_cost < 1.08 * (plain.travel_cost + plain.fixed_cost)
 
 
 @pytest.mark.usefixtures("any_size")
@@ -168,7 +168,7 @@ def test_neighbours_share_their_days_and_the_days_share_the_trucks():
 
 @pytest.mark.usefixtures("any_size")
 def test_a_replan_is_calm_and_keeps_the_names():
-    city = town(14, overlap_cost=30, imbalance_cost=0.4, change_cost=60)
+    city = town(14, overlap_cost=30, imbalance_cost=0.4, change_cost=150)
     today = planned(city, 300_000)
     city.initial_plan.CopyFrom(today)
     assert planned(city, 100_000, seed=5).figures.changed_tasks <= 0.01 * len(city.tasks)

@@ -10,18 +10,15 @@ from wayworks.solvers.arrays import Ints
 from wayworks.solvers.roads.table import COST
 from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.construct import Builder
-from wayworks.solvers.waste.auto.decomposition import Decomposition
-from wayworks.solvers.waste.auto.methods import region_size, search_from
+from wayworks.solvers.waste.auto.methods import search_from
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import ProblemData
 from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent, score
 from wayworks.solvers.waste.auto.shortage import FLOOR, mean_cost, outlook, relaxed, shortage_of
-from wayworks.solvers.waste.auto.territories import crews_of, districted
+from wayworks.solvers.waste.auto.territories import crews_of, districted, settled
 from wayworks.solvers.waste.distances import legs_of
 
 SHORTAGE_SHARE = 0.85  # Of the time, for the search with lower skip costs.
-SETTLING_SHARE = 0.1  # Of the time, at most, for each trial of districts.
-MAX_DISTRICTINGS = 3
 FRESH_GAIN = 0.35  # The share of a built tour's drives between stops that annealing saves.
 
 
@@ -98,17 +95,8 @@ def _search_afresh(
 ) -> Work[None]:
     data, build = incumbent.data, partial(builder.tour, effort.rng, 0.4)
     if data.prices.overlap_cost and len(built.tour):
-        # Cut districts and anneal them briefly, until their times agree with their number.
-        crews = crews_of(builder, built)
-        for _ in range(MAX_DISTRICTINGS):
-            start = incumbent.offer_tour((yield from districted(builder, crews, effort.rng)))
-            trial = Decomposition(incumbent, effort, start, region_size(data), keeps_fleet=True)
-            yield from trial.settle(effort.part_of(until, SETTLING_SHARE))
-            built = trial.current if len(trial.current.tour) else built
-            crews = crews_of(builder, built)
-            if sum(crew.counts.sum() for crew in crews) == len(built.types):
-                break
-        given, build = [built], partial(districted, builder, crews, effort.rng)
+        built = yield from settled(incumbent, built, builder, effort, until)
+        given, build = [built], partial(districted, builder, crews_of(builder, built), effort.rng)
     yield from search_from(incumbent, given, effort, until, (built, build))
 
 
