@@ -3,6 +3,8 @@
 from wayworks.v1.roads_pb2 import Link
 from wayworks.v1.waste_pb2 import WasteInstance
 
+WITHOUT_WAGES = "without the wages for loading and breaks"
+
 
 def cost_unit(instance: WasteInstance | None) -> str:
     """A few links may cost more than their time, as those for local traffic only do."""
@@ -11,7 +13,7 @@ def cost_unit(instance: WasteInstance | None) -> str:
     links, matrix = instance.network.links[:], instance.matrix
     priced = sum(link.HasField("cost") and link.cost != link.time_s for link in links)
     if 2 * priced > len(links) and _is_priced_by_rates(instance):
-        return f"{instance.currency.strip() or 'money'}, without the wages for loading and breaks"
+        return f"{instance.currency.strip() or 'money'}, {WITHOUT_WAGES}"
     if 2 * priced > len(links) or (matrix.cost and matrix.cost != matrix.time_s):
         return "the unit of the request's own costs"
     return "seconds of driving"

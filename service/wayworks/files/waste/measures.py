@@ -5,9 +5,10 @@ The command line may have a result without its request, so the instance is optio
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import Final, NamedTuple
 
-from wayworks.files.waste.cost_unit import cost_unit
+from wayworks.files.waste.cost_unit import WITHOUT_WAGES, cost_unit
 from wayworks.files.wording.numbers import distance, duration, number, weight
 from wayworks.v1.waste_pb2 import WasteFigures, WasteInstance, WastePlan
 
@@ -91,7 +92,7 @@ def measures_of(plans: Sequence[WastePlan], instance: WasteInstance | None) -> l
             KILOMETRES,
         ),
         Measure("Time of all trucks", "time of all trucks", each("time_s"), HOURS),
-        Measure("Time spent waiting", "  waiting", if_any("waiting_s"), HOURS),
+        Measure("Time spent waiting", "  waiting", if_any("waiting_s", 0.5), HOURS),
         Measure("CO2", "CO2", [f.co2_kg or None for f in figures], KILOGRAMS),
         Measure(trucks, trucks.lower(), list(map(busiest_day, plans))),
         Measure("Routes on all days", "routes on all days", each("vehicles") if is_week else []),
@@ -116,7 +117,12 @@ def explanations(plans: Sequence[WastePlan], instance: WasteInstance | None) -> 
         lines.append(f"Totals are for the {days} days on which trucks go out.")
     if _has_overlap(plans, instance):
         lines.append(_overlap(plans, instance))
-    lines.append(f"Cost is what the search minimises, in {cost_unit(instance)}.")
+    lines.append(f"Cost is what the search minimises, in {(unit := cost_unit(instance))}.")
+    if unit.endswith(WITHOUT_WAGES) and running_cost(figures) > 1.001 * (money_of(figures) or inf):
+        lines.append(
+            "Cost is above the money that is paid, as it also counts what the search should avoid,"
+            " such as streets for local traffic."
+        )
     if any(plan.figures.preference_cost for plan in plans):
         lines.append(
             "The price of preferences steers it to tidy, even and familiar routes."

@@ -137,3 +137,12 @@ def test_the_overlap_is_put_in_words(stride, words):
     request = request_for(city)
     evaluation = scored(request, bare_plan(*([half] for half in halves)))
     assert words in summary.of_evaluation(evaluation, request=request)
+
+
+def test_a_cost_above_the_money_is_explained():
+    trucks = [truck(rates={"cost_per_km": 2, "cost_per_h": 30})]
+    for last, is_above in ((1.7, False), (17, True)):
+        links = [link("AB", cost=1.7), link("BC", cost=1.7), link("CD", cost=last)]
+        city = instance(links, ["AB", "CD"], trucks=trucks)
+        texts = told(city, plan_of(("red", 0, ["AB", "CD"])))
+        assert ["above the money that is paid" in text for text in texts] == [is_above] * 2

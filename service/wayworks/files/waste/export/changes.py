@@ -34,6 +34,8 @@ class Change:
     before: Day | None
     after: Day | None
     transfers: list[Transfer] = field(default_factory=list)
+    new_bins: dict[str, list[str]] = field(default_factory=dict)  # By the task that they joined.
+    new_bins_at: dict[str, list[str]] = field(default_factory=dict)  # The same, by street.
 
     @property
     def day(self) -> Day:
@@ -54,9 +56,15 @@ class Change:
         before, after = self.before, self.after
         if before is None or after is None:
             return "A new route" if after else "No longer goes out"
-        if self.transfers:
-            counts = {"gained": len(self.gained), "lost": len(self.lost)}
-            return ", ".join(f"{counted(n, 'task')} {verb}" for verb, n in counts.items() if n)
+        if self.transfers or self.new_bins:
+            counts = {
+                ("task", "gained"): len(self.gained),
+                ("task", "lost"): len(self.lost),
+                ("bin", "added"): sum(map(len, self.new_bins.values())),
+            }
+            return ", ".join(
+                f"{counted(n, what)} {verb}" for (what, verb), n in counts.items() if n
+            )
         if before.tasks != after.tasks:
             return "The same streets, in another order"
         if _way_of(before) != _way_of(after):
@@ -78,11 +86,15 @@ class Change:
 
     def sentences(self) -> list[str]:
         lead = " ".join([f"{self.verdict}.", *self.differences])
-        return [lead, *(each.sentence() for each in self.transfers)]
+        return [lead, *self.bins_in_words(), *(each.sentence() for each in self.transfers)]
+
+    def bins_in_words(self) -> list[str]:
+        places = [f"{listed(bins)} ({street})" for street, bins in self.new_bins_at.items()]
+        return [f"New bins: {listed(places, LISTED_STREETS)}."] if places else []
 
 
 def changes_of(
-    days: Sequence[Day], today: Sequence[Day], street_of: Callable[[str], str]
+    days: Sequence[Day], today: Sequence[Day], street_of: Callable[[str], str], new_bins: set[str]
 ) -> dict[Duty, Change]:
     before, after = ({day.duty: day for day in plan} for plan in (today, days))
     duties = sorted(after | before, key=lambda duty: duty.day)
@@ -98,6 +110,10 @@ def changes_of(
         changes[own].transfers.append(Transfer(is_gain, words, by_size))
     for change in changes.values():
         change.transfers.sort(key=lambda each: (not each.is_gain, -len(each.tasks)))
+        for move in change.after.moves if change.after and new_bins else ():
+            if move.task and (bins := [name for name in move.task.bins if name in new_bins]):
+                change.new_bins[move.task.id] = bins
+                change.new_bins_at.setdefault(street_of(move.task.id), []).extend(bins)
     return changes
 
 

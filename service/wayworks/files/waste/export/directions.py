@@ -8,10 +8,12 @@ from wayworks.files.export.junctions import Junctions, Turn
 from wayworks.files.export.streets import Streets
 from wayworks.files.waste.export.days import Action, Day, Move
 from wayworks.files.waste.export.wording import hour_and_minute, windows_in_words
+from wayworks.files.waste.replan.marks import is_aboard
 from wayworks.files.wording.numbers import duration
 from wayworks.solvers.arrays import NONE
 from wayworks.v1.waste_pb2 import Task
 
+ON_BOARD = "Already on board"  # A replan holds that as a task, but it is no work.
 MAX_IDS_IN_A_STEP = 16  # Of tasks or of bins. More would make a row too tall to print.
 
 
@@ -86,10 +88,10 @@ class Directions:
         )
 
     def _begin(self, day: Day, move: Move, turn: Turn) -> Step:
-        streets = self._streets
+        streets, words = self._streets, self._words(day, move)
         return Step(
             action=move.action,
-            words=self._words(day, move),
+            words=words,
             street=self._street(move),
             trip=move.trip,
             node=move.node,
@@ -100,7 +102,7 @@ class Directions:
             follows_on=turn.obvious,
             is_named=move.arc != NONE
             and (streets.goes_by_ids or bool(streets.names[move.arc // 2])),
-            windows=windows_in_words(move.windows),
+            windows="" if words == ON_BOARD else windows_in_words(move.windows),
             origin=move.origin,
         )
 
@@ -116,6 +118,8 @@ class Directions:
             step.loads.update(dict(move.task.loads))
 
     def _words(self, day: Day, move: Move) -> str:
+        if move.task and is_aboard(move.task.id):
+            return ON_BOARD
         if move.task and move.action == "collect":
             return "Collect, kerb side" if self._is_one_kerb(move.task, move.arc) else "Collect"
         if move.action == "drive":

@@ -10,7 +10,6 @@ from wayworks.files.waste.export.days import Day
 from wayworks.files.waste.export.directions import Step
 from wayworks.files.waste.export.lines import Line, lines_of
 from wayworks.files.waste.export.report import Report
-from wayworks.files.waste.export.route_sheets import novelty
 from wayworks.files.waste.export.territories import Area, day_sets
 from wayworks.files.waste.export.wording import day_name, loads_in_words
 from wayworks.solvers.arrays import NONE
@@ -65,7 +64,7 @@ class Drawings:
             },
             "area": _area(report.area(day.tasks)),
             "steps": [self._step(day, step) for step in steps],
-            "lines": [_line(line, steps, news) for line in lines_of(steps)],
+            "lines": [_line(report, day, line, steps) for line in lines_of(steps)],
         }
 
     def _step(self, day: Day, step: Step) -> list[Any]:
@@ -110,9 +109,9 @@ def point_at(report: Report, node: int) -> Any:
     return None if node == NONE else map_point(report.streets.points[node])
 
 
-def _line(line: Line, steps: Sequence[Step], news: set[str]) -> list[Any]:
+def _line(report: Report, day: Day, line: Line, steps: Sequence[Step]) -> list[Any]:
     tasks = [task for step in steps[line.work : line.end] for task in step.tasks]
-    return _packed([*line, novelty(tasks, news)], kept=LINE_FIELDS.index("text") + 1)
+    return _packed([*line, report.novelty(day, tasks)], kept=LINE_FIELDS.index("text") + 1)
 
 
 def _packed(row: list[Any], kept: int) -> list[Any]:

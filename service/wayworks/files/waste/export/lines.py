@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from wayworks.files.waste.export.directions import Step
+from wayworks.files.waste.export.directions import ON_BOARD, Step
 from wayworks.files.waste.export.wording import loads_in_words
 from wayworks.files.wording.numbers import distance, duration, weight
 from wayworks.solvers.findings import listed
@@ -61,6 +61,8 @@ def _line(steps: Sequence[Step], first: int, work: int, end: int) -> Line:
         is_told = main.is_named or main.street == "roundabout" or not main.turn
         title = ": ".join(filter(None, [main.turn, main.street if is_told else ""]))
         parts = ["collect" if main.street == "roundabout" else "; ".join(_phrases(own))]
+    elif main.words == ON_BOARD:
+        title, parts = ON_BOARD, [weight(round(main.load_kg))]
     elif main.action == "stop":
         title, parts = f"Stop: {main.street}", [] if main.bins else [f"task {listed(main.tasks)}"]
     else:

@@ -13,10 +13,11 @@ from wayworks.files.waste.export.directions import Directions, Step
 from wayworks.files.waste.export.names import named, named_after
 from wayworks.files.waste.export.territories import Area, Territories
 from wayworks.files.waste.export.wording import hour_and_minute, loads_in_words
+from wayworks.files.waste.replan.marks import noted
 from wayworks.files.waste.saving import visits_in
 from wayworks.files.wording.numbers import distance, duration, number
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.findings import counted
+from wayworks.solvers.findings import counted, listed
 from wayworks.solvers.waste.model import WasteModel
 from wayworks.solvers.waste.week import Duty
 from wayworks.v1 import waste_pb2
@@ -34,13 +35,13 @@ _REASONS = {
 
 
 class Site(NamedTuple):
-    kind: str  # "depot" or "dump"
+    kind: str  # "depot", "dump", or the "start" of a truck that is under way
     name: str
     node: int
 
     @property
     def title(self) -> str:
-        return f"{self.kind.capitalize()} {self.name}"
+        return f"{'Start of' if self.kind == 'start' else self.kind.capitalize()} {self.name}"
 
 
 class LeftOut(NamedTuple):
@@ -59,6 +60,7 @@ class Report:
         self.level = level_of(self.model, self.plan)
         self.streets = Streets(self.model.instance.network, self.model.network)
         self._baseline = subject.baseline.plan if subject.baseline else None
+        self._new_bins = set(noted(subject.notes, "NEW_BINS"))
         self._named = named(self.plan, self._baseline or self.model.instance.initial_plan)
         self.days = days_of(self.model, self._named)
         self.by_day = sorted(self.days, key=lambda day: day.route.day)
@@ -126,12 +128,24 @@ class Report:
         if self._baseline is None or not self._baseline.routes:
             return {}
         today = days_of(self.model, named_after(self._baseline, self._named))
-        return changes_of(self.by_name, today, self._name_of)
+        return changes_of(self.by_name, today, self._name_of, self._new_bins)
 
     def news_for(self, day: Day) -> set[str]:
         """Return the tasks to mark as new. On a new route that would be all of them."""
         change = self.changes.get(day.duty)
-        return change.gained if change and change.before else set()
+        return change.gained | change.new_bins.keys() if change and change.before else set()
+
+    def novelty(self, day: Day, tasks: list[str]) -> str:
+        """Say what is new to the driver in some tasks of a route."""
+        change = self.changes.get(day.duty)
+        if not (tasks and change and change.before):
+            return ""
+        if (gained := change.gained).issuperset(tasks):
+            return "new"
+        words = [] if gained.isdisjoint(tasks) else ["partly new"]
+        if bins := [name for task in tasks for name in change.new_bins.get(task, ())]:
+            words.append(f"new {'bins' if bins[1:] else 'bin'} {listed(bins)}")
+        return ", ".join(words)
 
     @cached_property
     def _territories(self) -> Territories:
@@ -144,10 +158,17 @@ class Report:
     @cached_property
     def sites(self) -> list[Site]:
         instance, index = self.model.instance, self.model.network.node_index
-        ends = ((kind.depot_node, kind.end_node) for kind in instance.vehicle_types)
-        depots = dict.fromkeys(node for both in ends for node in both if node)
-        return [Site("depot", node, index[node]) for node in depots] + [
-            Site("dump", dump.id, index[dump.node]) for dump in instance.dumps
+        # A replan gives a truck on the road a type of its own, which starts where the truck is.
+        ends = (
+            ("" if kind.vehicle and kind.end_node else kind.depot_node, kind.end_node)
+            for kind in instance.vehicle_types
+        )
+        depots = {node: index[node] for both in ends for node in both if node}
+        away = [day for day in self.by_name if day.depot not in (NONE, *depots.values())]
+        return [
+            *(Site("depot", name, node) for name, node in depots.items()),
+            *(Site("dump", dump.id, index[dump.node]) for dump in instance.dumps),
+            *dict.fromkeys(Site("start", day.truck, day.depot) for day in away),
         ]
 
     @cached_property

@@ -74,7 +74,7 @@ def route_sheet(report: Report, day: Day, alarm: list[str]) -> Table:
 
 
 def _rows(report: Report, day: Day, steps: list[Step]) -> Iterator[dict[str, Cell]]:
-    news, name = report.news_for(day), day_cell(report.model.instance, day.route.day)
+    name = day_cell(report.model.instance, day.route.day)
     for place, step in enumerate(steps, start=1):
         has_length = report.has_lengths and (step.arcs or step.action == "drive")
         yield {
@@ -95,9 +95,5 @@ def _rows(report: Report, day: Day, steps: list[Step]) -> Iterator[dict[str, Cel
             "tasks": ", ".join(step.tasks),
             "windows": step.windows,
             "loads": loads_in_words(step.loads),
-            "new": novelty(step.tasks, news),
+            "new": report.novelty(day, step.tasks),
         }
-
-
-def novelty(tasks: list[str], news: set[str]) -> str:
-    return "" if news.isdisjoint(tasks) else "new" if news.issuperset(tasks) else "partly new"

@@ -11,6 +11,7 @@ from wayworks.files.waste.export.days import Day
 from wayworks.files.waste.export.report import Report
 from wayworks.files.waste.export.route_sheets import DAY, VEHICLE, all_routes, route_sheet
 from wayworks.files.waste.export.wording import day_cell, exact_time
+from wayworks.solvers.findings import listed
 from wayworks.v1.solver_pb2 import File
 
 _BROKEN = "THIS PLAN BREAKS RULES. See the sheet Findings before driving it."
@@ -155,6 +156,10 @@ def _changes(report: Report) -> Table:
             (*who, transfer.words, street, None, None, None, None, ", ".join(tasks))
             for transfer in change.transfers
             for street, tasks in transfer.streets.items()
+        )
+        rows += (
+            (*who, f"New bins: {listed(bins)}", report.street_of(task), *[None] * 4, task)
+            for task, bins in change.new_bins.items()
         )
     return Table("Changes", columns, rows, ["Against today's plan."], emphasis)
 

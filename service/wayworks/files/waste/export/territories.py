@@ -7,6 +7,7 @@ nothing to the other areas, so two trucks that work in the same streets are draw
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ import shapely
 from wayworks.files.export.junctions import METRES_A_DEGREE
 from wayworks.files.export.streets import Point, Streets
 from wayworks.files.waste.export.days import Day
+from wayworks.files.waste.replan.marks import is_aboard
 from wayworks.solvers.arrays import NONE, Floats
 from wayworks.solvers.waste.model import WasteModel
 
@@ -79,7 +81,7 @@ class Territories:
 def day_sets(model: WasteModel, days: Sequence[Day]) -> list[DaySet]:
     served_on = defaultdict(set)
     for day in days:
-        for task in day.tasks:
+        for task in filterfalse(is_aboard, day.tasks):
             served_on[model.task_index[task]].add(day.route.day)
     tasks_on = defaultdict(list)
     for index, own in served_on.items():

@@ -9,12 +9,14 @@ from wayworks.files.waste.replan.bins import add_bins
 from wayworks.files.waste.replan.calm import set_prices, stop_balancing
 from wayworks.files.waste.replan.closures import close
 from wayworks.files.waste.replan.fleet import Fleet, take_out, trucks_words
+from wayworks.files.waste.replan.marks import noted
 from wayworks.files.waste.replan.missed import serve_again
 from wayworks.files.waste.replan.news import read_news
 from wayworks.files.waste.replan.now import advance
 from wayworks.files.waste.replan.pins import pin_tasks, pin_trucks
 from wayworks.files.waste.replan.routes import clear_paths_through, tidy
 from wayworks.files.waste.replan.settling import forget_stranded_loads, settle
+from wayworks.files.wording.notes import itemised
 from wayworks.solvers import InvalidRequestError
 from wayworks.solvers.findings import counted, errors_in, named
 from wayworks.solvers.waste.evaluate import evaluate
@@ -31,6 +33,7 @@ _OUTDATED = (
     *("ROUTES_AS_LISTED", "ROUTES_ORDERED", "TODAY_BREAKS_RULES", "TRUCKS_REPLACED"),
     *(
         "NOTHING_TO_PIN",
+        "BREAKS_PLACED",
         "OLD_PATHS",
         "NO_PLAN_LEFT",
         "PLAN_BREAKS_RULES",
@@ -58,7 +61,9 @@ def derive_replan(
 
     Raises InvalidRequestError if the plan cannot be followed, or was made for another request.
     """
-    report.withdraw(*_OUTDATED)
+    if earlier := noted(report.notes, "NEW_BINS"):  # The sheets mark only those of this replan.
+        report.guess("EARLIER_BINS", itemised(earlier, "bin", "from earlier news"), earlier)
+    report.withdraw(*_OUTDATED, "NEW_BINS")
     old = read_model(_at_one_level(request.waste, plan, report))
     plan = _checked(old, plan, report)
     derived = deepcopy(request)

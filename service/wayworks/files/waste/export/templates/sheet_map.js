@@ -141,12 +141,12 @@ class SheetMap {
     const drawn = data.sites.filter((site) => site.point && visited(site) && this.view.contains(this.pixel(site.point)));
     for (const { kind, point } of drawn) {
       const at = this.pixel(point);
-      const shape = kind === "depot" ? "m-5.5 -5.5h11v11h-11z" : "m0 -7l7 12h-14z";
+      const shape = { depot: "m-5.5 -5.5h11v11h-11z", dump: "m0 -7l7 12h-14z", start: "m0 -7l7 7l-7 7l-7 -7z" }[kind];
       this.root.append(svg("path", { class: `place-${kind}`, d: trace([at]) + shape }));
       this.taken.push({ at, radius: 8 });
     }
     for (const { kind, title, point } of drawn) {
-      const words = kind === "depot" ? (String(point) === String(steps.at(-1).point) ? "Depot" : "Start") : title.slice(0, 24);
+      const words = kind === "dump" ? title.slice(0, 24) : String(point) === String(steps.at(-1).point) ? "Depot" : "Start";
       const half = pen.measureText(words).width / 1.8;
       const sides = [[0, -14], [0, 14], [half + 11, 0], [-half - 11, 0], [half, -14], [-half, -14], [half, 14], [-half, 14]];
       sides.some((side) => this.write(words, this.pixel(point).add(side), 0, "site-name"));
