@@ -94,6 +94,17 @@ def timetables_of(model: WasteModel, tour: Ints, legs_s: Floats) -> Timetables:
     return found
 
 
+def timetable_of(
+    truck: VehicleType, legs_s: Floats, service_s: Floats, windows: Sequence[Windows]
+) -> Timetable:
+    """Time one route, given its calls after the start."""
+    calls, table = Call.zeros(len(windows)), Timetable.new()
+    calls["leg_s"], calls["service_s"] = legs_s, service_s
+    pool, calls["first_window"], calls["end_window"] = pooled(windows)
+    _time_calls(table, truck, calls, pool)
+    return table
+
+
 def task_windows(model: WasteModel) -> list[Windows]:
     """Return each task's windows as a search must see them.
 

@@ -3,14 +3,14 @@ import random
 
 import pytest
 
-from tests.cities import EXAMPLES, line_city
+from tests.cities import EXAMPLES, cells, line_city
 from tests.imports import imported
 from wayworks.files.disk.reading import local_file
 from wayworks.files.importing import ImportRefusedError
 from wayworks.files.importing.plans import read_plan
 from wayworks.files.report import Report
 from wayworks.solvers import evaluate
-from wayworks.v1.solver_pb2 import Plan
+from wayworks.v1.solver_pb2 import Plan, SolveRequest
 
 
 def village(routes, **options):
@@ -111,3 +111,36 @@ def test_a_table_gives_days_starts_breaks_and_pins(tmp_path):
         city.load(initial_plan=path)
     with pytest.raises(ImportRefusedError, match=r"row 5, column start: .* another start"):
         city.load(initial_plan=city.file("r.csv", text.replace("7am", "8am")), days=5)
+
+
+@pytest.mark.parametrize("options", [{}, {"routes_order": "listed"}])
+def test_an_ordered_table_without_breaks_gets_them(tmp_path, options):
+    header, *rows = (EXAMPLES / "fleet.csv").read_text().split()
+    lines = [f"{header},start,break_from,break_to,break_min"]
+    lines += [f"{row},7:00,7:10,7:40,30" for row in rows]
+    (fleet := tmp_path / "fleet.csv").write_text("\n".join(lines))
+    found = village(path := EXAMPLES / "routes.csv", fleet=fleet, **options)
+    assert (baseline(found).feasible, bool(found.ids("BREAKS_PLACED"))) == (True, True)
+    assert rows_of(found) == rows_of(village(path))
+    assert evaluate(found.request, read_plan(local_file(path), found.request, Report())).feasible
+
+
+@pytest.mark.parametrize(("start", "waits"), [("", False), ("7:00", True)])
+def test_a_route_with_no_start_leaves_in_time_for_its_window(tmp_path, start, waits):
+    city = line_city(tmp_path)
+    city.fleet = "id,capacity_kg,start,shift_h\ntruck,1000,6:00,1\n"
+    city.sites = f"id,kind,lon,lat,open,close\nyard,depot,{cells(0, 0)},,\n"
+    city.sites += f"tip,dump,{cells(100, 0)},9:00,12:00\n"
+    table = city.file("r.csv", f"vehicle,trip,task,start\nA,1,w1.0,{start}\n")
+    waste = city.load(initial_plan=table)
+    scored = evaluate(SolveRequest(waste=waste), Plan(waste=waste.initial_plan))
+    assert (scored.plan.waste.figures.waiting_s > 1, scored.feasible) == (waits, not waits)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"), [("Route,id\nR1,w1\n", "R1"), ("route,truck,id\nR1,T7,w1\n", "T7")]
+)
+def test_a_routes_name_stands_in_for_its_trucks(tmp_path, text, name):
+    city = line_city(tmp_path)
+    plan = city.load(initial_plan=city.file("r.csv", text)).initial_plan
+    assert [route.vehicle for route in plan.routes] == [name]

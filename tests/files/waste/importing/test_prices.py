@@ -76,3 +76,12 @@ def test_through_traffic_stays_as_dear_in_money(tmp_path):
     first, second = (link.cost for link in city.load().network.links)
     assert second / first == pytest.approx(in_seconds[1] / in_seconds[0], rel=0.01)
     assert second > 4 * first
+
+
+def test_a_rate_may_have_its_currencys_sign(tmp_path):
+    city = line_city(tmp_path)
+    city.fleet = (
+        'id,capacity_kg,cost_per_km,cost_per_h,cost_per_day\nt,1000,$1.20,70 €,"£1,200.50"\n'
+    )
+    rates = city.load().vehicle_types[0].rates
+    assert (rates.cost_per_km, rates.cost_per_h, rates.cost_per_day) == (1.2, 70, 1200.5)

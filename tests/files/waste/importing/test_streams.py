@@ -2,7 +2,7 @@ import pytest
 
 from tests.cities import by_id, cells, line_city
 from wayworks.files.importing import ImportRefusedError
-from wayworks.solvers import evaluate
+from wayworks.solvers import evaluate, validate
 from wayworks.v1.solver_pb2 import Plan
 
 
@@ -131,3 +131,56 @@ def test_a_limit_on_volume_holds_for_waste_with_none(tmp_path):
     assert volumes == pytest.approx([2.5 / 3] * 3, rel=0.01)
     assert city.load(kg_per_m=1).tasks[0].loads["volume_m3"] == pytest.approx(100 / 450, rel=0.01)
     assert "ASSUMED_VOLUMES" in {note.code for note in city.request.notes}
+
+
+def fleet_for(city, count, *rows, **options):
+    """Each row is a bin's stream and days."""
+    lines = [f"b{at},{cells(10 + at, 3)},100,{row}" for at, row in enumerate(rows)]
+    city.bins = city.file("bins.csv", "\n".join(["id,lon,lat,demand_kg,stream,days", *lines]))
+    types = load(city, "", count, **options).vehicle_types
+    return {kind.id: (kind.count, list(kind.days)) for kind in types}
+
+
+@pytest.mark.parametrize("count", [1, 4])
+def test_streams_on_different_days_each_get_the_whole_fleet(city, count):
+    assert fleet_for(city, count, "paper,Mon", "glass,Tue") == {
+        "truck.paper": (count, [0]),
+        "truck.glass": (count, [1]),
+    }
+
+
+def test_a_stream_gives_up_trucks_only_on_the_days_of_another(city):
+    assert fleet_for(city, 2, "paper,Mon/Tue/Fri", "glass,Tue") == {
+        "truck.paper": (2, [0, 4]),
+        "truck.paper-Tuesday": (1, [1]),
+        "truck.glass": (1, [1]),
+    }
+
+
+def test_streams_take_turns_at_one_truck(city):
+    fleet = fleet_for(city, 1, "paper,", "paper,", "glass,", visits_per_week=2)
+    assert fleet == {"truck.paper": (1, [0, 2, 4]), "truck.glass": (1, [1, 3])}
+    assert validate(city.request).findings == []
+    with pytest.raises(ImportRefusedError, match="none is left for 'glass'"):
+        fleet_for(city, 1, "paper,Mon", "paper,Mon", "glass,Mon")
+
+
+def test_waste_with_no_stream_is_told_of_the_flag_for_its_column(city):
+    with pytest.raises(ImportRefusedError, match="--stream-column"):
+        city.load()
+
+
+@pytest.mark.parametrize("table", ["", "truck,day,bin\nA,Mon,a\nA,Tue,b\nB,Tue,c\nA,Wed,d\n"])
+def test_todays_truck_changes_its_stream_from_day_to_day(city, table):
+    rows = {"a": "paper,Mon,A", "b": "paper,Tue,A", "c": "glass,Tue,B", "d": "glass,Wed,A"}
+    lines = [f"{name},{cells(10, 3)},100,{row}" for name, row in rows.items()]
+    city.bins = city.file("bins.csv", "\n".join(["id,lon,lat,demand_kg,stream,days,truck", *lines]))
+    options = {"initial_plan": city.file("r.csv", table)} if table else {}
+    plan = load(city, "", 2, **options).initial_plan
+    assert sorted((route.day, route.vehicle, route.vehicle_type) for route in plan.routes) == [
+        (0, "A", "truck.paper"),
+        (1, "A", "truck.paper-Tuesday"),
+        (1, "B", "truck.glass"),
+        (2, "A", "truck.glass-Wednesday"),
+    ]
+    assert evaluate(city.request, Plan(waste=plan)).feasible

@@ -216,3 +216,12 @@ def test_today_s_routes_may_name_zones(city):
         1: {"w1.0"},
         0: {"w2.0", "w3.0"},  # Once a week, so its second day is not needed.
     }
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [("Mon|Thu", {"14"}), ("Mon or Thu", {"1", "4"}), ("Mon/Thu|Tue/Fri", {"14", "25"})],
+)
+def test_a_bar_lists_single_days_and_parts_sets_of_them(city, days, expected):
+    [task] = city.load(bins=bins_with(city, "days", days)).tasks
+    assert patterns(task) == expected

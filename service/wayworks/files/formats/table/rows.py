@@ -206,6 +206,8 @@ def _is_one_place(shape: BaseGeometry) -> bool:
 def without_unit(text: str, column: str) -> str:
     """Remove a unit that repeats the column's, as in "40 kg" under demand_kg."""
     column = column.partition(":")[0]
+    if column.startswith("cost_per_"):  # A cell in a currency's format is saved with its sign.
+        text = text.strip("$€£¥₹ \u00a0") or text
     unit = "°" if column in ("lon", "lat") else column.partition("_")[2].rpartition("_")[2]
     return text[: -len(unit)].rstrip() if unit and text.lower().endswith(unit) else text
 

@@ -78,6 +78,10 @@ class Truck(NamedTuple):
     def is_available(self) -> bool:
         return self.message.count > 0 or not self.message.HasField("count")
 
+    @property
+    def carried(self) -> list[str]:
+        return sorted(name for each in self.compartments for name in each.streams)
+
     def uses(self, site: Site) -> bool:
         if site.kind == "depot":
             return site.id in (self.depot, self.end_depot)

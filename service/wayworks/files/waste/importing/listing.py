@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from wayworks.files.errors import FileError
@@ -24,12 +25,13 @@ _OPTIONAL = (
 )
 _SUBJECTS = ("task", "bin", "id", "street", "zone")  # The first that a table has is read.
 _ALIASES = {
-    "truck": "vehicle",
+    **dict.fromkeys(("truck", "truck_id", "vehicle_id"), "vehicle"),
     **dict.fromkeys(("type", "truck_type"), "vehicle_type"),
     **dict.fromkeys(("sequence", "seq"), "order"),
     **dict.fromkeys(("days", "weekday", "collection_day"), "day"),
     "start_time": "start",
 }
+_ROUTE_ALIASES = dict.fromkeys(("route", "round", "crew"), "vehicle")  # If no truck is named.
 _SUBJECT_ALIASES = {"bin_id": "bin", "link": "id", "street_name": "street", "district": "zone"}
 _DERIVED = ("street", "collect_kg")
 
@@ -49,8 +51,9 @@ class Entry(NamedTuple):
 def read_rows(file: InputFile, report: Report) -> tuple[list[Row], str]:
     """Return the rows, and the column that says what is collected."""
     sheets, refusals = sheets_in(file, report), []
-    for subject in _SUBJECTS:
-        aliases = _ALIASES | {a: name for a, name in _SUBJECT_ALIASES.items() if name == subject}
+    for stand_ins, subject in product(({}, _ROUTE_ALIASES), _SUBJECTS):
+        aliases = _ALIASES | stand_ins
+        aliases |= {alias: name for alias, name in _SUBJECT_ALIASES.items() if name == subject}
         try:
             header = find_header(sheets, file, ("vehicle", subject), (*_OPTIONAL, "step"), aliases)
         except FileError as refusal:

@@ -1,12 +1,12 @@
 """An order for routes that come without one. Taken as listed, they would inflate any saving."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from math import inf
 
 from wayworks.files.report import Report
-from wayworks.files.waste.importing.plans import Listed, drop_empty
+from wayworks.files.waste.importing.plans import Listed, drop_empty, fitting_type
 from wayworks.solvers import evaluate, solve
 from wayworks.solvers.findings import counted, named
 from wayworks.solvers.waste.model import read_model
@@ -62,7 +62,7 @@ def _ordered(
     part = request.waste
     part.default_skip_cost = whole.waste.default_skip_cost or _SKIP_COST
     del part.day_names[:]
-    for given in listed.plan.routes:
+    for given in _by_type(listed, tasks, whole.waste):
         names = dict.fromkeys(visit.task for trip in given.trips for visit in trip.visits)
         if not (own := [tasks[name] for name in sorted(names) if name in tasks]):
             continue
@@ -95,6 +95,27 @@ def _ordered(
         )
         report.doubt("TODAY_BREAKS_RULES", message, stretched)
     return plan
+
+
+def _by_type(
+    listed: Listed, tasks: Mapping[str, Task], instance: WasteInstance
+) -> Iterator[WasteRoute]:
+    """A truck's week may have several streams, and it is of another type for each."""
+    for route in listed.plan.routes:
+        names = defaultdict(list)
+        for trip in route.trips if route.vehicle in listed.dayless else ():
+            for task in (tasks[visit.task] for visit in trip.visits if visit.task in tasks):
+                patterns = [each.days for each in task.day_patterns]
+                names[fitting_type(route.vehicle_type, [task], patterns, instance)].append(task.id)
+        if set(names) <= {route.vehicle_type}:
+            yield route
+            continue
+        for kind, own in names.items():
+            part = deepcopy(route)
+            part.vehicle_type = kind
+            del part.trips[:]
+            part.trips.add(visits=[{"task": name} for name in own])
+            yield part
 
 
 def _narrow(

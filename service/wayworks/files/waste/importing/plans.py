@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from wayworks.files.export.escaping import csv_text
@@ -39,7 +39,21 @@ def read_waste_plan(file: InputFile, instance: WasteInstance, report: Report) ->
             "listed. `wayworks import waste --routes` puts such routes in order"
         )
         report.doubt("ROUTES_AS_LISTED", message)
+    fill_in_times(listed.plan, instance, report)
     return listed.plan
+
+
+def fill_in_times(plan: WastePlan, instance: WasteInstance, report: Report) -> None:
+    """A table that has any break is taken to have them all."""
+    trips = (trip for route in plan.routes for trip in route.trips)
+    rests = any(trip.break_after or any(v.break_after for v in trip.visits) for trip in trips)
+    has_rules = any(kind.breaks for kind in instance.vehicle_types) or any(
+        each.windows for part in (instance.tasks, instance.dumps) for each in part
+    )
+    if has_rules and not rests:
+        from wayworks.files.waste.importing.resting import set_breaks_and_starts  # Slow to load.
+
+        set_breaks_and_starts(plan, instance, report)
 
 
 def read_listed(file: InputFile, instance: WasteInstance, zones: Groups, report: Report) -> Listed:
@@ -60,6 +74,8 @@ def read_listed(file: InputFile, instance: WasteInstance, zones: Groups, report:
         if not (kind := type_of(vehicle, stated, tasks, list(types))) and types:
             cause = f"vehicle {quoted(vehicle)} needs one of the types {named(types)}"
             raise rows[0].error(cause, "vehicle_type")
+        if day is not None and kind != stated:
+            kind = fitting_type(kind, tasks, [[day]], instance)
         route = plan.routes.add(vehicle=vehicle, vehicle_type=kind, day=day)
         _set_start(route, rows, types.get(kind, VehicleType()))
         for of_trip in _trips_of(own):
@@ -77,7 +93,7 @@ def read_listed(file: InputFile, instance: WasteInstance, zones: Groups, report:
     )
 
 
-def type_of(vehicle: str, stated: str, tasks: Iterable[Task], types: Sequence[str]) -> str:
+def type_of(vehicle: str, stated: str, tasks: Sequence[Task], types: Sequence[str]) -> str:
     """Return the type that a truck's name or its tasks show, or nothing if that stays open."""
     if stated in types:
         return stated
@@ -90,7 +106,24 @@ def type_of(vehicle: str, stated: str, tasks: Iterable[Task], types: Sequence[st
     fitting = next(filter(None, named_alike), types)
     counts = Counter(kind for task in tasks for kind in task.vehicle_types or types)
     best = [kind for kind in fitting if counts[kind] == max(counts[each] for each in fitting)]
-    return best[0] if len(best) == 1 or (best and fitting is not types) else ""
+    rows = {kind.rpartition(".")[0] or kind for kind in best}
+    is_one_row = len(rows) == 1 and any(task.vehicle_types for task in tasks)
+    return best[0] if len(best) == 1 or is_one_row or (best and fitting is not types) else ""
+
+
+def fitting_type(
+    kind: str, tasks: Sequence[Task], patterns: Sequence[Sequence[int]], instance: WasteInstance
+) -> str:
+    """Of the types that one row of the fleet became, return that for some tasks on their days."""
+
+    def rank(other: VehicleType) -> tuple[int, bool, bool]:
+        served = sum(other.id in (task.vehicle_types or [other.id]) for task in tasks)
+        works = not (other.days and patterns) or any({*p} <= {*other.days} for p in patterns)
+        return served, works, other.id == kind
+
+    row = kind.rpartition(".")[0]
+    alike = [each for each in instance.vehicle_types if row and each.id.rpartition(".")[0] == row]
+    return max(alike, key=rank).id if alike else kind
 
 
 def _add_visits(trip: Trip, entry: Entry) -> None:

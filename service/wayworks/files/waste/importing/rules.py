@@ -79,6 +79,8 @@ class RuleReader:
             return (), visits
         texts = _OR.split(row.name("days"))
         choices = tuple(days_in(row, "days", week.day_names, text=each or " ") for each in texts)
+        if len(texts) == row.name("days").count("|") + 1 and max(map(len, choices)) == week.weeks:
+            choices = (frozenset[int]().union(*choices),)  # Mon|Thu is a list, as in other columns.
         if not visits:
             if len(set(map(len, choices))) > 1:
                 raise row.error("each choice must have the same number of days", "days")

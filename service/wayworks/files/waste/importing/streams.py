@@ -1,11 +1,9 @@
 """Which trucks take which streams, and where they unload them.
 
 A request cannot keep one trip's stream apart from the next one's. So a truck with one body
-collects one stream, and a row of such trucks becomes a type for each stream.
+collects one stream a day, and a row of such trucks becomes a type for each stream.
 """
 
-import math
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from copy import deepcopy
 
@@ -14,32 +12,33 @@ from wayworks.files.report import Report
 from wayworks.files.waste.importing.amounts import Load
 from wayworks.files.waste.importing.compartments import compartments_of, streams_in
 from wayworks.files.waste.importing.fleet import Compartment, Fleet, Truck
+from wayworks.files.waste.importing.sharing import with_counts
 from wayworks.files.waste.importing.sites import Site
-from wayworks.files.waste.importing.workload import work_s
+from wayworks.files.waste.importing.workweek import Workweek
 from wayworks.solvers.findings import listed, named, quoted
-
-_ADVICE = "Write paper=4000; glass=2000 for compartments, or paper+glass if they may be mixed"
 
 
 def trucks_for_streams(
-    trucks: Fleet, sites: Sequence[Site], loads: Sequence[Load], report: Report
+    trucks: Fleet,
+    sites: Sequence[Site],
+    loads: Sequence[Load],
+    week: Workweek | None,
+    report: Report,
 ) -> list[Truck]:
     """Return types that have their compartments, and only dumps that take all that is in them."""
-    work: dict[str, float] = defaultdict(float)
-    for load in loads:
-        work[load.rules.stream] += load.rules.visits * work_s(load)
+    streams = list(dict.fromkeys(load.rules.stream for load in loads))
     taken = {
-        site.id: frozenset[str]().union(*streams_in(site.streams, work))
+        site.id: frozenset[str]().union(*streams_in(site.streams, streams))
         for site in sites
         if site.kind == "dump"
     }
-    choices = [_set_ups(truck, work, taken) for truck in trucks]
-    _check_all_are_taken(choices, work, taken)
+    choices = [_set_ups(truck, streams, taken) for truck in trucks]
+    _check_all_are_taken(choices, streams, taken)
     fleet = []
-    for truck, own in zip(trucks, _with_counts(choices, work), strict=True):
+    for truck, own in zip(trucks, with_counts(choices, loads, week), strict=True):
         fleet += own or [truck._replace(compartments=())]
         if len(own) > 1:
-            shares = (f"{t.message.count or 'any number'} as {quoted(t.message.id)}" for t in own)
+            shares = (_share_in_words(each, week) for each in own)
             message = (
                 f"Trucks {quoted(truck.message.id)} have one body, so each keeps to one stream: "
                 f"{listed(shares, most=10)}. Give each stream a row to choose the numbers"
@@ -52,6 +51,13 @@ def trucks_for_streams(
     for truck in (truck for truck in fleet if ids.count(truck.message.id) > 1):
         raise truck.error(f"two types would be called {quoted(truck.message.id)}", "id")
     return fleet
+
+
+def _share_in_words(truck: Truck, week: Workweek | None) -> str:
+    words = f"{truck.message.count or 'any number'} as {quoted(truck.message.id)}"
+    if week is None or truck.days is None:
+        return words
+    return f"{words} on {'/'.join(n for day, n in enumerate(week.day_names) if day in truck.days)}"
 
 
 def only_stream_of(trucks: Fleet, sites: Sequence[Site]) -> str:
@@ -89,22 +95,17 @@ def _set_ups(
     return set_ups
 
 
-def _streams_of(truck: Truck) -> list[str]:
-    return sorted(name for each in truck.compartments for name in each.streams)
-
-
 def _check_all_are_taken(
     choices: list[list[Truck]],
     streams: Collection[str],
     taken: dict[str, frozenset[str]],
 ) -> None:
-    served = {
-        s for own in choices for truck in own if truck.is_available for s in _streams_of(truck)
-    }
+    served = {s for own in choices for truck in own if truck.is_available for s in truck.carried}
     for stream in sorted(set(streams) - served):
         if not stream:
             cause = (
-                "some waste has no stream, and the trucks or the dumps take only theirs. Name it"
+                "some waste has no stream, and the trucks or the dumps take only theirs. Name it "
+                "here, or give the bins' column that has it as --stream-column"
             )
             raise OptionError("stream", cause)
         has_dump = any(not each or stream in each for each in taken.values())
@@ -114,43 +115,3 @@ def _check_all_are_taken(
             f"{'fleet' if has_dump else 'sites'}, or leave its bins out with --bins-where"
         )
         raise OptionError("fleet" if has_dump else "sites", cause)
-
-
-def _with_counts(choices: list[list[Truck]], work: dict[str, float]) -> list[list[Truck]]:
-    """Share a row's trucks among its streams, one by one to that with the most work for each."""
-    crews: dict[str, float] = defaultdict(float)
-    counts = [[0] * len(own) for own in choices]
-
-    def add(truck: Truck, count: float) -> None:
-        for stream in (streams := _streams_of(truck)):
-            crews[stream] += count * work[stream] / (sum(work[each] for each in streams) or 1)
-
-    def need(truck: Truck) -> tuple[float, float]:
-        return max(
-            (work[s] / crews[s] if crews[s] else math.inf, work[s]) for s in _streams_of(truck)
-        )
-
-    shared = [at for at, own in enumerate(choices) if len(own) > 1 and own[0].message.count]
-    for truck in (truck for at, own in enumerate(choices) if at not in shared for truck in own):
-        add(truck, truck.message.count if truck.message.HasField("count") else 1e6)
-    for at in sorted(shared, key=lambda at: len(choices[at])):
-        own, left = choices[at], choices[at][0].message.count
-        while left:
-            best, some = own.index(max(own, key=need)), max(left // 1000, 1)
-            add(own[best], some)
-            counts[at][best], left = counts[at][best] + some, left - some
-    fleet = []
-    for at, own in enumerate(choices):
-        for truck, count in zip(own, counts[at], strict=True):
-            if len(own) > 1:
-                truck.message.id += "." + ("+".join(_streams_of(truck)) or "other")
-            if at in shared:
-                truck.message.count = count
-                if bare := [s for s in _streams_of(truck) if not crews[s]]:
-                    cause = (
-                        "a truck with one body keeps to one stream, and none is left for "
-                        f"{quoted(bare[0])}. {_ADVICE}, or give each stream a row with its days"
-                    )
-                    raise truck.error(cause, "streams")
-        fleet.append([truck for truck in own if at not in shared or truck.is_available])
-    return fleet

@@ -8,7 +8,13 @@ from wayworks.files.importing.options import refuse_any
 from wayworks.files.inputs import InputFile, Inputs
 from wayworks.files.report import Report
 from wayworks.files.waste.importing.amounts import Load
-from wayworks.files.waste.importing.plans import Listed, drop_empty, read_listed, type_of
+from wayworks.files.waste.importing.plans import (
+    Listed,
+    drop_empty,
+    fill_in_times,
+    read_listed,
+    type_of,
+)
 from wayworks.files.wording.notes import itemised
 from wayworks.solvers.findings import counted, named, quoted
 from wayworks.v1.waste_pb2 import Trip, WasteImport, WasteInstance, WastePlan
@@ -80,6 +86,7 @@ def _set_plan(instance: WasteInstance, listed: Listed, order: str, report: Repor
         from wayworks.files.waste.importing.ordering import in_order  # Slow to load.
 
         plan = in_order(instance, listed, report, is_forced=order == "best")
+    fill_in_times(plan, instance, report)
     instance.initial_plan.CopyFrom(plan)
     served = {visit.task for r in plan.routes for trip in r.trips for visit in trip.visits}
     vehicles = counted(len({route.vehicle for route in plan.routes}), "truck")

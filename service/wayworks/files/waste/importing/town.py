@@ -63,7 +63,7 @@ def read_town(
         ground_the_resting(trucks, week, report)
     loads = _with_defaults(loads, trucks, sites, reader, options)
     loads = with_volumes(loads, trucks, options.kg_per_m3, report)
-    trucks = trucks_for_streams(trucks, sites, loads, report) if loads else trucks
+    trucks = trucks_for_streams(trucks, sites, loads, week, report) if loads else trucks
     waste = waste._replace(loads=loads)
     instance, loads_of = assemble(street_map, waste, trucks, sites, options, report, driving)
     if all(task.HasField("skip_cost") for task in instance.tasks):
