@@ -38,10 +38,8 @@ def outcome_of(screening: Screening, distances: Distances, best: Solution) -> Ou
 
 def with_best(step: Step, screening: Screening, distances: Distances, best: Solution) -> Step:
     """Add the best solution to a step that has its phase, iterations and any figures of its own."""
-    model, outcome = (
-        roster_of(screening.model).model,
-        partial(outcome_of, screening, distances, best),
-    )
+    model = roster_of(screening.model).model
+    outcome = partial(outcome_of, screening, distances, best)
     if best.missing:
         return Step(step.phase, step.iterations, outcome=outcome)
     vehicles = int(np.count_nonzero(model.stops.is_depot(best.tour)))

@@ -9,6 +9,7 @@ from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.regions import RegionCutter
 from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent
 from wayworks.solvers.waste.auto.subproblem import make_subproblem
+from wayworks.solvers.waste.solution import spare_trucks
 
 QUICK = AnnealingSchedule(0.1, 0.02)
 SLOW = AnnealingSchedule(0.3, 0.015, start_infeasible_share=0.1)
@@ -21,6 +22,7 @@ PRESSURE_PER_SWEEP, MAX_PRESSURE = 2, 1e4  # On the penalties, while an excess i
 FIRST_PLAN_SHARE = 0.25  # Of the time, for which the quick pass is repeated until it has a plan.
 MIN_VISITS = 10  # To each task in one schedule, as far as the next range allows.
 VISIT_MOVES_PER_TASK = 15, 100  # With fewer, making a subproblem costs more than annealing it.
+MAX_SETUP_SHARE = 0.3  # Of a visit's time. With many trucks and days, a subproblem is slow to make.
 
 
 class Decomposition:
@@ -37,6 +39,7 @@ class Decomposition:
         self.incumbent, self.effort, self.data = incumbent, effort, incumbent.data
         self.current, self.size, self.least_unserved = start, size, start.unserved
         self.task_count, self.visits = self.data.servable.sum(), np.zeros(len(self.data.kg))
+        self.setup_share = 0.0  # Of the whole limit, which making the last subproblems took.
 
     def settle(self, until: float) -> Work[None]:
         """Anneal briefly, to see how long the routes are. They may stay too long."""
@@ -68,19 +71,28 @@ class Decomposition:
         moves = self.size * np.clip(moves_per_task / MIN_VISITS, *VISIT_MOVES_PER_TASK)
         while (share := effort.share_used()) < until:
             end = effort.share_after(moves, until)
+            end = min(until, max(end, share + self.setup_share / MAX_SETUP_SHARE))
             part = (share - begin) / (until - begin), (end - begin) / (until - begin)
             yield from self._anneal_subproblems(schedule, part, end)
             yield
 
     def _has_room(self) -> bool:
-        return self.current.feasible and self.current.unserved <= self.least_unserved
+        """Return whether the routes suffice: they lose no task, and lack none worth a new one."""
+        data, current = self.data, self.current
+        left_out = data.servable & (current.days[data.roster.task] == 0)
+        spare = spare_trucks(data.model, current.tour) > 0
+        lacks_route = (data.alone_cost[np.ix_(spare, left_out)] < data.skip_cost[left_out]).any()
+        return current.feasible and current.unserved <= self.least_unserved and not lacks_route
 
     def _anneal_subproblems(
         self, schedule: AnnealingSchedule, part: tuple[float, float], until: float
     ) -> Work[None]:
         """Anneal one on each thread, over a part of the schedule."""
         effort, strict = self.effort, schedule.infeasible_share(part[0]) == 0
-        is_patient = self.keeps_fleet and (schedule is SETTLING or part[0] < PATIENT_SHARE)
+        began = effort.share_used()
+        # Even a few long visits must leave time to end the overtime. A shortage has a later stage.
+        is_early = part[0 if self.data.shortage else 1] < PATIENT_SHARE
+        is_patient = self.keeps_fleet and (schedule is SETTLING or is_early)
         keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
         cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)
         priority = effort.rng.random(len(self.visits)) - self.visits
@@ -104,6 +116,8 @@ class Decomposition:
                 annealer.state.best_cost = np.inf
 
         effort.pool.map(enter, range(len(regions)))
+        if not effort.is_iteration_limited:
+            self.setup_share = effort.share_used() - began
         yield from effort.anneal([schedule] * len(regions), until, part, note_feasible)
         tours = [cutter.rest()]
         for annealer, (_, free) in zip(annealers, regions, strict=True):

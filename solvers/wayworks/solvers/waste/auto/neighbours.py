@@ -71,5 +71,9 @@ def add_clashes(distances: Singles, spans: Floats, service_s: Floats, cost_per_s
 
 def part_strangers(distances: Singles, allowed: Bools) -> None:
     """Put last the tasks that no one type may serve together. `allowed` is by type and task."""
-    shared = allowed.T.astype(np.float32) @ allowed.astype(np.float32)
-    distances[(shared == 0) & (distances >= 0)] = np.inf
+    numbers: dict[bytes, int] = {}  # Most tasks allow the same few sets of types.
+    kind_of = np.array([numbers.setdefault(own.tobytes(), len(numbers)) for own in allowed.T])
+    kinds = allowed[:, np.unique(kind_of, return_index=True)[1]].astype(np.float32)
+    apart = np.where(kinds.T @ kinds > 0, np.float32(0), np.float32(np.inf))
+    distances += apart.take(kind_of, axis=1).take(kind_of, axis=0)
+    np.fill_diagonal(distances, -1)

@@ -12,7 +12,8 @@ from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.annealer import Annealer, AnnealingSchedule
 
 MOVES_PER_ROUND = 16_000  # On each thread, when iterations are the limit.
-MAX_MOVES_PER_CALL = 1000
+MIN_MOVES_PER_CALL, MAX_MOVES_PER_CALL = 20, 1000
+MAX_CALL_S = 0.02  # A call cannot be interrupted, and a move can take milliseconds.
 MIN_CALLS = 30  # So that a short annealing still cools smoothly.
 
 
@@ -21,6 +22,7 @@ class AnnealingEffort(Effort):
         super().__init__(run, pool)
         self.annealers = [Annealer(int(self.rng.integers(2**62))) for _ in range(pool.size)]
         self._timed_moves, self._timed_s = 20_000.0, 0.05  # A first guess at a thread's speed.
+        self._max_batches = [MIN_MOVES_PER_CALL] * pool.size  # By the speed of its last call.
 
     def moves_until(self, until: float) -> float:
         """Estimate the moves that each thread can make by then."""
@@ -43,16 +45,22 @@ class AnnealingEffort(Effort):
         """Take the first annealers through a part of a schedule each, and yield between rounds."""
         begin = self.share_used()
         span = max(until - begin, 1e-12)
-        batch = int(np.clip(self.moves_until(until) / MIN_CALLS, 20, MAX_MOVES_PER_CALL))
+        smooth = self.moves_until(until) / MIN_CALLS
+        batch = int(np.clip(smooth, MIN_MOVES_PER_CALL, MAX_MOVES_PER_CALL))
 
         def take_turn(turn: Turn) -> None:
             annealer, schedule = self.annealers[turn.thread], schedules[turn.thread]
             while not turn.is_over():
                 share, moves = turn.share_used(), turn.batch(batch)
+                if not self.is_iteration_limited:
+                    moves = min(moves, self._max_batches[turn.thread])
                 if share >= until and turn.done > 0:
                     return
                 at = part[0] + min(1.0, (share - begin) / span) * (part[1] - part[0])
+                called = monotonic()
                 annealer.anneal(schedule.temperature(at), schedule.infeasible_share(at), moves)
+                in_time = int(moves * MAX_CALL_S / max(monotonic() - called, 1e-6))
+                self._max_batches[turn.thread] = max(MIN_MOVES_PER_CALL, in_time)
                 after_call(annealer)
                 turn.done += moves
 

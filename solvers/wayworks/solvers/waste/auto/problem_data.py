@@ -177,10 +177,8 @@ def _trucks(roster: Roster) -> tuple[Records[Truck], Floats]:
     types["day"] = roster.day
     # Half of the tolerance is kept back for the rounding of the search's running sums.
     spare = FIT_TOLERANCE / 2
-    types["max_load_kg"], types["max_day_kg"] = (
-        types["capacity_kg"] + spare,
-        types["max_day_kg"] + spare,
-    )
+    types["max_load_kg"] = types["capacity_kg"] + spare
+    types["max_day_kg"] += spare
     types["max_time_s"] = np.minimum(types["shift_s"], types["close_s"] - types["open_s"]) + spare
     if model.instance.preferences.imbalance_cost > 0:
         types["max_time_s"] = np.where(
@@ -204,10 +202,9 @@ def _surcharges(roster: Roster) -> Floats:
     surcharge = np.where(roster.open_days >> days & 1, 0.0, np.inf)
     was_served, is_new_day = usual > 0, (usual >> days & 1) == 0
     surcharge += prices.day_change_cost * (was_served & ~roster.repeats & (usual != 1 << days))
+    change_costs = np.where(source.week.pinned, np.inf, prices.change_cost)
     for posting, (day, vehicle) in enumerate(zip(roster.day, roster.vehicle, strict=True)):
         stays, own = ~was_served, today.vehicle == vehicle
         stays[today.task[own & ((today.day == day) | is_new_day[posting, today.task])]] = True
-        surcharge[posting, ~stays] += np.where(source.week.pinned, np.inf, prices.change_cost)[
-            ~stays
-        ]
+        surcharge[posting, ~stays] += change_costs[~stays]
     return surcharge

@@ -2,13 +2,16 @@
 
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from pydantic import Field
 
-from wayworks.solvers.contract import Algorithm, Outcome, Parameters, Run, Step, Steps
+from wayworks.solvers.contract import Algorithm, Evaluation, Outcome, Parameters, Run, Step, Steps
 from wayworks.solvers.search.threads import ThreadPool
-from wayworks.solvers.search.work import Job, with_steps
+from wayworks.solvers.search.work import Job
+from wayworks.solvers.waste.auto import hurry
 from wayworks.solvers.waste.auto.construct import repaired
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import make_problem_data
@@ -16,15 +19,15 @@ from wayworks.solvers.waste.auto.scoring import TourIncumbent
 from wayworks.solvers.waste.auto.single_level import improve
 from wayworks.solvers.waste.auto.sweep import CredibilitySweep
 from wayworks.solvers.waste.distances import measure_distances
-from wayworks.solvers.waste.each_level import each_level
+from wayworks.solvers.waste.each_level import each_level, portion
 from wayworks.solvers.waste.evaluate import evaluate, warm_up_evaluator
 from wayworks.solvers.waste.exact.subsets import MAX_TASKS, SubsetProof
 from wayworks.solvers.waste.model import WasteModel, read_model
-from wayworks.solvers.waste.plans import tour_of
+from wayworks.solvers.waste.plans import plan_of, tour_of
 from wayworks.solvers.waste.reporting import with_best
 from wayworks.solvers.waste.roster import roster_of
 from wayworks.solvers.waste.sample import sample_instance, sample_week
-from wayworks.solvers.waste.screening import Screening, no_plan_exists
+from wayworks.solvers.waste.screening import Screening, no_plan_exists, screen
 from wayworks.solvers.waste.solution import NO_TOUR, build_plan
 from wayworks.solvers.waste.week import new_fields
 
@@ -35,6 +38,13 @@ class AutoParameters(Parameters):
     exact_tasks: int = Field(
         10, ge=0, le=MAX_TASKS, description="Up to so many tasks, try to prove the optimum first."
     )
+
+
+class _Attempt(NamedTuple):
+    """How far a search came that found no full plan."""
+
+    best: Evaluation
+    iterations: int
 
 
 def search(model: WasteModel, run: Run) -> Steps:
@@ -55,7 +65,25 @@ def search_level(screening: Screening, run: Run) -> Steps:
     is_tiny = len(model.task_ids) <= run.parameters.exact_tasks
     if is_tiny and not any(new_fields(model.instance)) and (yield from _prove(screening)):
         return
+    if attempt := (yield from _anneal(screening, run)):
+        yield from _search_in_a_hurry(screening, run, attempt)
 
+
+def _search_in_a_hurry(screening: Screening, run: Run, attempt: _Attempt) -> Steps:
+    hurried = screen(hurry.hurried(screening.model), screening.level)
+
+    def search_on(rest: Run) -> Steps:
+        yield from _anneal(hurried, rest)
+
+    run = replace(run, starts=[*run.starts, attempt.best])
+    with closing(portion(search_on, run, 1, attempt.iterations)) as steps:
+        for step in map(hurry.without_cost, steps):
+            yield replace(step, iterations=attempt.iterations + step.iterations)
+
+
+def _anneal(screening: Screening, run: Run) -> Generator[Step, None, _Attempt | None]:
+    """Search to the end of the limit, or give up halfway if the quickest paths may do better."""
+    model = screening.model
     with ThreadPool(run.threads) as pool:
         distances = yield from measure_distances(roster_of(model).model, run, pool)
         incumbent = TourIncumbent(make_problem_data(screening, distances))
@@ -70,8 +98,18 @@ def search_level(screening: Screening, run: Run) -> Steps:
             own = Step(phase, effort.iterations, figures={"unserved_tasks": best.unserved})
             return with_best(own, screening, distances, best)
 
-        yield from with_steps(improve(incumbent, starts, effort, until=1.0), step)
+        def is_stuck() -> bool:
+            is_late = hurry.PATIENT_SHARE <= effort.share_used() < 1
+            return is_late and incumbent.best.missing > 0 and model.derived(hurry.can_hurry)
+
+        with closing(improve(incumbent, starts, effort, until=1.0)) as work:
+            for _ in work:
+                yield step()
+                if is_stuck():
+                    plan = plan_of(model, incumbent.best.tour, screening.level, distances)
+                    return _Attempt(evaluate(model, plan), effort.iterations)
         yield step()
+    return None
 
 
 def _prove(screening: Screening) -> Generator[Step, None, bool]:

@@ -41,22 +41,23 @@ def improve(
         # The fleet may be too small. Search with lower skip costs, until it proves not to be.
         lesser = TourIncumbent(relaxed(data, start, shortage, floor))
         end, first = effort.part_of(until, SHORTAGE_SHARE), lesser.offer_tour(start.tour)
-        work = search_from(lesser, [first], effort, end)
-        if not kept:
+        if kept:
+            work = search_from(lesser, [first], effort, end)
+        else:
             work = _search_afresh(lesser, [], first, builder, effort, end)
         with closing(_followed(lesser, work, incumbent)) as steps:
             for _ in steps:
                 yield
                 if len(lesser.best.tour) and not shortage_of(data, lesser.best, floor):
                     break
-        given, built = [], score(data, lesser.best.tour)
-        if shortage := shortage_of(data, built, floor):
+        built = score(data, lesser.best.tour)
+        if shortage := shortage_of(data, built, floor):  # It is too small. Finish at true costs.
             last = TourIncumbent(replace(data, shortage=shortage))
             work = search_from(last, [last.offer_tour(built.tour)], effort, until)
             yield from _followed(last, work, incumbent)
             return
-        given = [built]
-        kept = built if kept or effort.share_used() > (end + until) / 4 else None
+        is_too_late_to_restart = effort.share_used() > (end + until) / 4
+        given, kept = [built], built if kept or is_too_late_to_restart else None
     if kept:
         yield from search_from(incumbent, [kept], effort, until)
     else:

@@ -173,8 +173,9 @@ class _Chains:
         self.length = np.repeat(lengths, 2)
         self.opposite = np.arange(len(self.first)) ^ 1
 
+        mode_at = np.repeat(np.arange(len(self.first)), self.length)
+
         def summed(values: Floats) -> Floats:
-            mode_at = np.repeat(np.arange(len(self.first)), self.length)
             return np.bincount(mode_at, values).astype(np.float64)
 
         members = self.sequences[spans(self.first, self.length)]

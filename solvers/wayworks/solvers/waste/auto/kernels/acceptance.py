@@ -2,8 +2,8 @@
 
 A move is accepted if its delta is below a threshold that is drawn before it, by the Metropolis
 rule. The objective is the cost plus adaptive penalties on overload and overtime, of which
-lateness is a part, so the annealing
-may pass through infeasible solutions, but only a feasible one can become the best.
+lateness is a part. So the annealing may pass through infeasible solutions, but only a feasible one
+can become the best.
 """
 
 import numpy as np

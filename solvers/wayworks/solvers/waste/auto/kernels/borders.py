@@ -54,7 +54,11 @@ def _borders_at(state: State, items: Records[Item], node: int) -> int:
 
 @kernel
 def _days_of(state: State, items: Records[Item], touch: Touch) -> int:
-    return touch.days if touch.days else days_of(state, items, signed(touch.task))
+    """A ring's visits touch the same nodes, so only its leader gives their days, and the rest 0."""
+    if touch.days:
+        return touch.days
+    task = signed(touch.task)
+    return days_of(state, items, task) if state.week.visits[task].leader == task else 0
 
 
 @kernel

@@ -66,7 +66,7 @@ def _price_rooms(state: State) -> float:
             else:
                 kg, late_s = _excess(room.day_kg), late_s + sign * room.late_s
                 state.delta.overlong += sign * (room.late_s > 0)
-                routes += sign * (BLOCK + item.day)
+                routes += sign * (BLOCK + item.day)  # A checksum of the routes' number and days.
             overload_kg += sign * kg
             state.delta.overloaded += sign * (kg > 0)
     state.week.changes_fleet = routes != 0
