@@ -146,8 +146,8 @@ def test_a_tiny_week_that_has_a_plan_gets_one():
 
 @pytest.mark.usefixtures("any_size")
 def test_territories_and_even_days_cost_little():
-    plain = planned(town(14), 400_000).figures
-    tidy = planned(town(14, overlap_cost=40, imbalance_cost=0.4), 400_000).figures
+    plain = planned(town(14, 7800), 400_000).figures
+    tidy = planned(town(14, 7800, overlap_cost=40, imbalance_cost=0.4), 400_000).figures
     assert tidy.overlap_index < 1.5 < plain.overlap_index
     assert tidy.shortest_shift_s > 0.85 * tidy.longest_shift_s
     assert tidy.vehicles <= plain.vehicles
