@@ -108,3 +108,13 @@ def test_subproblems_that_are_slow_to_make_leave_time_for_annealing(monkeypatch)
     machine = SlowMachine(monkeypatch, move_s=1e-5, setup_s=0.1)
     machine.search(grid_city(6), limit_s=3)
     assert sum(machine.calls_s) > 1.5
+
+
+def test_the_first_plan_unloads_before_the_dump_shuts():
+    city = grid_city(8)
+    for site in city.dumps:
+        site.windows.append(window("0:00", "1:00"))
+    for kind in city.vehicle_types:
+        kind.ClearField("count")
+    steps = AUTO.search(read_model(city), Run.for_warm_up(AutoParameters(), 100_000))
+    assert next(step for step in steps if step.plan_count).iterations == 0

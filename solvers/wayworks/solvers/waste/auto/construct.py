@@ -58,7 +58,7 @@ class Builder:
                     per_kg = (data.alone_cost[:, task] + types["fixed_cost"]) / types["max_load_kg"]
                     per_kg *= rng.lognormal(0, noise, len(types))
                     chosen = int(np.where(able, per_kg, np.inf).argmin())
-                    route = yield from self.route(chosen, waiting, types[chosen].max_time_s)
+                    route = yield from self.route(chosen, waiting, _longest_s(data, chosen))
                     able[chosen] = len(route) > 0
                     spare[chosen] -= len(route) > 0
                     routes.append(route)
@@ -93,6 +93,16 @@ class Builder:
                 self._work = 0
                 yield
         return np.concatenate(parts) if len(parts) > 1 else NO_TOUR
+
+
+def _longest_s(data: ProblemData, vehicle_type: int) -> float:
+    """Return the time for a first route, which goes home once the last of its dumps has shut."""
+    week, truck, stops = data.model.week, data.types[vehicle_type], data.stops
+    dumps = np.arange(stops.first_dump, stops.first_depot)
+    rows, home = data.distances.row[dumps], data.distances.column[stops.first_depot + vehicle_type]
+    back_s = np.array([own[-1][1] if own else np.inf for own in week.dump_windows])
+    back_s += stops.time_s[dumps] + data.table_of(vehicle_type).to_yard[TIME, rows, home]
+    return float(min(truck.max_time_s, back_s[week.may_unload[vehicle_type]].max() - truck.open_s))
 
 
 def _view_of(data: ProblemData, source_type: int) -> ScanView:
