@@ -4,6 +4,7 @@ Such a skip cost makes a second of a shift worth hundreds of times its driving. 
 both, so most of the search sees skip costs that are scaled down to some times the cost of serving.
 """
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from wayworks.solvers.waste.auto.scoring import Scored
 from wayworks.solvers.waste.solution import spare_trucks
 
 FLOOR = 10  # Skip costs are scaled down to so many times the mean cost of a visit.
+SECOND_AT_FLOOR = 3  # A second of a shift is then worth about so many seconds of driving.
 COSTLY = 10  # If they are so many times that.
 
 
@@ -47,7 +49,14 @@ def relaxed(data: ProblemData, solution: Scored, shortage: float, floor: float) 
     cost, depots = data.cost.copy(), data.stops.first_depot + np.arange(len(data.types))
     cost[:, depots[spare_trucks(data.model, solution.tour) <= 0]] = 0
     skip_cost = np.maximum(data.skip_cost * floor / shortage, np.minimum(data.skip_cost, floor))
-    return replace(data, cost=cost, skip_cost=skip_cost, shortage=floor)
+    return replace(pressed(data, floor, floor), cost=cost, skip_cost=skip_cost)
+
+
+def pressed(data: ProblemData, shortage: float, floor: float) -> ProblemData:
+    """Raise the price of a border with that of a second, or territories would go for nothing."""
+    prices = deepcopy(data.prices)
+    prices.overlap_cost *= SECOND_AT_FLOOR * shortage / floor
+    return replace(data, prices=prices, shortage=shortage)
 
 
 def _skipped(data: ProblemData, solution: Scored) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -14,7 +13,14 @@ from wayworks.solvers.waste.auto.methods import search_from
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import ProblemData
 from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent, score
-from wayworks.solvers.waste.auto.shortage import FLOOR, mean_cost, outlook, relaxed, shortage_of
+from wayworks.solvers.waste.auto.shortage import (
+    FLOOR,
+    mean_cost,
+    outlook,
+    pressed,
+    relaxed,
+    shortage_of,
+)
 from wayworks.solvers.waste.auto.territories import crews_of, districted, settled
 from wayworks.solvers.waste.distances import legs_of
 
@@ -52,7 +58,7 @@ def improve(
                     break
         built = score(data, lesser.best.tour)
         if shortage := shortage_of(data, built, floor):  # It is too small. Finish at true costs.
-            last = TourIncumbent(replace(data, shortage=shortage))
+            last = TourIncumbent(pressed(data, shortage, floor))
             work = search_from(last, [last.offer_tour(built.tour)], effort, until)
             yield from _followed(last, work, incumbent)
             return
