@@ -8,7 +8,9 @@ import numpy as np
 from wayworks.solvers.contract import Step
 from wayworks.solvers.waste.model import WasteModel, read_model
 
-PATIENT_SHARE = 0.5  # Of the limit, for which the search keeps to the cheapest paths.
+# Of the limit, for which the search keeps to the cheapest paths. A long annealing welcomes excess
+# for 70% of it, and may have its first full plan only after that.
+PATIENT_SHARE = 0.85
 
 
 def can_hurry(model: WasteModel) -> bool:

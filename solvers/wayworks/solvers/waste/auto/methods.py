@@ -35,7 +35,7 @@ def search_from(
         yield from GeneticSearch(incumbent, effort, build).run([s.tour for s in starts], until)
     else:
         start = min([*starts, built], key=partial(outlook, data))
-        keeps_fleet = fresh is not None and data.prices.overlap_cost > 0
+        keeps_fleet = fresh is not None and data.has_districts
         yield from Decomposition(incumbent, effort, start, region_size(data), keeps_fleet).run(
             until
         )

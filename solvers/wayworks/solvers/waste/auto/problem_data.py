@@ -97,6 +97,11 @@ class ProblemData:
             (widths < TIGHT_WIDTH * (max(closes) - opens)).sum() > TIGHT_SHARE * len(windows)
         )
 
+    @property
+    def has_districts(self) -> bool:
+        """Whether routes start from districts. Under tight windows, no route could keep to one."""
+        return self.prices.overlap_cost > 0 and not self.has_tight_windows
+
     def table_of(self, vehicle_type: int) -> Table:
         return self.distances.tables[self.types[vehicle_type].profile]
 

@@ -82,7 +82,7 @@ def _search_in_a_hurry(screening: Screening, run: Run, attempt: _Attempt) -> Ste
 
 
 def _anneal(screening: Screening, run: Run) -> Generator[Step, None, _Attempt | None]:
-    """Search to the end of the limit, or give up halfway if the quickest paths may do better."""
+    """Search to the end of the limit, or give up near it if the quickest paths may do better."""
     model = screening.model
     with ThreadPool(run.threads) as pool:
         distances = yield from measure_distances(roster_of(model).model, run, pool)

@@ -84,7 +84,7 @@ def _kept_start(
     data, prices = builder.data, builder.data.prices
     if not given or not (prices.overlap_cost or prices.change_cost or prices.day_change_cost):
         return None
-    if prices.overlap_cost and len(built.tour):
+    if data.has_districts and len(built.tour):
         built = score(data, (yield from districted(builder, crews_of(builder, built), effort.rng)))
     driving = legs_of(data.model, data.distances, built.tour)[COST].sum()
     hoped = outlook(data, built) - FRESH_GAIN * driving * data.types["cost_factor"].mean()
@@ -101,7 +101,7 @@ def _search_afresh(
     until: float,
 ) -> Work[None]:
     data, build = incumbent.data, partial(builder.tour, effort.rng, 0.4)
-    if data.prices.overlap_cost and len(built.tour):
+    if data.has_districts and len(built.tour):
         built = yield from settled(incumbent, built, builder, effort, until)
         given, build = [built], partial(districted, builder, crews_of(builder, built), effort.rng)
     yield from search_from(incumbent, given, effort, until, (built, build))
