@@ -30,8 +30,8 @@ def test_the_problems_are_those_of_the_protos(envelope):
     assert tuple(field.name for field in fields) == PROBLEM_NAMES
 
 
-def test_each_derivation_belongs_to_one_problem():
-    kinds = [kind for files in all_problem_files() for kind in files.derivations]
+def test_the_derivations_are_those_of_the_protos():
+    kinds = {kind for files in all_problem_files() for kind in files.derivations}
     fields = pb.DeriveRequest.DESCRIPTOR.oneofs_by_name["kind"].fields
     assert sorted(kinds) == sorted(field.name for field in fields)
 

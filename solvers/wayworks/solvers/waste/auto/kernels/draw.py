@@ -108,10 +108,14 @@ def _try_trip_move(state: State, data: SubproblemData, seed: int) -> bool:
     """Try a move of the seed's trip, with or to another trip from anywhere."""
     trip = signed(state.items[seed].trip)
     other = FIRST_TRIP + random_below(state, state.trip_end - FIRST_TRIP)
+    for _ in range(2 * state.week.days):
+        if state.items[other].trip == NOWHERE or may_trade(state, trip, state.items[other].day):
+            break
+        other = FIRST_TRIP + random_below(state, state.trip_end - FIRST_TRIP)
+    else:
+        return False
     move, coins = random_below(state, 5), random_below(state, 4)
     reverse, coin = coins & 1 > 0, coins & 2 > 0
-    if not may_trade(state, trip, state.items[other].day) and state.items[other].trip != NOWHERE:
-        return False
     if move == RELOCATE_TRIP:
         return try_relocate_trip(state, data, trip, other, reverse)
     if move == SPLIT_TRIP:
