@@ -17,7 +17,7 @@ TIGHT = AnnealingSchedule(1.5, 0.035)  # With tight windows, in place of the slo
 SETTLING = AnnealingSchedule(0.1, 0.02)
 ORDERLY = AnnealingSchedule(0.3, 0.015)  # Welcoming excess would scatter territories and habits.
 PATIENT_SHARE = 0.75  # Of a long schedule, in which a kept fleet may work overtime.
-QUICK_MOVES_PER_TASK, SETTLING_MOVES_PER_TASK = 60, 400
+QUICK_MOVES_PER_TASK, SETTLING_MOVES_PER_TASK, REPAIR_MOVES_PER_TASK = 60, 400, 50
 PRESSURE_PER_SWEEP, MAX_PRESSURE = 2, 1e4  # On the penalties, while an excess is left over.
 FIRST_PLAN_SHARE = 0.25  # Of the time, for which the quick pass is repeated until it has a plan.
 MIN_VISITS = 10  # To each task in one schedule, as far as the next range allows.
@@ -45,6 +45,14 @@ class Decomposition:
         """Anneal briefly, to see how long the routes are. They may stay too long."""
         moves = SETTLING_MOVES_PER_TASK * self.task_count / self.effort.pool.size
         yield from self._cool(SETTLING, self.effort.share_after(moves, until))
+
+    def repair(self, until: float) -> Work[None]:
+        """Anneal with no patience for overtime, until the solution keeps every rule."""
+        moves = REPAIR_MOVES_PER_TASK * self.size
+        while not self.current.feasible and self.effort.share_used() < until:
+            end = self.effort.share_after(moves, until)
+            yield from self._anneal_subproblems(QUICK, (PATIENT_SHARE, PATIENT_SHARE), end)
+            yield
 
     def run(self, until: float) -> Work[None]:
         """A quick pass at a low temperature comes first, so that an early stop has a good plan."""
@@ -96,7 +104,7 @@ class Decomposition:
         keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
         cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)
         priority = effort.rng.random(len(self.visits)) - self.visits
-        if strict and not is_patient and effort.rng.random() < 0.8:
+        if strict and effort.rng.random() < 0.8:
             priority += (self.visits.max() + 1) * cutter.in_violation()
         regions = cutter.cut(effort.pool.size, self.size, priority)
         annealers = effort.annealers[: len(regions)]

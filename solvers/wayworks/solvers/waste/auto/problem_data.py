@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints, Singles
-from wayworks.solvers.roads.table import COST, Table, fill_matrix
+from wayworks.solvers.roads.table import COST, TIME, Table, fill_matrix
 from wayworks.solvers.search.records import Int32, Record, Records, UInt32, array
 from wayworks.solvers.waste.distances import Distances
 from wayworks.solvers.waste.model import FIT_TOLERANCE, Stops, VehicleType, WasteModel
@@ -135,6 +135,9 @@ def make_problem_data(screening: Screening, distances: Distances) -> ProblemData
     model, prices = roster.model, roster.model.instance.preferences
     modes, stops, tasks = model.modes, model.stops, model.tasks
     types, load_scale = _trucks(roster)
+    if any(model.week.dump_windows):
+        last_s = _last_return_s(model, distances) - types["open_s"] + FIT_TOLERANCE / 2
+        types["max_time_s"] = np.minimum(types["max_time_s"], last_s.clip(0))
     usable = screening.usable[np.ix_(roster.vehicle_type, roster.source_mode)]
     surcharge = _surcharges(roster)
     task_cost = np.where(usable, types["cost_factor"][:, None] * modes.cost, np.inf)
@@ -194,6 +197,24 @@ def _trucks(roster: Roster) -> tuple[Records[Truck], Floats]:
     scale = min(types["capacity_kg"].max(), 1e3 * model.tasks.high_kg.sum() + 1) / held
     types["capacities"][:, : len(scale)] = (rooms + spare) * scale
     return types, scale
+
+
+def _last_return_s(model: WasteModel, distances: Distances) -> Floats:
+    """Return when each type is home from the dump that shuts last. Its shift ends then at best."""
+    stops, week = model.stops, model.week
+    dumps = np.arange(stops.first_dump, stops.first_depot)
+    close_s = np.array([each[-1][1] if each else np.inf for each in week.dump_windows])
+    last_s = np.zeros(len(model.types))
+    for index, truck in enumerate(model.types):
+        to_yard = distances.tables[truck.profile].to_yard[TIME]
+        home_s = to_yard[distances.row[dumps], distances.column[stops.first_depot + index]]
+        is_open = week.may_unload[index] & np.isfinite(home_s)
+        done_s = close_s + stops.time_s[dumps]
+        for rest in truck.breaks[: truck.break_count]:  # It may follow the unloading.
+            rested_s = np.maximum(np.minimum(done_s, rest.close_s), rest.open_s) + rest.duration_s
+            done_s = np.maximum(done_s, rested_s)
+        last_s[index] = (done_s + home_s)[is_open].max(initial=0)
+    return last_s
 
 
 def _surcharges(roster: Roster) -> Floats:

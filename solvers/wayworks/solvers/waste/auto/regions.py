@@ -44,6 +44,7 @@ class RegionCutter:
         """Mark the tasks of overloaded trips and overlong routes, and missing required ones."""
         overloaded: Bools = np.append(self.solution.residual_kg < 0, False)[self.trip_of]
         overlong: Bools = np.append(self.solution.slack_s < 0, False)[self.route_of]
+        overlong &= self.hides_overtime  # Otherwise it is borne, and no reason to come here.
         unserved: Bools = self.solution.days[self.data.roster.task] == 0
         return overloaded | overlong | (self.data.model.tasks.required & unserved)
 

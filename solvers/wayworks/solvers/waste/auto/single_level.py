@@ -9,6 +9,7 @@ from wayworks.solvers.arrays import Ints
 from wayworks.solvers.roads.table import COST
 from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.construct import Builder
+from wayworks.solvers.waste.auto.fleet_size import settled
 from wayworks.solvers.waste.auto.methods import search_from
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import ProblemData
@@ -21,7 +22,7 @@ from wayworks.solvers.waste.auto.shortage import (
     relaxed,
     shortage_of,
 )
-from wayworks.solvers.waste.auto.territories import crews_of, districted, settled
+from wayworks.solvers.waste.auto.territories import crews_of, districted
 from wayworks.solvers.waste.distances import legs_of
 
 SHORTAGE_SHARE = 0.85  # Of the time, for the search with lower skip costs.

@@ -14,19 +14,13 @@ from wayworks.solvers.roads.table import TIME
 from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.construct import Builder
 from wayworks.solvers.waste.auto.days import DayPlanner
-from wayworks.solvers.waste.auto.decomposition import Decomposition
-from wayworks.solvers.waste.auto.methods import region_size
-from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import NO_SHIFT_S, ProblemData
-from wayworks.solvers.waste.auto.scoring import Scored, TourIncumbent
+from wayworks.solvers.waste.auto.scoring import Scored
 from wayworks.solvers.waste.distances import legs_of
 from wayworks.solvers.waste.solution import NO_TOUR, by_task, route_at, spare_trucks
 from wayworks.solvers.waste.week import days_in
 
-MAX_FILL = 1.01  # Of their shifts, by a rough tour. The rest of the search saves a little more.
-BOLD_FILL = 1.035  # A fleet that would be so full is worth a trial, as the estimate is coarse.
 MAX_LOAD_FILL = 0.97  # Of their trips.
-MAX_TRIALS, TRIAL_SHARE = 3, 0.1  # The share is of the time, at most, for each.
 MAX_ADDED = 8  # Trucks of one type on one day, beyond the rough tour's.
 
 
@@ -119,7 +113,8 @@ class Crew:
                 choices = [each for each in choices if each is not days]
 
 
-def crews_of(builder: Builder, rough: Scored, max_fill: float = MAX_FILL) -> list[Crew]:
+def crews_of(builder: Builder, rough: Scored, max_fill: float = 1.0) -> list[Crew]:
+    """Each crew gets the fewest trucks whose shifts its work fills to no more than this share."""
     data, numbers = builder.data, dict[tuple[int, bytes], int]()
     may_serve = data.roster.source.week.may_serve[data.roster.vehicle_type[rough.types]]
     keys = zip(data.types["depot"][rough.types].tolist(), map(bytes, may_serve), strict=True)
@@ -130,35 +125,6 @@ def crews_of(builder: Builder, rough: Scored, max_fill: float = MAX_FILL) -> lis
 
 def truck_count(crews: list[Crew]) -> int:
     return sum(int(crew.counts.sum()) for crew in crews)
-
-
-def settled(
-    incumbent: TourIncumbent, rough: Scored, builder: Builder, effort: AnnealingEffort, until: float
-) -> Work[Scored]:
-    """Cut districts and anneal them briefly, until their times agree with their number.
-
-    The result may be a little too long.
-    """
-
-    def tried(crews: list[Crew]) -> Work[Scored]:
-        start = incumbent.offer_tour((yield from districted(builder, crews, effort.rng)))
-        trial = Decomposition(
-            incumbent, effort, start, region_size(incumbent.data), keeps_fleet=True
-        )
-        yield from trial.settle(effort.part_of(until, TRIAL_SHARE))
-        return trial.current if len(trial.current.tour) else rough
-
-    for turn in range(MAX_TRIALS):
-        crews = crews_of(builder, rough)
-        if turn and truck_count(crews) == len(rough.types):
-            break
-        rough = yield from tried(crews)
-    if truck_count(fewer := crews_of(builder, rough, BOLD_FILL)) < len(rough.types):
-        bold = yield from tried(fewer)
-        has_all = bold.unserved <= rough.unserved
-        if has_all and truck_count(crews_of(builder, bold)) <= len(bold.types):
-            return bold
-    return rough
 
 
 def districted(builder: Builder, crews: list[Crew], rng: np.random.Generator) -> Work[Ints]:
