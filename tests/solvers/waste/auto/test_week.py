@@ -204,12 +204,11 @@ def test_a_sweep_plans_a_week_on_the_clock():
 
 @pytest.mark.usefixtures("any_size")
 def test_a_dump_that_shuts_early_shortens_the_districts():
-    city = town(14, 20_000, overlap_cost=30)
+    city = town(14, 20_000, overlap_cost=30, imbalance_cost=0.4)
     city.vehicle_types[0].hours.CopyFrom(window("7:00", "16:00"))
     city.default_skip_cost = 100_000
     for site in city.dumps:
         site.windows.append(window("7:00", "9:00"))
     figures = planned(city, 300_000).figures
-    assert figures.unserved_tasks == 0
-    assert figures.overlap_index < 1.5
-    assert figures.shortest_shift_s > 0.7 * figures.longest_shift_s
+    assert (figures.unserved_tasks, figures.vehicles) == (0, 5)
+    assert figures.shortest_shift_s > 0.85 * figures.longest_shift_s
