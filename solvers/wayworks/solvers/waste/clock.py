@@ -75,6 +75,14 @@ def pooled(lists: Sequence[Windows]) -> tuple[Records[Window], Ints, Ints]:
     return pool, starts, starts + np.array([len(each) for each in lists], dtype=np.int32)
 
 
+def outer_moments(windows: Records[Window], first: Ints, end: Ints) -> Floats:
+    """Return the first and the last moment of each range of pooled windows."""
+    moments, timed = np.tile([0, np.inf], (len(first), 1)), end > first
+    moments[timed, 0] = windows["open_s"][first[timed]]
+    moments[timed, 1] = windows["close_s"][end[timed] - 1]
+    return moments
+
+
 def timetables_of(model: WasteModel, tour: Ints, legs_s: Floats) -> Timetables:
     """Time a tour, given the seconds of the drive from each position."""
     stops, (windows, first, end) = model.stops, model.derived(windows_by_stop)

@@ -10,9 +10,9 @@ from wayworks.solvers.search.work import Work
 from wayworks.solvers.waste.auto.days import DayPlanner, guessed_work
 from wayworks.solvers.waste.auto.districts import Atlas
 from wayworks.solvers.waste.auto.kernels.path_scanning import Option, ScanView, scan_trip
-from wayworks.solvers.waste.auto.problem_data import ProblemData
+from wayworks.solvers.waste.auto.problem_data import ProblemData, last_unloadings
 from wayworks.solvers.waste.auto.scoring import Scored
-from wayworks.solvers.waste.clock import windows_by_stop
+from wayworks.solvers.waste.clock import outer_moments, windows_by_stop
 from wayworks.solvers.waste.screening.access import any_by_task
 from wayworks.solvers.waste.solution import NO_TOUR, routes_of, spare_trucks, tidied
 
@@ -97,12 +97,9 @@ class Builder:
 
 def _longest_s(data: ProblemData, vehicle_type: int) -> float:
     """Return the time for a first route, which goes home once the last of its dumps has shut."""
-    week, truck, stops = data.model.week, data.types[vehicle_type], data.stops
-    dumps = np.arange(stops.first_dump, stops.first_depot)
-    rows, home = data.distances.row[dumps], data.distances.column[stops.first_depot + vehicle_type]
-    back_s = np.array([own[-1][1] if own else np.inf for own in week.dump_windows])
-    back_s += stops.time_s[dumps] + data.table_of(vehicle_type).to_yard[TIME, rows, home]
-    return float(min(truck.max_time_s, back_s[week.may_unload[vehicle_type]].max() - truck.open_s))
+    truck = data.types[vehicle_type]
+    done_s, home_s = last_unloadings(data.model, data.distances, vehicle_type)
+    return float(min(truck.max_time_s, (done_s + home_s).max() - truck.open_s))
 
 
 def _view_of(data: ProblemData, source_type: int) -> ScanView:
@@ -131,10 +128,8 @@ def _view_of(data: ProblemData, source_type: int) -> ScanView:
     for amounts, room in zip(data.loads.T, truck.capacities, strict=False):
         options["kg"] = np.maximum(options["kg"], amounts[tasks] / room * truck.max_load_kg)
     windows, first_window, end_window = data.model.derived(windows_by_stop)
-    timed = end_window[modes] > first_window[modes]
-    options["close_s"] = np.inf
-    options["open_s"][timed] = windows["open_s"][first_window[modes[timed]]]
-    options["close_s"][timed] = windows["close_s"][end_window[modes[timed]] - 1]
+    moments = outer_moments(windows, first_window[modes], end_window[modes])
+    options["open_s"], options["close_s"] = moments.T
     options["row"], options["column"] = row[modes], column[modes]
     options["time_s"], options["dump"] = stops.time_s[modes], dumps[choice]
     options["dump_s"] = dump_s[np.arange(len(modes)), choice]

@@ -30,9 +30,6 @@ def settled(
         yield from trial.settle(effort.part_of(until, TRIAL_SHARE))
         return trial
 
-    def fits(tour: Scored, max_fill: float) -> bool:
-        return truck_count(crews_of(builder, tour, max_fill)) <= len(tour.types)
-
     crews = crews_of(builder, rough)
     for _ in range(MAX_TRIALS):
         trial = yield from tried(crews)
@@ -43,11 +40,11 @@ def settled(
             break
     yield from trial.repair(effort.part_of(until, REPAIR_SHARE))
     safe = trial.current
-    if not len(safe.tour) or truck_count(fewer := crews_of(builder, safe, BOLD_FILL)) >= len(
-        safe.types
-    ):
+    fewer = crews_of(builder, safe, BOLD_FILL) if len(safe.tour) else []
+    if truck_count(fewer) >= len(safe.types):
         return safe
     trial = yield from tried(fewer)
-    if len(trial.current.tour) and fits(trial.current, HOPEFUL_FILL):
+    bold = trial.current
+    if len(bold.tour) and truck_count(crews_of(builder, bold, HOPEFUL_FILL)) <= len(bold.types):
         yield from trial.run(effort.part_of(until, BOLD_SHARE))
     return min(safe, trial.current, key=lambda each: (each.unserved > safe.unserved, each.rank))

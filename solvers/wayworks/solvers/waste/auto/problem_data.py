@@ -61,7 +61,6 @@ class ProblemData:
     """Its tasks are the roster's visits, and its types are the roster's postings."""
 
     roster: Roster
-    model: WasteModel
     prices: Preferences
     stops: Stops
     distances: Distances
@@ -75,6 +74,10 @@ class ProblemData:
     alone_cost: Floats  # [type, task]; of a route for that task alone
     remoteness: Floats  # [task]; the least of those, or 0 if no truck can serve it alone
     shortage: float = 0.0  # The usual skip cost of tasks for which the fleet has no room.
+
+    @property
+    def model(self) -> WasteModel:
+        return self.roster.model
 
     @cached_property
     def has_week(self) -> bool:
@@ -161,7 +164,6 @@ def make_problem_data(screening: Screening, distances: Distances) -> ProblemData
     prohibitive = 2 * (max_alone.sum() + tasks.skip_cost[optional].sum()) + 1
     return ProblemData(
         roster=roster,
-        model=model,
         prices=prices,
         stops=stops,
         distances=distances,
@@ -199,21 +201,28 @@ def _trucks(roster: Roster) -> tuple[Records[Truck], Floats]:
     return types, scale
 
 
+def last_unloadings(
+    model: WasteModel, distances: Distances, vehicle_type: int
+) -> tuple[Floats, Singles]:
+    """Return, for each dump that a type may use, its latest end of unloading and the drive home."""
+    stops, week = model.stops, model.week
+    allowed = week.may_unload[vehicle_type]
+    dumps = stops.first_dump + np.flatnonzero(allowed)
+    close_s = np.array([each[-1][1] if each else np.inf for each in week.dump_windows])[allowed]
+    to_yard = distances.tables[model.types[vehicle_type].profile].to_yard[TIME]
+    home_s = to_yard[distances.row[dumps], distances.column[stops.first_depot + vehicle_type]]
+    return close_s + stops.time_s[dumps], home_s
+
+
 def _last_return_s(model: WasteModel, distances: Distances) -> Floats:
     """Return when each type is home from the dump that shuts last. Its shift ends then at best."""
-    stops, week = model.stops, model.week
-    dumps = np.arange(stops.first_dump, stops.first_depot)
-    close_s = np.array([each[-1][1] if each else np.inf for each in week.dump_windows])
     last_s = np.zeros(len(model.types))
     for index, truck in enumerate(model.types):
-        to_yard = distances.tables[truck.profile].to_yard[TIME]
-        home_s = to_yard[distances.row[dumps], distances.column[stops.first_depot + index]]
-        is_open = week.may_unload[index] & np.isfinite(home_s)
-        done_s = close_s + stops.time_s[dumps]
+        done_s, home_s = last_unloadings(model, distances, index)
         for rest in truck.breaks[: truck.break_count]:  # It may follow the unloading.
             rested_s = np.maximum(np.minimum(done_s, rest.close_s), rest.open_s) + rest.duration_s
             done_s = np.maximum(done_s, rested_s)
-        last_s[index] = (done_s + home_s)[is_open].max(initial=0)
+        last_s[index] = (done_s + home_s)[np.isfinite(home_s)].max(initial=0)
     return last_s
 
 

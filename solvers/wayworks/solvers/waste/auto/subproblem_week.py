@@ -13,7 +13,7 @@ from wayworks.solvers.waste.auto.kernels.week_state import (
     WeekState,
 )
 from wayworks.solvers.waste.auto.problem_data import ProblemData
-from wayworks.solvers.waste.clock import pooled, task_windows
+from wayworks.solvers.waste.clock import outer_moments, pooled, task_windows
 from wayworks.solvers.waste.week import Windows
 
 
@@ -73,11 +73,7 @@ class SubproblemWeek:
 
     def spans(self) -> Floats:
         """Return the first and the last moment of each task's windows."""
-        first, end = self.visits["first_window"], self.visits["end_window"]
-        spans, timed = np.tile([0, np.inf], (len(first), 1)), end > first
-        spans[timed, 0] = self.windows["open_s"][first[timed]]
-        spans[timed, 1] = self.windows["close_s"][end[timed] - 1]
-        return spans
+        return outer_moments(self.windows, self.visits["first_window"], self.visits["end_window"])
 
     def enter(self, week: WeekState) -> None:
         data, count = self.data, len(self.visits)

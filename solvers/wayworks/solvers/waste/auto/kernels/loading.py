@@ -58,7 +58,7 @@ def load_tour(state: State, data: SubproblemData, tour: Ints) -> None:
     totals.cost = 0.0
     for index in range(state.task_count):
         totals.cost += state.tasks[index].skip_cost * (state.items[index].trip == NOWHERE)
-        if state.has_week and repeats(state, index) and state.week.visits[index].leader == index:
+        if repeats(state, index) and state.week.visits[index].leader == index:
             totals.cost += price_days(state, index, days_of(state, state.items, index))
     for index in range(FIRST_TRIP, state.trip_end):
         item = state.items[index]
