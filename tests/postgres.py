@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import random
 import shutil
 import socket
 import subprocess
@@ -103,12 +104,18 @@ class Postgres:
             capture_output=True,
             text=True,
         )
-        assert ended.returncode == 0, ended.stdout + ended.stderr
+        log = self._folder / "log"
+        assert ended.returncode == 0, (
+            ended.stdout + ended.stderr + (log.read_text()[-2000:] if log.exists() else "")
+        )
 
 
 def _free_port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return free.getsockname()[1]
+    """Stay below the ports of outgoing connections, as one could take it during a crash."""
+    while True:
+        port = random.SystemRandom().randrange(10_000, 32_768)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 def _programs_folder():

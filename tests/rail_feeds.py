@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from tests.imports import imported
 from tests.rail_instances import solved
+from wayworks.solvers.findings import clock
 from wayworks.solvers.rail.model import read_model
-from wayworks.solvers.rail.wording import clock
 
 DAY = "2027-06-16"  # A Wednesday.
 KM = 1 / 111.32  # In degrees, at the equator.

@@ -79,6 +79,13 @@ def quoted(text: str) -> str:
     )
 
 
+def clock(seconds: int) -> str:
+    """Write HH:MM, and seconds if there are any. Hours go past 24."""
+    minutes, second = divmod(abs(int(seconds)), 60)
+    text = f"{'-' * int(seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if second else text
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}" + ("" if count == 1 else "s")
 

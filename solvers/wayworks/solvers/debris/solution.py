@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Ints
+from wayworks.solvers.arrays import NONE, Bools, Ints, spans
 from wayworks.solvers.debris.model import TIE_TOLERANCE, DebrisModel
 from wayworks.v1.debris_pb2 import DebrisPlan, DebrisRoute, Leg
 
@@ -50,9 +50,7 @@ def solution_of(legs: Iterable[LegRow]) -> Solution:
 
 def joined_ranges(begins: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Join ranges of indices end to end. Return where each starts and the last ends, and all."""
-    first = np.zeros(len(counts) + 1, dtype=np.int32)
-    first[1:] = counts.cumsum()
-    return first, (begins - first[:-1]).repeat(counts) + np.arange(first[-1])
+    return np.append(0, counts).cumsum(dtype=np.int32), spans(begins, counts)
 
 
 def without_helping_stops(solution: Solution, crews: Bools) -> Solution:

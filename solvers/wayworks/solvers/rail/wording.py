@@ -7,13 +7,6 @@ from wayworks.solvers.rail.validate import LAST_S
 LAST_TIME = f"{LAST_S} s, the last time that a plan can hold"
 
 
-def clock(seconds: int) -> str:
-    """Write HH:MM, and seconds if there are any. Hours go past 24."""
-    minutes, second = divmod(abs(int(seconds)), 60)
-    text = f"{'-' * int(seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
-    return f"{text}:{second:02}" if second else text
-
-
 def span(seconds: int) -> str:
     return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
 

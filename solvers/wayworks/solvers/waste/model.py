@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
 from wayworks.solvers.derived import Deriving
-from wayworks.solvers.roads.graph import Graph, Turns, build_graph, successive_arcs, without_links
+from wayworks.solvers.roads.graph import Graph, build_graph, without_links
 from wayworks.solvers.roads.network import Network, read_network
 from wayworks.solvers.roads.paths import PathFinder
 from wayworks.solvers.search.records import Record, Records, array
+from wayworks.solvers.waste.turns import legal_turns
 from wayworks.solvers.waste.week import (
     MAX_BREAKS,
     Matrix,
@@ -23,7 +24,7 @@ from wayworks.solvers.waste.week import (
     read_week,
 )
 from wayworks.v1 import waste_pb2
-from wayworks.v1.waste_pb2 import TurnRules, WasteInstance
+from wayworks.v1.waste_pb2 import WasteInstance
 
 FIT_TOLERANCE = 1e-6  # By so much a load may pass its capacity, and a route its shift.
 NO_LIMIT = 2**31 - 1
@@ -158,6 +159,28 @@ class WasteModel(Deriving):
         is_timed = self.week.has_clock or self.instance.preferences.imbalance_cost > 0
         return is_timed or bool(np.isfinite(self.types["shift_s"]).any())
 
+    @cached_property
+    def names_matter(self) -> bool:
+        """Whether a plan's cost or its feasibility depends on the names of its routes."""
+        return self.instance.preferences.change_cost > 0 or bool(self.week.pinned.any())
+
+    @cached_property
+    def touched_nodes(self) -> Ints:
+        """[task, 2]: both ends of its link, or its node twice."""
+        tasks = self.tasks
+        nodes, on_link = np.column_stack([tasks.node, tasks.node]), tasks.link != NONE
+        nodes[on_link] = self.network.tail.reshape(-1, 2)[tasks.link[on_link]]
+        return nodes
+
+    def pinned_days(self, task: int) -> int | None:
+        """Return the day set of a pinned task, or None if its rules do not allow those days."""
+        week, patterns = self.week, self.week.patterns[task]
+        days = [duty.day for duty in week.duties[self.task_ids[task]]]
+        if len(set(days)) < len(days) or not all(0 <= day < week.days for day in days):
+            return None
+        is_allowed = day_set(days) in patterns if patterns else len(days) == 1
+        return day_set(days) if is_allowed else None
+
     def planned_kg(self, level: float) -> Floats:
         """Return the weight that each task stays under with the given credibility."""
         low, likely, high = self.tasks.low_kg, self.tasks.likely_kg, self.tasks.high_kg
@@ -219,35 +242,6 @@ def read_model(instance: WasteInstance) -> WasteModel:
         week=week,
         matrix=read_matrix(instance),
     )
-
-
-def legal_turns(network: Network, rules: TurnRules) -> Turns | None:
-    """Return the turns that the rules allow, or None when all are allowed and free."""
-    u_turn_cost = rules.u_turn_cost if rules.HasField("u_turn_cost") else rules.u_turn_time_s
-    if not (rules.turns or rules.ban_u_turns or rules.u_turn_time_s or u_turn_cost):
-        return None
-    from_arc, to_arc = successive_arcs(network)
-    u_turn = (from_arc ^ 1) == to_arc
-    cost, time_s = u_turn * u_turn_cost, u_turn * rules.u_turn_time_s
-    ways_out = np.bincount(network.tail[network.legal], minlength=len(network.node_ids))
-    legal = ~(u_turn & rules.ban_u_turns & (ways_out[network.tail[to_arc]] > 1))
-
-    arc_count = len(network.tail)
-    keys = from_arc.astype(np.int64) * arc_count + to_arc  # They come in rising order.
-    rows = [
-        (
-            network.arc_of(turn.from_step) * arc_count + network.arc_of(turn.to_step),
-            turn.banned,
-            turn.time_s,
-            turn.cost if turn.HasField("cost") else turn.time_s,
-        )
-        for turn in rules.turns
-    ]
-    listed = np.array(rows, dtype=[("key", "i8"), ("banned", "?"), ("time", "f8"), ("cost", "f8")])
-    listed = listed[np.isin(listed["key"], keys)]  # The others run against a one-way link.
-    place = np.searchsorted(keys, listed["key"])
-    legal[place], time_s[place], cost[place] = ~listed["banned"], listed["time"], listed["cost"]
-    return Turns(from_arc[legal], to_arc[legal], cost[legal], time_s[legal])
 
 
 def _profile_of(links: frozenset[str], network: Network, graph: Graph) -> Profile:

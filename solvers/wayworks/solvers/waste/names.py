@@ -10,7 +10,6 @@ import numpy as np
 from wayworks.solvers.waste.evaluate.preferences import (
     Service,
     duties_of,
-    touched_nodes,
     write_changes,
 )
 from wayworks.solvers.waste.model import WasteModel
@@ -21,11 +20,6 @@ from wayworks.v1.waste_pb2 import WastePlan, WasteRoute
 def family_of(type_id: str) -> str:
     """A replan makes types such as "packer [today]", whose trucks are packers like the others."""
     return type_id.partition(" [")[0] or type_id
-
-
-def names_matter(model: WasteModel) -> bool:
-    """Whether a plan's cost or its feasibility depends on the names of its routes."""
-    return model.instance.preferences.change_cost > 0 or bool(model.week.pinned.any())
 
 
 def with_names(model: WasteModel, plan: WastePlan) -> WastePlan:
@@ -44,7 +38,7 @@ def with_names(model: WasteModel, plan: WastePlan) -> WastePlan:
 
     naming = _Naming(plan, model.instance.initial_plan, works)
     tasks = [np.array([model.task_index[t] for t in own], np.int32) for own in naming.tasks]
-    if names_matter(model):
+    if model.names_matter:
         # To the figures and the pins, a blank name is a name like any other.
         for index, own in enumerate(naming.tasks):
             today = {duty.vehicle for task in own for duty in model.week.duties.get(task, ())}
@@ -52,7 +46,7 @@ def with_names(model: WasteModel, plan: WastePlan) -> WastePlan:
                 naming.waiting.discard(index)
     naming.follow_types({kind.id: kind.vehicle for kind in model.instance.vehicle_types})
     naming.follow_today()
-    nodes = model.derived(touched_nodes)
+    nodes = model.touched_nodes
     naming.fill_days(
         [set(nodes[own].ravel().tolist()) for own in tasks], _new_names(model, naming.known)
     )

@@ -14,7 +14,7 @@ import numpy as np
 from wayworks.solvers.arrays import NONE, Bools, Ints, Longs, spans
 from wayworks.solvers.waste.model import NO_LIMIT, Tasks, WasteModel
 from wayworks.solvers.waste.solution import tidied
-from wayworks.solvers.waste.week import MAX_DAYS, day_set
+from wayworks.solvers.waste.week import MAX_DAYS
 
 
 class Posting(NamedTuple):
@@ -77,15 +77,6 @@ class Roster:
         np.bitwise_or.at(days, self.today.task, 1 << self.today.day.astype(np.int64))
         return days
 
-    @cached_property
-    def ends(self) -> Ints:
-        """[task, 2]: the nodes that it touches."""
-        tasks, tail = self.source.tasks, np.append(self.source.network.tail, [0, 0])
-        on_link = tail.reshape(-1, 2)[tasks.link]  # NONE reads the last.
-        return np.where((tasks.link == NONE)[:, None], tasks.node[:, None], on_link).astype(
-            np.int32
-        )
-
     def with_whole_patterns(self, tour: Ints) -> Ints:
         """Drop the tasks whose days are no pattern, and number each one's visits by their days.
 
@@ -134,10 +125,8 @@ def _roster_of(model: WasteModel) -> Roster:
     week, today = model.week, _today_of(model)
     any_day = tuple(1 << day for day in range(week.days))
     patterns = [each or any_day for each in week.patterns]
-    for task in np.flatnonzero(week.pinned):
-        days = {duty.day for duty in week.duties[model.task_ids[task]]}
-        is_known = all(0 <= day < week.days for day in days)
-        patterns[task] = (day_set(days),) if is_known and day_set(days) in patterns[task] else ()
+    for task in np.flatnonzero(week.pinned).tolist():
+        patterns[task] = (days,) if (days := model.pinned_days(task)) else ()
     most = {each: max(map(int.bit_count, each), default=1) for each in set(patterns)}
     counts = np.array([most[each] for each in patterns], dtype=np.int32)
     task_of = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
@@ -184,8 +173,7 @@ def _today_of(model: WasteModel) -> Today:
 def _postings(model: WasteModel, today: Today) -> list[Posting]:
     """Today's trucks come first. If a type has too few, those with pins or much work stay."""
     week, postings = model.week, []
-    has_names = model.instance.preferences.change_cost > 0 or week.pinned.any()
-    routes = model.instance.initial_plan.routes[:] if has_names else []
+    routes = model.instance.initial_plan.routes[:] if model.names_matter else []
     work = Counter(zip(today.day.tolist(), today.vehicle.tolist(), strict=True))
     pinned = week.pinned[today.task]
     pins = Counter(zip(today.day[pinned].tolist(), today.vehicle[pinned].tolist(), strict=True))

@@ -6,18 +6,18 @@ from wayworks.solvers.baselines import baseline_of
 from wayworks.solvers.contract import Selection
 from wayworks.solvers.waste.evaluate import evaluate, risk_rank, risk_warnings
 from wayworks.solvers.waste.model import WasteModel
-from wayworks.solvers.waste.names import names_matter, with_names
+from wayworks.solvers.waste.names import with_names
 from wayworks.v1.waste_pb2 import WastePlan
 
 
 def select(model: WasteModel, plans: Sequence[WastePlan], max_plans: int) -> Selection:
-    if names_matter(model):  # Then they can change which plan is the best.
+    if model.names_matter:  # Then they can change which plan is the best.
         plans = [with_names(model, plan) for plan in plans]
     if model.instance.uncertainty.sweep:
         kept = _front(model, plans, max_plans)
     else:
         kept = [min(plans, key=lambda plan: (plan.figures.cost, plan.figures.expected_cost))]
-    kept = kept if names_matter(model) else [with_names(model, plan) for plan in kept]
+    kept = kept if model.names_matter else [with_names(model, plan) for plan in kept]
     warnings = [w for i, plan in enumerate(kept) for w in risk_warnings(plan, f"waste.plans[{i}]")]
     return Selection(kept, min(range(len(kept)), key=lambda index: _rank(kept[index])), warnings)
 

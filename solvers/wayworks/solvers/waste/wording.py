@@ -1,8 +1,9 @@
 """How times, days and routes stand in a finding."""
 
 from collections.abc import Iterable
-from math import inf, isfinite
+from math import inf
 
+from wayworks.solvers import findings
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.checks import number
 from wayworks.solvers.findings import listed, quoted
@@ -10,11 +11,8 @@ from wayworks.v1.waste_pb2 import WasteInstance, WastePlan
 
 
 def clock(seconds: float) -> str:
-    """Write HH:MM, and seconds if there are any. Hours go past 24."""
-    if not isfinite(seconds) or not 0 <= seconds < 1e9:
-        return f"{number(seconds)} s"
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+    """A refused request may hold any number."""
+    return findings.clock(round(seconds)) if 0 <= seconds < 1e9 else f"{number(seconds)} s"
 
 
 def span(seconds: float) -> str:

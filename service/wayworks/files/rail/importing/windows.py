@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from wayworks.files.report import Report
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.findings import counted, listed, named, quoted
+from wayworks.solvers.findings import clock, counted, listed, named, quoted
 from wayworks.solvers.rail.evaluate import examine
 from wayworks.solvers.rail.evaluate.movements import Movement
 from wayworks.solvers.rail.model import RailModel, read_model
 from wayworks.solvers.rail.screening.alone import Path, cannot_run, stuck_trains
-from wayworks.solvers.rail.wording import block_name, clock, span
+from wayworks.solvers.rail.wording import block_name, span
 from wayworks.v1.rail_pb2 import RailInstance, RailPlan
 
 LATE_S = 300

@@ -12,7 +12,8 @@ from typing import Literal, NamedTuple
 from wayworks.files.waste.export.wording import day_name
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.waste.evaluate.timetable import Call, timetables
-from wayworks.solvers.waste.model import WasteModel, legal_turns
+from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.turns import legal_turns
 from wayworks.solvers.waste.week import Duty, Windows
 from wayworks.v1.roads_pb2 import PathStep
 from wayworks.v1.waste_pb2 import Task, Trip, VehicleType, Visit, WastePlan, WasteRoute

@@ -9,7 +9,8 @@ from wayworks.files.streets.network_map import NetworkMap
 from wayworks.files.streets.turns import TurnGraph
 from wayworks.files.waste.importing.driving import EITHER, FORWARD, REVERSE
 from wayworks.files.waste.replan.marks import is_copy, is_lead_in
-from wayworks.solvers.waste.model import WasteModel, legal_turns
+from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.turns import legal_turns
 from wayworks.v1.waste_pb2 import Direction, WasteInstance
 
 _MOTORWAY_KMH = 65  # A request has no road classes. Nobody stops on a one-way link as fast as this.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Ints
+from wayworks.solvers.arrays import NONE, Bools, Ints, spans
 from wayworks.solvers.debris.graph.graph import ReducedGraph
 from wayworks.solvers.debris.model import DebrisModel
 from wayworks.solvers.debris.schedule.routes import Blockage, Header, Leg, PathStep, Route, Schedule
@@ -53,7 +53,7 @@ class Timer:
     def leg_places(self) -> Ints:
         """Return where the legs are, crew by crew, without the starts."""
         routes = self.schedule.routes
-        return joined_ranges(routes["first"] + 1, routes["size"] - 1)[1].astype(np.int32)
+        return spans(routes["first"] + 1, routes["size"] - 1)
 
     def solution_of(self, legs: Records[Leg], sizes: Ints) -> Solution:
         """Return the solution of legs whose paths are in the schedule, given each route's size."""

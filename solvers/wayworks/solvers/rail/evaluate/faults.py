@@ -5,11 +5,11 @@ from typing import Literal
 
 from wayworks.solvers.arrays import NONE, Longs
 from wayworks.solvers.checks import rows_where
-from wayworks.solvers.findings import counted
+from wayworks.solvers.findings import clock, counted
 from wayworks.solvers.rail.evaluate import conflicts
 from wayworks.solvers.rail.evaluate.movements import Fault, Movement, Stays
 from wayworks.solvers.rail.model import RailModel
-from wayworks.solvers.rail.wording import block_name, clock, span, station_name
+from wayworks.solvers.rail.wording import block_name, span, station_name
 
 NAMED_HOLDERS = 4
 

@@ -4,11 +4,11 @@ from collections import Counter
 from itertools import pairwise
 
 from wayworks.solvers.arrays import NONE
-from wayworks.solvers.findings import counted, named, quoted
+from wayworks.solvers.findings import clock, counted, named, quoted
 from wayworks.solvers.rail.evaluate.movements import TOO_LATE, Fault, Movement, timed
 from wayworks.solvers.rail.model import RailModel
 from wayworks.solvers.rail.validate import LAST_S
-from wayworks.solvers.rail.wording import block_name, clock, span, station_name, train_name
+from wayworks.solvers.rail.wording import block_name, span, station_name, train_name
 from wayworks.v1.rail_pb2 import LightMove, RailPlan, Roster
 
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from wayworks.solvers.findings import error, named
+from wayworks.solvers.findings import clock, error, named
 from wayworks.solvers.rail.auto.reporting import Archive
 from wayworks.solvers.rail.exact.constraints import ModelTooLargeError, Place, coarsest_unit_s
 from wayworks.solvers.rail.exact.solver import Verdict, run_sat
@@ -13,7 +13,7 @@ from wayworks.solvers.rail.exact.timetable import Timetable, enough_time
 from wayworks.solvers.rail.model import Call
 from wayworks.solvers.rail.railway import Railway
 from wayworks.solvers.rail.solution import Solution
-from wayworks.solvers.rail.wording import block_name, clock, station_name
+from wayworks.solvers.rail.wording import block_name, station_name
 from wayworks.solvers.search.work import Work
 from wayworks.v1.solve_pb2 import Finding
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wayworks.solvers.checks import rows_where
-from wayworks.solvers.findings import counted, error
+from wayworks.solvers.findings import clock, counted, error
 from wayworks.solvers.rail.model import Call, RailModel
 from wayworks.solvers.rail.validate import LAST_S
-from wayworks.solvers.rail.wording import LAST_TIME, block_name, clock, station_name, train_name
+from wayworks.solvers.rail.wording import LAST_TIME, block_name, station_name, train_name
 from wayworks.solvers.search.records import Records
 from wayworks.v1.solve_pb2 import Finding
 

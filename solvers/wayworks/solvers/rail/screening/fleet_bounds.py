@@ -5,9 +5,9 @@ import numpy as np
 from wayworks.solvers.arrays import NONE, Bools, Longs
 from wayworks.solvers.checks import rows_where
 from wayworks.solvers.components import components
-from wayworks.solvers.findings import MAX_OF_A_KIND, counted, error, named, quoted
+from wayworks.solvers.findings import MAX_OF_A_KIND, clock, counted, error, named, quoted
 from wayworks.solvers.rail.railway import NEVER, NO_ROUTE, Railway, distinct_rows
-from wayworks.solvers.rail.wording import clock, station_name, train_name
+from wayworks.solvers.rail.wording import station_name, train_name
 from wayworks.solvers.search.work import Work
 from wayworks.v1.solve_pb2 import Finding
 

@@ -14,7 +14,6 @@ from wayworks.solvers.waste.solution import spare_trucks
 QUICK = AnnealingSchedule(0.1, 0.02)
 SLOW = AnnealingSchedule(0.3, 0.015, start_infeasible_share=0.1)
 TIGHT = AnnealingSchedule(1.5, 0.035)  # With tight windows, in place of the slow one.
-SETTLING = AnnealingSchedule(0.1, 0.02)
 ORDERLY = AnnealingSchedule(0.3, 0.015)  # Welcoming excess would scatter territories and habits.
 PATIENT_SHARE = 0.75  # Of a long schedule, in which a kept fleet may work overtime.
 QUICK_MOVES_PER_TASK, SETTLING_MOVES_PER_TASK, REPAIR_MOVES_PER_TASK = 60, 400, 50
@@ -44,7 +43,7 @@ class Decomposition:
     def settle(self, until: float) -> Work[None]:
         """Anneal briefly, to see how long the routes are. They may stay too long."""
         moves = SETTLING_MOVES_PER_TASK * self.task_count / self.effort.pool.size
-        yield from self._cool(SETTLING, self.effort.share_after(moves, until))
+        yield from self._cool(QUICK, self.effort.share_after(moves, until), is_trial=True)
 
     def repair(self, until: float) -> Work[None]:
         """Anneal with no patience for overtime, until the solution keeps every rule."""
@@ -73,7 +72,9 @@ class Decomposition:
             return TIGHT
         return ORDERLY if self.data.prices.overlap_cost or self.data.prices.change_cost else SLOW
 
-    def _cool(self, schedule: AnnealingSchedule, until: float) -> Work[None]:
+    def _cool(
+        self, schedule: AnnealingSchedule, until: float, is_trial: bool = False
+    ) -> Work[None]:
         effort, begin = self.effort, self.effort.share_used()
         moves_per_task = effort.moves_until(until) * effort.pool.size / self.task_count
         moves = self.size * np.clip(moves_per_task / MIN_VISITS, *VISIT_MOVES_PER_TASK)
@@ -81,7 +82,7 @@ class Decomposition:
             end = effort.share_after(moves, until)
             end = min(until, max(end, share + self.setup_share / MAX_SETUP_SHARE))
             part = (share - begin) / (until - begin), (end - begin) / (until - begin)
-            yield from self._anneal_subproblems(schedule, part, end)
+            yield from self._anneal_subproblems(schedule, part, end, is_trial)
             yield
 
     def _has_room(self) -> bool:
@@ -93,14 +94,18 @@ class Decomposition:
         return current.feasible and current.unserved <= self.least_unserved and not lacks_route
 
     def _anneal_subproblems(
-        self, schedule: AnnealingSchedule, part: tuple[float, float], until: float
+        self,
+        schedule: AnnealingSchedule,
+        part: tuple[float, float],
+        until: float,
+        is_trial: bool = False,
     ) -> Work[None]:
         """Anneal one on each thread, over a part of the schedule."""
         effort, strict = self.effort, schedule.infeasible_share(part[0]) == 0
         began = effort.share_used()
         # Even a few long visits must leave time to end the overtime. A shortage has a later stage.
         is_early = part[0 if self.data.shortage else 1] < PATIENT_SHARE
-        is_patient = self.keeps_fleet and (schedule is SETTLING or is_early)
+        is_patient = self.keeps_fleet and (is_trial or is_early)
         keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
         cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)
         priority = effort.rng.random(len(self.visits)) - self.visits

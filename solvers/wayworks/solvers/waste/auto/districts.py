@@ -16,7 +16,7 @@ ANGLES = 16
 
 class Atlas:
     def __init__(self, data: ProblemData) -> None:
-        self.ends = data.roster.ends[data.roster.task]
+        self.ends = data.roster.source.touched_nodes[data.roster.task]
         tasks = np.flatnonzero(data.servable).astype(np.int32)
         nearest, lines = np.full(len(tasks), np.inf), []
         pivot = tasks[data.remoteness[tasks].argmax()]

@@ -31,7 +31,8 @@ def _borders(roster: Roster, tour: Ints, days: Longs) -> int:
     def touched(tasks: Ints, groups: Ints) -> int:
         """Count the distinct pairs of a group and a node that one of its tasks touches."""
         keys = np.sort(
-            groups.astype(np.int64)[:, None] * node_count + roster.ends[tasks], axis=None
+            groups.astype(np.int64)[:, None] * node_count + roster.source.touched_nodes[tasks],
+            axis=None,
         )
         return int(np.count_nonzero(np.diff(keys, prepend=-1)))
 

@@ -131,7 +131,7 @@ class SubproblemWeek:
     def _list_touches(self, week: WeekState) -> None:
         """Only nodes that two tasks touch can lie on a border."""
         members, days, roster = self.members, self.surroundings.days, self.data.roster
-        ends = roster.ends
+        ends = roster.source.touched_nodes
         rows = [ends[self.source].ravel(), members.task.repeat(2)]
         rows.append(np.where(self.is_locked, days[self.source], 0).repeat(2))
         touches = np.column_stack(rows)

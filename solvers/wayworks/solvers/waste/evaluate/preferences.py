@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Ints, Longs
+from wayworks.solvers.arrays import Bools, Ints, Longs
 from wayworks.solvers.waste.model import WasteModel
 from wayworks.solvers.waste.week import Duty
 from wayworks.v1.waste_pb2 import WasteFigures, WastePlan
@@ -23,17 +23,9 @@ def duties_of(plan: WastePlan) -> list[Duty]:
     return [Duty(route.day, route.vehicle) for route in plan.routes]
 
 
-def touched_nodes(model: WasteModel) -> Ints:
-    """Return both ends of each task's link, or its node twice."""
-    tasks = model.tasks
-    nodes, on_link = np.column_stack([tasks.node, tasks.node]), tasks.link != NONE
-    nodes[on_link] = model.network.tail.reshape(-1, 2)[tasks.link[on_link]]
-    return nodes
-
-
 def write_overlap(model: WasteModel, figures: WasteFigures, service: Service, out: Ints) -> None:
     """`out` has the routes that are scored, even if they serve nothing."""
-    nodes = model.derived(touched_nodes)[service.task]  # [visit, end]
+    nodes = model.touched_nodes[service.task]  # [visit, end]
     days, day_of = np.unique([duty.day for duty in service.duties], return_inverse=True)
     day = day_of[service.route]
     nodes_by_day = np.bincount(_pairs(day[:, None], nodes) >> 32, minlength=len(days))

@@ -10,7 +10,7 @@ from wayworks.solvers.findings import listed, named, quoted
 from wayworks.solvers.waste.model import FIT_TOLERANCE, WasteModel
 from wayworks.solvers.waste.screening.access import access_by_type, min_by_task
 from wayworks.solvers.waste.screening.obstacles import obstacle, one_by_one
-from wayworks.solvers.waste.screening.timely import Hurdle, longest_turn_s
+from wayworks.solvers.waste.screening.timely import Hurdle
 from wayworks.solvers.waste.week import days_in
 from wayworks.solvers.waste.wording import clock, day_words, window_words
 from wayworks.v1.solve_pb2 import Finding
@@ -82,7 +82,7 @@ def too_far(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Findin
 def _clock_cause(model: WasteModel, tasks: list[int], types: list[int]) -> str:
     """Tell of the type that comes closest to serving the first task."""
     accesses, first, it = access_by_type(model), model.modes.first, _it(tasks)
-    turn_s = model.derived(longest_turn_s)
+    turn_s = model.graph.slowest_turn_s()[model.modes.entry]
     hurdle, sooner_s, best = max(
         (access.hurdle[mode], turn_s[mode] - model.types[each].open_s - access.there_s[mode], each)
         for each, access in ((each, accesses[each]) for each in types)

@@ -6,7 +6,6 @@ import numpy as np
 
 from wayworks.solvers.arrays import Bools, Ints, Longs
 from wayworks.solvers.waste.model import WasteModel
-from wayworks.solvers.waste.week import day_set
 
 
 class Days(NamedTuple):
@@ -36,21 +35,11 @@ def service_days(model: WasteModel, can_serve: Bools) -> Days:
     return days
 
 
-def pinned_days(model: WasteModel, task: int) -> int | None:
-    """Return the day set of a pinned task, or None if its rules do not allow those days."""
-    week = model.week
-    days = [duty.day for duty in week.duties[model.task_ids[task]]]
-    if len(set(days)) < len(days) or not all(0 <= day < week.days for day in days):
-        return None
-    is_allowed = day_set(days) in week.patterns[task] if week.patterns[task] else len(days) == 1
-    return day_set(days) if is_allowed else None
-
-
 def _patterns(model: WasteModel) -> Longs:
     """Return the task, the day set and its size for each pattern. A pin leaves a task one."""
     patterns = list(model.week.patterns)
     for task in np.flatnonzero(model.week.pinned).tolist():
-        if days := pinned_days(model, task):
+        if days := model.pinned_days(task):
             patterns[task] = (days,)
     rows = [(task, days, days.bit_count()) for task, own in enumerate(patterns) for days in own]
     return np.array(rows, dtype=np.int64).reshape(-1, 3).T

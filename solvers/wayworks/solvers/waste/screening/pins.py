@@ -10,7 +10,6 @@ from wayworks.solvers.arrays import Bools, Floats, Ints, Longs
 from wayworks.solvers.checks import rows_where
 from wayworks.solvers.findings import counted, error, named, quoted, warning
 from wayworks.solvers.waste.model import WasteModel
-from wayworks.solvers.waste.screening.days import pinned_days
 from wayworks.solvers.waste.screening.fleet import shortfall
 from wayworks.solvers.waste.week import Duty, days_in
 from wayworks.solvers.waste.wording import day_words, on_day
@@ -105,7 +104,7 @@ def _by_days(model: WasteModel) -> dict[tuple[tuple[int, ...], bool], Ints]:
     groups = defaultdict(list)
     for task in rows_where(model.week.pinned):
         days = sorted(duty.day for duty in model.week.duties[model.task_ids[task]])
-        groups[tuple(days), pinned_days(model, task) is not None].append(task)
+        groups[tuple(days), model.pinned_days(task) is not None].append(task)
     return {key: np.array(tasks, dtype=np.int32) for key, tasks in groups.items()}
 
 

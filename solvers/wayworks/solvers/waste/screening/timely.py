@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 
-from wayworks.solvers.arrays import NONE, Bools, Floats, Ints
+from wayworks.solvers.arrays import Bools, Floats, Ints
 from wayworks.solvers.waste.model import FIT_TOLERANCE, VehicleType, WasteModel
 from wayworks.solvers.waste.week import Break
 
@@ -93,12 +93,5 @@ def _windows_of_modes(model: WasteModel) -> tuple[Ints, Floats, Floats]:
     ]
     mode, open_s, close_s = np.array(rows, dtype=np.float64).reshape(-1, 3).T
     modes = mode.astype(np.int32)
-    return modes, open_s, close_s + model.derived(longest_turn_s)[modes]
-
-
-def longest_turn_s(model: WasteModel) -> Floats:
-    """A mode's entry lies after the turn onto its heading, but its window holds before the turn."""
-    edges, turn_s = model.graph.edges, np.zeros(model.graph.point_count)
-    is_turn = edges.arc == NONE
-    np.maximum.at(turn_s, edges.head[is_turn], edges.time_s[is_turn])
-    return turn_s[model.modes.entry]
+    # A mode's entry lies after the turn onto its heading, but its window holds before the turn.
+    return modes, open_s, close_s + model.graph.slowest_turn_s()[model.modes.entry[modes]]
