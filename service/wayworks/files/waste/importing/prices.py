@@ -7,7 +7,7 @@ from wayworks.v1.waste_pb2 import Preferences, WasteImport
 OVERLAP_COST = 20
 IMBALANCE_COST = 0.4
 # Against an earlier result, whose rounds the drivers and the residents have learnt.
-CHANGE_COST = 150
+CHANGE_COST = 240
 DAY_CHANGE_COST = 600
 # Against today's table, to show what a fresh plan saves. They only stop moves that gain nothing.
 FRESH_CHANGE_COST = 2

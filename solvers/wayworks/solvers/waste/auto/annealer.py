@@ -20,6 +20,7 @@ PENALTY_RATE = 0.05  # The share by which a penalty moves while each seed gets o
 PENALTY_CAP = 3  # In usual penalties: at the start, and for as long as excess is welcome.
 MAX_PENALTY = 1e30
 MIN_WITH_TERRITORIES = 1.0  # A cheap excess would pile up in a few routes, and wreck their borders.
+MIN_WITH_TRIPS = 9.0  # Of an overload then, or a route would drop a trip that it cannot win back.
 MIN_EXCESS_TARGET = 0.6  # Trips or routes over their limit, on average.
 MIN_EXCESS_IF_PACKED = 0.2
 LENIENT_SHARE = 0.7  # The first share of a schedule, in which excess is welcome.
@@ -76,12 +77,13 @@ class Annealer:
         # A penalty is measured by what makes one task's weight or time cost as much as the task.
         singles = slice(subproblem.single_count or len(tasks))
         self._usual_weights: list[tuple[Penalty, float]] = []
-        for penalty, amount in (
-            (state.load_penalty, tasks["kg"][singles].mean()),
-            (state.time_penalty, np.median(modes["time_s"][singles])),
+        least_load = MIN_WITH_TRIPS if types["max_trips"].max() > 1 else MIN_WITH_TERRITORIES
+        for penalty, amount, least in (
+            (state.load_penalty, tasks["kg"][singles].mean(), least_load),
+            (state.time_penalty, np.median(modes["time_s"][singles]), MIN_WITH_TERRITORIES),
         ):
             unit = subproblem.cost_scale / max(amount, 1e-9)
-            penalty.min_weight = (MIN_WITH_TERRITORIES if state.week.overlap_cost else 0.01) * unit
+            penalty.min_weight = (least if state.week.overlap_cost else 0.01) * unit
             penalty.max_weight = MAX_PENALTY
             self._usual_weights.append(
                 (penalty, max(3 * unit, subproblem.shortage / max(amount, 1e-9)))
@@ -102,11 +104,14 @@ class Annealer:
         load_tour(state, self.data, tour)
         state.best_cost = np.inf
 
-    def keep_fleet(self, is_kept: bool, is_patient: bool) -> None:
-        """Let no day gain or lose a route. With patience, overtime never grows very costly."""
+    def keep_fleet(self, is_kept: bool, max_factor: float) -> None:
+        """Let no day gain or lose a route. Overtime costs at most so many times its cap."""
         penalty, usual = self._usual_weights[1]
         self.state.week.keeps_fleet = is_kept
-        penalty.max_weight = PENALTY_CAP * usual if is_patient else MAX_PENALTY
+        penalty.max_weight = min(MAX_PENALTY, max_factor * PENALTY_CAP * usual)
+
+    def allow_leaps(self) -> None:
+        self.state.week.leap_cost = 0.0
 
     def press(self, factor: float) -> None:
         """Raise the penalty on each rule that the loaded tour breaks."""

@@ -1,5 +1,8 @@
 """Decomposition, for a large instance: one solution, of which each thread anneals a subproblem."""
 
+from contextlib import closing
+from enum import IntEnum
+
 import numpy as np
 
 from wayworks.solvers.arrays import Ints
@@ -15,13 +18,24 @@ QUICK = AnnealingSchedule(0.1, 0.02)
 SLOW = AnnealingSchedule(0.3, 0.015, start_infeasible_share=0.1)
 TIGHT = AnnealingSchedule(1.5, 0.035)  # With tight windows, in place of the slow one.
 ORDERLY = AnnealingSchedule(0.3, 0.015)  # Welcoming excess would scatter territories and habits.
+SQUEEZING = AnnealingSchedule(1.2, 0.1)  # Hotter, as every second now costs its penalty too.
 PATIENT_SHARE = 0.75  # Of a long schedule, in which a kept fleet may work overtime.
+MAX_LAST_OVERTIME = 0.001  # The share of all time that the rest of a schedule may still save.
 QUICK_MOVES_PER_TASK, SETTLING_MOVES_PER_TASK, REPAIR_MOVES_PER_TASK = 60, 400, 50
 PRESSURE_PER_SWEEP, MAX_PRESSURE = 2, 1e4  # On the penalties, while an excess is left over.
+TRUSTED_FACTOR = 4  # On the cap of the penalty on overtime, once patience has run out.
 FIRST_PLAN_SHARE = 0.25  # Of the time, for which the quick pass is repeated until it has a plan.
 MIN_VISITS = 10  # To each task in one schedule, as far as the next range allows.
 VISIT_MOVES_PER_TASK = 15, 100  # With fewer, making a subproblem costs more than annealing it.
 MAX_SETUP_SHARE = 0.3  # Of a visit's time. With many trucks and days, a subproblem is slow to make.
+
+
+class Fleet(IntEnum):
+    """When a day may gain or lose a route."""
+
+    FREE = 0
+    KEPT = 1  # Only if its routes lose tasks, or are still too long once patience has run out.
+    TRUSTED = 2  # Only if they lose tasks.
 
 
 class Decomposition:
@@ -31,13 +45,13 @@ class Decomposition:
         effort: AnnealingEffort,
         start: Scored,
         size: int,
-        keeps_fleet: bool = False,
+        fleet: Fleet = Fleet.FREE,
     ) -> None:
-        """With `keeps_fleet`, each day keeps its number of routes unless they prove too few."""
-        self.keeps_fleet, self.pressure = keeps_fleet, 1.0
+        self.fleet, self.keeps_fleet, self.pressure = fleet, fleet != Fleet.FREE, 1.0
         self.incumbent, self.effort, self.data = incumbent, effort, incumbent.data
         self.current, self.size, self.least_unserved = start, size, start.unserved
         self.task_count, self.visits = self.data.servable.sum(), np.zeros(len(self.data.kg))
+        self.allows_leaps = False
         self.setup_share = 0.0  # Of the whole limit, which making the last subproblems took.
 
     def settle(self, until: float) -> Work[None]:
@@ -52,6 +66,20 @@ class Decomposition:
             end = self.effort.share_after(moves, until)
             yield from self._anneal_subproblems(QUICK, (PATIENT_SHARE, PATIENT_SHARE), end)
             yield
+
+    def squeeze(self, until: float) -> Work[bool]:
+        """Anneal a fleet whose routes are nearly all a little too long. Return whether it may fit.
+
+        The last minutes are won by serving patches on the way to the dump, so leaps are free.
+        """
+        deadline, self.allows_leaps = self.effort.part_of(until, PATIENT_SHARE), True
+        with closing(self._cool(SQUEEZING, until)) as steps:
+            for _ in steps:
+                yield
+                overtime_s, time_s = -self.current.slack_s.sum(), self.current.time_s.sum()
+                if self.effort.share_used() >= deadline and overtime_s > MAX_LAST_OVERTIME * time_s:
+                    return False
+        return True
 
     def run(self, until: float) -> Work[None]:
         """A quick pass at a low temperature comes first, so that an early stop has a good plan."""
@@ -91,7 +119,8 @@ class Decomposition:
         left_out = data.servable & (current.days[data.roster.task] == 0)
         spare = spare_trucks(data.model, current.tour) > 0
         lacks_route = (data.alone_cost[np.ix_(spare, left_out)] < data.skip_cost[left_out]).any()
-        return current.feasible and current.unserved <= self.least_unserved and not lacks_route
+        is_within = current.feasible or self.fleet == Fleet.TRUSTED
+        return is_within and current.unserved <= self.least_unserved and not lacks_route
 
     def _anneal_subproblems(
         self,
@@ -107,6 +136,8 @@ class Decomposition:
         is_early = part[0 if self.data.shortage else 1] < PATIENT_SHARE
         is_patient = self.keeps_fleet and (is_trial or is_early)
         keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
+        # A region may have no room for its overtime, and a runaway penalty would cost it tasks.
+        max_factor = TRUSTED_FACTOR * self.pressure if self.fleet == Fleet.TRUSTED else np.inf
         cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)
         priority = effort.rng.random(len(self.visits)) - self.visits
         if strict and effort.rng.random() < 0.8:
@@ -119,8 +150,10 @@ class Decomposition:
             subproblem = make_subproblem(self.data, regions[thread][0])
             annealers[thread].enter(subproblem)
             annealers[thread].load(subproblem.start)
-            annealers[thread].keep_fleet(keeps_fleet, is_patient)
+            annealers[thread].keep_fleet(keeps_fleet, 1.0 if is_patient else max_factor)
             annealers[thread].press(self.pressure)
+            if self.allows_leaps:
+                annealers[thread].allow_leaps()
 
         def note_feasible(annealer: Annealer) -> None:
             """Keeping the best would undo the temperature, so keep the last that was feasible."""

@@ -23,7 +23,7 @@ REFINING = AnnealingSchedule(0.15, 0.02)  # For a tour whose shape is worth keep
 TIGHT_FROM_SCRATCH = AnnealingSchedule(1.2, 0.03, start_infeasible_share=0.1)
 TIGHT_REFINING = AnnealingSchedule(0.25, 0.03)
 INITIAL_SHARE = 0.3  # Of the time, for the initial population.
-MAX_POPULATION = 24
+MAX_POPULATION, MAX_WITH_PATTERNS = 24, 96  # Days are a puzzle, which many starts solve best.
 INITIAL_MOVES_PER_TASK = 600.0
 CHILD_MOVES_PER_SEED = 100
 SHRINKING = 0.7  # The population falls with this power of the time that is left.
@@ -68,7 +68,8 @@ class GeneticSearch:
         task_count = max(len(self.tasks), 20)
         initial_end = effort.part_of(until, INITIAL_SHARE)
         each = INITIAL_MOVES_PER_TASK * task_count
-        each = max(each, effort.moves_until(initial_end) * threads / MAX_POPULATION)
+        most = MAX_WITH_PATTERNS if self.data.roster.repeats.any() else MAX_POPULATION
+        each = max(each, effort.moves_until(initial_end) * threads / most)
         if effort.moves_until(initial_end) < 0.4 * each:
             initial_end = until
         waiting = [_Candidate(start, self.refining) for start in starts]

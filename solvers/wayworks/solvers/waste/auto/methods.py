@@ -7,7 +7,7 @@ import numpy as np
 
 from wayworks.solvers.arrays import Ints
 from wayworks.solvers.search.work import Work
-from wayworks.solvers.waste.auto.decomposition import Decomposition
+from wayworks.solvers.waste.auto.decomposition import Decomposition, Fleet
 from wayworks.solvers.waste.auto.genetic_search import GeneticSearch
 from wayworks.solvers.waste.auto.parallel import AnnealingEffort
 from wayworks.solvers.waste.auto.problem_data import ProblemData
@@ -35,10 +35,8 @@ def search_from(
         yield from GeneticSearch(incumbent, effort, build).run([s.tour for s in starts], until)
     else:
         start = min([*starts, built], key=partial(outlook, data))
-        keeps_fleet = fresh is not None and data.has_districts
-        yield from Decomposition(incumbent, effort, start, region_size(data), keeps_fleet).run(
-            until
-        )
+        fleet = Fleet.KEPT if fresh is not None and data.has_districts else Fleet.FREE
+        yield from Decomposition(incumbent, effort, start, region_size(data), fleet).run(until)
 
 
 def fits_whole(data: ProblemData) -> bool:

@@ -142,7 +142,7 @@ def make_problem_data(screening: Screening, distances: Distances) -> ProblemData
         last_s = _last_return_s(model, distances) - types["open_s"] + FIT_TOLERANCE / 2
         types["max_time_s"] = np.minimum(types["max_time_s"], last_s.clip(0))
     usable = screening.usable[np.ix_(roster.vehicle_type, roster.source_mode)]
-    surcharge = _surcharges(roster)
+    surcharge = surcharges(roster)
     task_cost = np.where(usable, types["cost_factor"][:, None] * modes.cost, np.inf)
     task_cost += surcharge[:, roster.task[modes.task]]
     dump_cost = np.where(model.week.may_unload, [dump.visit_cost for dump in model.dumps], np.inf)
@@ -226,7 +226,7 @@ def _last_return_s(model: WasteModel, distances: Distances) -> Floats:
     return last_s
 
 
-def _surcharges(roster: Roster) -> Floats:
+def surcharges(roster: Roster) -> Floats:
     """[posting, task]: the price of that change from today, and infinite if it is not allowed.
 
     Each visit of a task that repeats pays for another truck, though the task counts only once. Its

@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from wayworks.solvers.arrays import Floats
-from wayworks.solvers.waste.auto.problem_data import ProblemData
+from wayworks.solvers.waste.auto.problem_data import ProblemData, surcharges
 from wayworks.solvers.waste.auto.scoring import Scored
 from wayworks.solvers.waste.solution import spare_trucks
 
 FLOOR = 10  # Skip costs are scaled down to so many times the mean cost of a visit.
 SECOND_AT_FLOOR = 3  # A second of a shift is then worth about so many seconds of driving.
+MAX_CHANGE_SHARE = 0.5  # Of a skip cost, so that a truck with room still takes over a task.
 COSTLY = 10  # If they are so many times that.
 
 
@@ -46,17 +47,28 @@ def shortage_of(data: ProblemData, solution: Scored, floor: float) -> float:
 
 def relaxed(data: ProblemData, solution: Scored, shortage: float, floor: float) -> ProblemData:
     """Scale the skip costs down to the floor. A type with no truck to spare has no fixed cost."""
-    cost, depots = data.cost.copy(), data.stops.first_depot + np.arange(len(data.types))
-    cost[:, depots[spare_trucks(data.model, solution.tour) <= 0]] = 0
+    data, depots = pressed(data, floor, floor), data.stops.first_depot + np.arange(len(data.types))
+    data.cost[:, depots[spare_trucks(data.model, solution.tour) <= 0]] = 0
     skip_cost = np.maximum(data.skip_cost * floor / shortage, np.minimum(data.skip_cost, floor))
-    return replace(pressed(data, floor, floor), cost=cost, skip_cost=skip_cost)
+    return replace(data, skip_cost=skip_cost)
 
 
 def pressed(data: ProblemData, shortage: float, floor: float) -> ProblemData:
-    """Raise the price of a border with that of a second, or territories would go for nothing."""
-    prices = deepcopy(data.prices)
-    prices.overlap_cost *= SECOND_AT_FLOOR * shortage / floor
-    return replace(data, prices=prices, shortage=shortage)
+    """Raise the prices of borders and changes with that of a second, or both would be free."""
+    prices, cost, factor = (
+        deepcopy(data.prices),
+        data.cost.copy(),
+        SECOND_AT_FLOOR * shortage / floor,
+    )
+    prices.overlap_cost *= factor
+    dearest = prices.change_cost + prices.day_change_cost * (data.model.week.days > 1)
+    if dearest and len(data.roster.today.task):
+        factor = np.clip(MAX_CHANGE_SHARE * shortage / dearest, 1, factor)
+        prices.change_cost *= factor
+        prices.day_change_cost *= factor
+        added = (factor - 1) * np.nan_to_num(surcharges(data.roster), posinf=0)
+        cost[:, : data.stops.first_dump] += added[:, data.roster.task[data.model.modes.task]]
+    return replace(data, prices=prices, cost=cost, shortage=shortage)
 
 
 def _skipped(data: ProblemData, solution: Scored) -> Floats:

@@ -16,6 +16,9 @@ from wayworks.solvers.waste.auto.problem_data import ProblemData
 from wayworks.solvers.waste.clock import outer_moments, pooled, task_windows
 from wayworks.solvers.waste.week import Windows
 
+LEAP_TOLL = 30  # In prices of a border.
+MIN_TOLLED_VISITS = 200  # With fewer, a route has no area to speak of.
+
 
 class Members(NamedTuple):
     """The visits that a subproblem's tasks stand for: the single ones, then the chains'."""
@@ -88,6 +91,8 @@ class SubproblemWeek:
         week.has_several_windows = bool(counts.max() > 1)
         week.has_patterns = len(self.patterns) > 0
         week.overlap_cost, week.imbalance_cost = prices.overlap_cost, prices.imbalance_cost
+        has_areas = data.has_districts and len(data.servable) >= MIN_TOLLED_VISITS
+        week.leap_cost = LEAP_TOLL * prices.overlap_cost * has_areas
         week.day_change_cost = prices.day_change_cost
         week.visits[:count], week.loads[:count, : week.load_count] = self.visits, self.loads
         week.patterns[: len(self.patterns)] = self.patterns

@@ -6,6 +6,7 @@ from wayworks.solvers.compiled import entry_point
 from wayworks.solvers.search.randomness import uniform
 from wayworks.solvers.waste.auto.kernels import acceptance, edits
 from wayworks.solvers.waste.auto.kernels.draw import try_move
+from wayworks.solvers.waste.auto.kernels.leaps import count_leaps
 from wayworks.solvers.waste.auto.kernels.modes import MODE_MARGIN, optimise_modes
 from wayworks.solvers.waste.auto.kernels.pricing import price_move
 from wayworks.solvers.waste.auto.kernels.state import State
@@ -42,6 +43,8 @@ def anneal(state: State, data: SubproblemData, temperature: float, moves: int) -
                     time_touched_routes(state, data)
                     delta = price_move(state, data)
 
+        if state.week.leap_cost > 0 and delta < max_delta:
+            delta += state.week.leap_cost * count_leaps(state)
         if acceptance.accepts(state, delta, max_delta):
             if not acceptance.is_no_worse(state):
                 acceptance.save_best(state)

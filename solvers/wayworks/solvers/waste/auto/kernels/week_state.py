@@ -83,6 +83,7 @@ class WeekState(Record):
     keeps_fleet: bool  # Whether each day must keep its number of routes.
     changes_fleet: bool  # Whether the current move would not.
     overlap_cost: float
+    leap_cost: float  # The toll on a leap.
     imbalance_cost: float
     day_change_cost: float
     mean_s: float  # Of all routes, as last priced.
