@@ -27,7 +27,7 @@ def test_with_no_news_the_plan_is_the_start_and_changes_have_a_price():
     found = replanned(waste, plan)
     assert [each.vehicle for each in found.request.waste.initial_plan.routes] == ["Ann", "Bob"]
     assert found.request.waste.vehicle_types == waste.vehicle_types
-    assert (prices(found), baseline_of(found).feasible) == ((150, 600), True)
+    assert (prices(found), baseline_of(found).feasible) == ((240, 600), True)
 
 
 def test_prices_follow_the_unit_of_cost_and_higher_ones_stay():
@@ -35,7 +35,7 @@ def test_prices_follow_the_unit_of_cost_and_higher_ones_stay():
     for each in waste.network.links:
         each.cost = each.time_s / 100
     waste.preferences.day_change_cost = 7
-    assert prices(replanned(waste, plan)) == pytest.approx((0.75, 7))
+    assert prices(replanned(waste, plan)) == pytest.approx((1.2, 7))
     assert prices(replanned(waste, plan, change_cost=10, day_change_cost=0)) == (0.05, 0)
 
 

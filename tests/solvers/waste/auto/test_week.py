@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from copy import deepcopy
 
 import pytest
+from scipy.cluster.hierarchy import DisjointSet
 
 from tests.plain_week import PlainWeek
 from tests.waste_instances import dump, grid_city, instance, link, request_for, task, truck, turn
@@ -190,6 +191,37 @@ def test_a_fleet_that_is_far_too_small_works_full_days_in_territories():
     assert figures.unserved_tasks > 0
     assert figures.shortest_shift_s > 0.98 * 7200
     assert figures.overlap_index < 1.5
+
+
+def test_a_fleet_that_is_too_small_keeps_its_rounds_with_no_news():
+    city = town(14, overlap_cost=30, change_cost=240)
+    city.vehicle_types[0].count, city.default_skip_cost = 3, 1_000_000
+    city.initial_plan.CopyFrom(planned(city, 30_000))
+    assert planned(city, 300_000, seed=5).figures.changed_tasks <= 0.01 * len(city.tasks)
+
+
+def share_in_patches(city, groups):
+    """Return the share of the tasks that lie outside the largest piece of their group."""
+    ends = {each.id: (each.from_node, each.to_node) for each in city.network.links}
+    nodes = {each.id: ends.get(each.link, (each.node,) * 2) for each in city.tasks}
+    apart = 0
+    for names in groups:
+        pieces = DisjointSet(node for name in names for node in nodes[name])
+        for name in names:
+            pieces.merge(*nodes[name])
+        apart += len(names) - max(Counter(pieces[nodes[name][0]] for name in names).values())
+    return apart / sum(map(len, groups))
+
+
+@pytest.mark.usefixtures("any_size")
+def test_each_day_and_each_route_stays_in_one_piece():
+    city = town(20, overlap_cost=20, imbalance_cost=0.4)
+    city.days, city.vehicle_types[0].count, city.vehicle_types[0].capacity_kg = 4, 4, 3000
+    plan, by_day = planned(city, 400_000), defaultdict(list)
+    for route in plan.routes:
+        by_day[route.day] += order_of(route)
+    assert share_in_patches(city, [order_of(route) for route in plan.routes]) < 0.1
+    assert share_in_patches(city, list(by_day.values())) < 0.05
 
 
 def test_a_sweep_plans_a_week_on_the_clock():

@@ -110,9 +110,6 @@ class Annealer:
         self.state.week.keeps_fleet = is_kept
         penalty.max_weight = min(MAX_PENALTY, max_factor * PENALTY_CAP * usual)
 
-    def allow_leaps(self) -> None:
-        self.state.week.leap_cost = 0.0
-
     def press(self, factor: float) -> None:
         """Raise the penalty on each rule that the loaded tour breaks."""
         counts = self.state.totals.overloaded, self.state.totals.overlong

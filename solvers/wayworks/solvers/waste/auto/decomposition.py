@@ -70,7 +70,7 @@ class Decomposition:
     def squeeze(self, until: float) -> Work[bool]:
         """Anneal a fleet whose routes are nearly all a little too long. Return whether it may fit.
 
-        The last minutes are won by serving patches on the way to the dump, so leaps are free.
+        The last minutes are won by serving patches on the way to the dump, so a day's leaps are free.
         """
         deadline, self.allows_leaps = self.effort.part_of(until, PATIENT_SHARE), True
         with closing(self._cool(SQUEEZING, until)) as steps:
@@ -152,8 +152,7 @@ class Decomposition:
             annealers[thread].load(subproblem.start)
             annealers[thread].keep_fleet(keeps_fleet, 1.0 if is_patient else max_factor)
             annealers[thread].press(self.pressure)
-            if self.allows_leaps:
-                annealers[thread].allow_leaps()
+            annealers[thread].state.week.allows_leaps = self.allows_leaps
 
         def note_feasible(annealer: Annealer) -> None:
             """Keeping the best would undo the temperature, so keep the last that was feasible."""

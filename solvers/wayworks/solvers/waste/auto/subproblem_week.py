@@ -93,6 +93,7 @@ class SubproblemWeek:
         week.overlap_cost, week.imbalance_cost = prices.overlap_cost, prices.imbalance_cost
         has_areas = data.has_districts and len(data.servable) >= MIN_TOLLED_VISITS
         week.leap_cost = LEAP_TOLL * prices.overlap_cost * has_areas
+        week.allows_leaps = False
         week.day_change_cost = prices.day_change_cost
         week.visits[:count], week.loads[:count, : week.load_count] = self.visits, self.loads
         week.patterns[: len(self.patterns)] = self.patterns
@@ -140,12 +141,11 @@ class SubproblemWeek:
         rows = [ends[self.source].ravel(), members.task.repeat(2)]
         rows.append(np.where(self.is_locked, days[self.source], 0).repeat(2))
         touches = np.column_stack(rows)
-        if week.days > 1:
-            is_outside = days > 0
-            is_outside[self.source] = False
-            task, side = np.nonzero(np.isin(ends, rows[0]) & is_outside[:, None])
-            outside = ends[task, side], np.full(len(task), NOWHERE), days[task]
-            touches = np.concatenate([touches, np.column_stack(outside)])
+        is_outside = days > 0
+        is_outside[self.source] = False
+        task, side = np.nonzero(np.isin(ends, rows[0]) & is_outside[:, None])
+        outside = ends[task, side], np.full(len(task), NOWHERE), days[task]
+        touches = np.concatenate([touches, np.column_stack(outside)])
         touches = touches[np.lexsort(touches.T[::-1])]
         touches = touches[np.append(True, np.diff(touches, axis=0).any(axis=1))]
         touches = touches[np.bincount(touches[:, 0])[touches[:, 0]] > 1][:MAX_TOUCHES]

@@ -33,7 +33,7 @@ def price_borders(state: State) -> float:
 
 @kernel
 def _borders_at(state: State, items: Records[Item], node: int) -> int:
-    week, borders, days, set_count = state.week, 0, 0, 0
+    week, borders, days, outside_days, set_count = state.week, 0, 0, 0, 0
     state.tick += 1
     for place in range(week.first_touch[node], week.first_touch[node + 1]):
         touch = week.touches[place]
@@ -42,6 +42,7 @@ def _borders_at(state: State, items: Records[Item], node: int) -> int:
             state.seen[item.route] = state.tick
             borders += days >> item.day & 1
             days |= 1 << item.day
+        outside_days |= touch.days * (touch.task == NOWHERE)
         own = _days_of(state, items, touch) if week.days > 1 else 0
         if own != 0:
             is_new = True
@@ -49,6 +50,8 @@ def _borders_at(state: State, items: Records[Item], node: int) -> int:
                 is_new &= week.day_sets[known] != own
             week.day_sets[set_count] = own
             set_count += is_new
+    for day in range(week.days if days & outside_days else 0):
+        borders += (days & outside_days) >> day & 1  # With a route outside the subproblem.
     return borders + max(0, set_count - 1)
 
 

@@ -20,6 +20,8 @@ def count_leaps(state: State) -> int:
         now, was = state.items[index], state.committed[index]
         if index >= FIRST_TRIP or NOWHERE in (now.trip, was.trip) or now.route == was.route:
             continue
+        if state.week.allows_leaps and now.day == was.day:
+            continue
         if state.seen[now.route] == adjoining or state.committed[now.route].trip == NOWHERE:
             continue
         leaps -= state.seen[now.route] == leaping

@@ -84,6 +84,7 @@ class WeekState(Record):
     changes_fleet: bool  # Whether the current move would not.
     overlap_cost: float
     leap_cost: float  # The toll on a leap.
+    allows_leaps: bool  # Whether those between the routes of one day are free.
     imbalance_cost: float
     day_change_cost: float
     mean_s: float  # Of all routes, as last priced.
