@@ -70,7 +70,7 @@ class Decomposition:
     def squeeze(self, until: float) -> Work[bool]:
         """Anneal a fleet whose routes are nearly all a little too long. Return whether it may fit.
 
-        The last minutes are won by serving patches on the way to the dump, so a day's leaps are free.
+        Patches on the way to the dump win the last minutes, so leaps within a day are free.
         """
         deadline, self.allows_leaps = self.effort.part_of(until, PATIENT_SHARE), True
         with closing(self._cool(SQUEEZING, until)) as steps:
