@@ -40,6 +40,12 @@ def test_a_truck_under_way_is_no_depot():
     assert sum(each["kind"] == "depot" for each in sites) == 1
 
 
+def test_a_sheet_names_the_type_that_the_driver_knows():
+    found = replanned(village()[0], TODAY, "7:03")
+    assert found.request.waste.initial_plan.routes[0].vehicle_type != "tipper"
+    assert "Type tipper, carries" in export(found.request, **kept(found))["plan.html"].decode()
+
+
 def test_a_load_aboard_is_no_stop_and_has_no_day_of_collection():
     found = replanned(village(days=2)[0], TODAY, "7:03", day="Mon")
     assert "load aboard: Ann" in tasks_of(found)

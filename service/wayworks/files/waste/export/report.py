@@ -19,6 +19,7 @@ from wayworks.files.wording.numbers import distance, duration, number
 from wayworks.solvers.arrays import NONE
 from wayworks.solvers.findings import counted, listed
 from wayworks.solvers.waste.model import WasteModel
+from wayworks.solvers.waste.names import family_of
 from wayworks.solvers.waste.week import Duty
 from wayworks.v1 import waste_pb2
 from wayworks.v1.waste_pb2 import Task, WastePlan
@@ -61,6 +62,7 @@ class Report:
         self.streets = Streets(self.model.instance.network, self.model.network)
         self._baseline = subject.baseline.plan if subject.baseline else None
         self._new_bins = set(noted(subject.notes, "NEW_BINS"))
+        self._is_replan = any(note.code == "CHANGE_COSTS" for note in subject.notes)
         self._named = named(self.plan, self._baseline or self.model.instance.initial_plan)
         self.days = days_of(self.model, self._named)
         self.by_day = sorted(self.days, key=lambda day: day.route.day)
@@ -86,7 +88,8 @@ class Report:
         return f"Leaves at {leaves}, and is back at {back}. {', '.join(parts)}."
 
     def truck_in_words(self, day: Day) -> str:
-        words = f"Type {day.route.vehicle_type}"
+        type_id = day.route.vehicle_type
+        words = f"Type {family_of(type_id) if self._is_replan else type_id}"
         if kind := day.kind:
             words += f", carries {number(kind.capacity_kg)} kg"
             rooms = {name: room for name, room in kind.capacities.items() if room < NO_REAL_LIMIT}
