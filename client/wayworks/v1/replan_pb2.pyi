@@ -85,7 +85,7 @@ class ReplanDerivation(_message.Message):
     pins: _builtins.str
     """A table of pins: bin, task, street or truck."""
     change_cost: _builtins.float
-    """The price of giving a task to another truck, in seconds of driving. Default: 150, or the
+    """The price of giving a task to another truck, in seconds of driving. Default: 240, or the
     request's own if that is higher.
     """
     day_change_cost: _builtins.float
