@@ -120,7 +120,7 @@ def task_windows(model: WasteModel) -> list[Windows]:
     each window opens later by the slowest such turn.
     """
     turn_s = np.zeros(len(model.task_ids))
-    np.maximum.at(turn_s, model.modes.task, model.graph.slowest_turn_s()[model.modes.entry])
+    np.maximum.at(turn_s, model.modes.task, model.entry_turn_s)
     return [
         tuple((open_s + later_s, close_s) for open_s, close_s in windows) if windows else ()
         for windows, later_s in zip(model.week.task_windows, turn_s.tolist(), strict=True)

@@ -172,6 +172,11 @@ class WasteModel(Deriving):
         nodes[on_link] = self.network.tail.reshape(-1, 2)[tasks.link[on_link]]
         return nodes
 
+    @cached_property
+    def entry_turn_s(self) -> Floats:
+        """[mode]: the time of the slowest turn that leads to its entry."""
+        return self.graph.slowest_turn_s()[self.modes.entry]
+
     def pinned_days(self, task: int) -> int | None:
         """Return the day set of a pinned task, or None if its rules do not allow those days."""
         week, patterns = self.week, self.week.patterns[task]

@@ -47,7 +47,7 @@ class Decomposition:
         size: int,
         fleet: Fleet = Fleet.FREE,
     ) -> None:
-        self.fleet, self.keeps_fleet, self.pressure = fleet, fleet != Fleet.FREE, 1.0
+        self.fleet, self.pressure = fleet, 1.0
         self.incumbent, self.effort, self.data = incumbent, effort, incumbent.data
         self.current, self.size, self.least_unserved = start, size, start.unserved
         self.task_count, self.visits = self.data.servable.sum(), np.zeros(len(self.data.kg))
@@ -84,7 +84,7 @@ class Decomposition:
     def run(self, until: float) -> Work[None]:
         """A quick pass at a low temperature comes first, so that an early stop has a good plan."""
         effort = self.effort
-        if self.keeps_fleet:
+        if self.fleet != Fleet.FREE:
             yield from self._cool(self._long_schedule(), until)
             return
         moves = QUICK_MOVES_PER_TASK * self.task_count / effort.pool.size
@@ -134,8 +134,8 @@ class Decomposition:
         began = effort.share_used()
         # Even a few long visits must leave time to end the overtime. A shortage has a later stage.
         is_early = part[0 if self.data.shortage else 1] < PATIENT_SHARE
-        is_patient = self.keeps_fleet and (is_trial or is_early)
-        keeps_fleet = is_patient or (self.keeps_fleet and self._has_room())
+        is_patient = self.fleet != Fleet.FREE and (is_trial or is_early)
+        keeps_fleet = is_patient or (self.fleet != Fleet.FREE and self._has_room())
         # A region may have no room for its overtime, and a runaway penalty would cost it tasks.
         max_factor = TRUSTED_FACTOR * self.pressure if self.fleet == Fleet.TRUSTED else np.inf
         cutter = RegionCutter(self.data, self.current, effort.rng, hides_overtime=not is_patient)

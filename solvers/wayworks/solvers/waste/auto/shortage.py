@@ -55,11 +55,8 @@ def relaxed(data: ProblemData, solution: Scored, shortage: float, floor: float) 
 
 def pressed(data: ProblemData, shortage: float, floor: float) -> ProblemData:
     """Raise the prices of borders and changes with that of a second, or both would be free."""
-    prices, cost, factor = (
-        deepcopy(data.prices),
-        data.cost.copy(),
-        SECOND_AT_FLOOR * shortage / floor,
-    )
+    prices, cost = deepcopy(data.prices), data.cost.copy()
+    factor = SECOND_AT_FLOOR * shortage / floor
     prices.overlap_cost *= factor
     dearest = prices.change_cost + prices.day_change_cost * (data.model.week.days > 1)
     if dearest and len(data.roster.today.task):

@@ -82,7 +82,7 @@ def too_far(model: WasteModel, marked: Bools, carries: Bools) -> Iterator[Findin
 def _clock_cause(model: WasteModel, tasks: list[int], types: list[int]) -> str:
     """Tell of the type that comes closest to serving the first task."""
     accesses, first, it = access_by_type(model), model.modes.first, _it(tasks)
-    turn_s = model.graph.slowest_turn_s()[model.modes.entry]
+    turn_s = model.entry_turn_s
     hurdle, sooner_s, best = max(
         (access.hurdle[mode], turn_s[mode] - model.types[each].open_s - access.there_s[mode], each)
         for each, access in ((each, accesses[each]) for each in types)

@@ -94,4 +94,4 @@ def _windows_of_modes(model: WasteModel) -> tuple[Ints, Floats, Floats]:
     mode, open_s, close_s = np.array(rows, dtype=np.float64).reshape(-1, 3).T
     modes = mode.astype(np.int32)
     # A mode's entry lies after the turn onto its heading, but its window holds before the turn.
-    return modes, open_s, close_s + model.graph.slowest_turn_s()[model.modes.entry[modes]]
+    return modes, open_s, close_s + model.entry_turn_s[modes]
